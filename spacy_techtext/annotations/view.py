@@ -1,0 +1,96 @@
+"""A Doc's text, words and offsets as Python lists, built once and shared by all components.
+
+`doc.text`, `span.text` and iterating over tokens each make a Token per word, which costs more than most of our
+components do. A view is a cache: it is never saved, and is rebuilt when the Doc was retokenized.
+"""
+
+from bisect import bisect_left, bisect_right
+from operator import add
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+from spacy.attrs import IDX, LENGTH, SENT_START
+from spacy.tokens import Doc
+
+from spacy_techtext.annotations.store import layer_spans, layer_value
+
+
+class DocView:
+    """Lists with one item per token, white-space tokens included. Do not change them."""
+
+    __slots__ = ("cache", "ends", "starts", "text", "words")
+
+    def __init__(self, text: str, words: list[str], starts: list[int]) -> None:
+        self.text = text
+        self.words = words
+        self.starts = starts
+        self.ends: list[int] = list(map(add, starts, map(len, words)))
+        self.cache: dict[str, Any] = {}  # For whatever else is derived from this Doc.
+
+    def token_range(self, start_char: int, end_char: int) -> tuple[int, int]:
+        """The tokens that overlap these characters."""
+        return bisect_right(self.ends, start_char), bisect_left(self.starts, end_char)
+
+    def text_of(self, start: int, end: int) -> str:
+        return self.text[self.starts[start] : self.ends[end - 1]] if start < end else ""
+
+
+class Content(NamedTuple):
+    """The words that the tagger, the lexicon and the rules see: no white space, and OCR repairs applied.
+
+    Word `i` stands for the tokens `starts[i]:ends[i]`, which are more than one only where a repair joins them.
+    """
+
+    words: list[str]
+    starts: list[int]
+    ends: list[int]
+
+
+_VIEWS: WeakKeyDictionary[Doc, DocView] = WeakKeyDictionary()
+
+
+def remember_view(doc: Doc, text: str, words: list[str]) -> DocView:
+    """Spare later components the work, where the text and words are at hand."""
+    view = _VIEWS[doc] = DocView(text, words, doc.to_array(IDX).tolist())
+    return view
+
+
+def view_of(doc: Doc) -> DocView:
+    view = _VIEWS.get(doc)
+    if view is not None and len(view.words) == len(doc):
+        return view
+    text = doc.text if view is None else view.text
+    return remember_view(doc, text, [text[at : at + size] for at, size in doc.to_array([IDX, LENGTH]).tolist()])
+
+
+def content_of(doc: Doc) -> Content:
+    view = view_of(doc)
+    content: Content | None = view.cache.get("content")
+    if content is None:
+        content = view.cache["content"] = _content(doc, view.words)
+    return content
+
+
+def forget_content(doc: Doc) -> None:
+    """To be called once the corrections have changed."""
+    view_of(doc).cache.pop("content", None)
+
+
+def sentence_bounds(doc: Doc) -> list[int]:
+    """Each sentence's first token, then the Doc's length. A Doc without sentence marks is one sentence."""
+    if not len(doc):
+        return [0]
+    return [0, *((doc.to_array(SENT_START)[1:] == 1).nonzero()[0] + 1).tolist(), len(doc)]
+
+
+def _content(doc: Doc, words: list[str]) -> Content:
+    corrections = layer_spans(doc, "corrections")
+    if not corrections and not any(map(str.isspace, words)):
+        positions = list(range(len(words) + 1))
+        return Content(words, positions[:-1], positions[1:])
+    repaired, joined_until = list(words), {}
+    for span in corrections:
+        repaired[span.start : span.end] = [layer_value(span, "corrections")["text"], *[""] * (len(span) - 1)]
+        joined_until[span.start] = span.end
+    starts = [i for i, word in enumerate(repaired) if word and not word.isspace()]
+    return Content([repaired[i] for i in starts], starts, [joined_until.get(i, i + 1) for i in starts])

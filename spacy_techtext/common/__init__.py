@@ -1,0 +1,1 @@
+"""What every layer needs: errors, encodings and data files."""

@@ -1,0 +1,1 @@
+"""The tokenizer, and one thin spaCy component per step."""

@@ -1,0 +1,16 @@
+"""Subgrammars and definitions."""
+
+from collections.abc import Callable
+
+from spacy.language import Language
+from spacy.tokens import Doc
+
+
+@Language.factory("techtext_subgrammar", default_config={"units": [], "decimal": None})
+def create_subgrammar(nlp: Language, name: str, units: list[str], decimal: str | None) -> Callable[[Doc], Doc]:
+    return lambda doc: doc  # Not built yet.
+
+
+@Language.factory("techtext_abbreviations", default_config={})
+def create_abbreviations(nlp: Language, name: str) -> Callable[[Doc], Doc]:
+    return lambda doc: doc  # Not built yet.

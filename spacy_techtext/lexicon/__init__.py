@@ -1,0 +1,1 @@
+"""Terminologies: their file formats, and longest-match lookup."""

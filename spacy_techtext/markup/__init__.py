@@ -1,0 +1,1 @@
+"""Source to text with offsets: lexer, entities, dialects."""

@@ -1,0 +1,1 @@
+"""Numbers, units, citations, cross-references and definitions."""

@@ -1,0 +1,1 @@
+"""Distances, the core lexicon, correction and collocations."""

@@ -1,0 +1,1 @@
+"""Docs as records, tables, CoNLL-U, inline XML and HTML."""

@@ -1,0 +1,1 @@
+"""Finding, classifying and reviewing new lexicon entries."""
