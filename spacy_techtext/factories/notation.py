@@ -8,7 +8,9 @@ from spacy.tokens import Doc
 
 @Language.factory("techtext_subgrammar", default_config={"units": [], "decimal": None})
 def create_subgrammar(nlp: Language, name: str, units: list[str], decimal: str | None) -> Callable[[Doc], Doc]:
-    return lambda doc: doc  # Not built yet.
+    from spacy_techtext.components.subgrammar import Subgrammar
+
+    return Subgrammar(nlp, name, units=units, decimal=decimal, scorer=None)
 
 
 @Language.factory("techtext_abbreviations", default_config={})
