@@ -1,0 +1,81 @@
+"""The members of zip and tar archives, streamed and never unpacked to disk."""
+
+import gzip
+import lzma
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import IO, NamedTuple, cast
+
+from spacy_techtext.common.errors import InputError, LimitError
+
+SUFFIXES = (".zip", ".tar", ".tar.gz", ".tgz", ".tar.bz2", ".tar.xz")
+# What the standard library raises for damaged, encrypted or unsupported data.
+READ_ERRORS = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, tarfile.TarError, zipfile.BadZipFile)
+_ZIP_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+_CHUNK = 1 << 16
+
+
+class Member(NamedTuple):
+    name: str
+    size: int
+    open: Callable[[], IO[bytes]]
+
+
+def members(file: IO[bytes], place: str, max_unpacked_bytes: int) -> Iterator[Member]:
+    """An archive's regular files. Each must be read before the next is asked for."""
+    walk = _zip_members if place.lower().endswith(".zip") else _tar_members
+    return walk(file, place, max_unpacked_bytes)
+
+
+def unpacks_too_far(place: str, limit: int) -> LimitError:
+    return LimitError.past(f"{place}: what it unpacks to", "max_unpacked_bytes", limit)
+
+
+def _zip_members(file: IO[bytes], place: str, limit: int) -> Iterator[Member]:
+    with zipfile.ZipFile(file) as archive:
+        entries = [entry for entry in archive.infolist() if not entry.is_dir()]
+        if sum(entry.file_size for entry in entries) > limit:
+            raise unpacks_too_far(place, limit)
+        for entry in entries:
+            yield Member(entry.filename, entry.file_size, partial(_open_zipped, archive, entry, place))
+
+
+def _open_zipped(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, place: str) -> IO[bytes]:
+    place = f"{place}/{entry.filename}"
+    if entry.flag_bits & 1:
+        raise InputError.at(place, None, "it is encrypted; unpack the archive first")
+    if entry.compress_type not in _ZIP_METHODS:  # zipfile unpacks the others with no bound on memory.
+        raise InputError.at(place, None, "it is not compressed with Deflate; unpack the archive first")
+    return archive.open(entry)
+
+
+class _Entry(tarfile.TarInfo):
+    """tarfile takes a damaged or missing header for the archive's end, which would lose the rest in silence."""
+
+    @classmethod
+    def fromtarfile(cls, archive: tarfile.TarFile) -> "_Entry":
+        try:
+            return super().fromtarfile(archive)
+        except tarfile.HeaderError as error:
+            if type(error).__name__ == "EOFHeaderError":
+                raise
+            raise tarfile.ReadError(str(error)) from None
+
+
+def _tar_members(file: IO[bytes], place: str, limit: int) -> Iterator[Member]:
+    with tarfile.open(fileobj=file, mode="r:*", tarinfo=_Entry) as archive:
+        while entry := archive.next():
+            vars(archive)["members"].clear()  # It would remember millions of entries.
+            if entry.offset_data + entry.size > limit:
+                raise unpacks_too_far(place, limit)
+            if entry.isreg():
+                yield Member(entry.name, entry.size, partial(_open_tarred, archive, entry))
+        if isinstance(archive.fileobj, gzip.GzipFile):
+            archive.fileobj.read(_CHUNK)  # The checksum stands after the padding.
+
+
+def _open_tarred(archive: tarfile.TarFile, entry: tarfile.TarInfo) -> IO[bytes]:
+    return cast(IO[bytes], archive.extractfile(entry))
