@@ -1,0 +1,108 @@
+"""A Doc's words as the symbols that the rule engine reads. White-space tokens are no part of them."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Collection, Iterable, Iterator
+from itertools import pairwise
+from operator import or_
+from typing import NamedTuple
+
+from spacy.attrs import LEMMA, TAG
+from spacy.tokens import Doc
+
+from spacy_techtext.annotations.chunks import chunk_heads
+from spacy_techtext.annotations.concepts import concepts_by_word
+from spacy_techtext.annotations.document import structure_of
+from spacy_techtext.annotations.store import layer_spans, layer_value
+from spacy_techtext.annotations.view import content_of, sentence_bounds, view_of
+from spacy_techtext.grammar.grammar import Grammar
+from spacy_techtext.grammar.symbols import Memo
+
+WORD_FEATURES = frozenset(["word", "root", "tag", "concept", "style"])
+_LAYERS = {"term": "terms", "quantity": "quantities", "crossref": "crossrefs", "segment": "segments"}
+SPAN_FEATURES = frozenset([*_LAYERS, "chunk", "entity", "citation", "formula"])
+
+
+class Result(NamedTuple):
+    """What an earlier component found, in words."""
+
+    label: str
+    start: int
+    end: int
+    head: int | None = None
+
+
+def symbols_of(doc: Doc, grammar: Grammar, features: Collection[str]) -> list[int]:
+    """One symbol for each word of the Doc's content, which answers the grammar's tests on these features."""
+    words = content_of(doc).words
+    symbols = list(map(grammar.masks["word"].__getitem__, words)) if "word" in features else [0] * len(words)
+    for feature in features:
+        if feature in SPAN_FEATURES:
+            for result in results_of(doc, feature):
+                grammar.mark(symbols, feature, *result)
+        elif feature == "style":
+            _mark_styles(doc, grammar, symbols)
+        elif feature in ("tag", "root", "concept"):
+            symbols = list(map(or_, symbols, _word_masks(doc, grammar, feature)))
+    return symbols
+
+
+def sentence_ranges(doc: Doc) -> list[tuple[int, int]]:
+    """Each sentence's range of words. It is empty for a sentence of white space alone."""
+    starts, bounds = content_of(doc).starts, sentence_bounds(doc)
+    return list(pairwise(bounds if len(starts) == len(doc) else [bisect_left(starts, bound) for bound in bounds]))
+
+
+def words_of_tokens(doc: Doc, start: int, end: int) -> tuple[int, int]:
+    content = content_of(doc)
+    return bisect_right(content.ends, start), bisect_left(content.starts, end)
+
+
+def words_of_characters(doc: Doc, start_char: int, end_char: int) -> tuple[int, int]:
+    return words_of_tokens(doc, *view_of(doc).token_range(start_char, end_char))
+
+
+def results_of(doc: Doc, feature: str) -> Iterator[Result]:
+    """The earlier results that one of the span features tests."""
+    if feature == "formula":
+        for mark in structure_of(doc).marks:
+            if mark.kind == "formula":
+                yield Result("formula", *words_of_characters(doc, mark.start, mark.end))
+    elif feature == "citation":
+        for span in layer_spans(doc, "citations"):
+            role = (layer_value(span, "citations") or {}).get("role", "aside")
+            yield Result(role, *words_of_tokens(doc, span.start, span.end))
+    elif feature == "chunk":
+        starts = content_of(doc).starts
+        for span, head in zip(layer_spans(doc, "chunks"), chunk_heads(doc), strict=True):
+            yield Result(span.label_, *words_of_tokens(doc, span.start, span.end), bisect_right(starts, head) - 1)
+    else:
+        for span in doc.ents if feature == "entity" else layer_spans(doc, _LAYERS[feature]):
+            yield Result(span.label_, *words_of_tokens(doc, span.start, span.end))
+
+
+def _word_masks(doc: Doc, grammar: Grammar, feature: str) -> Iterable[int]:
+    masks, content = grammar.masks[feature], content_of(doc)
+    if feature == "concept":
+        return map(masks.__getitem__, concepts_by_word(doc))
+    keys: list[int] = doc.to_array(TAG if feature == "tag" else LEMMA).tolist()
+    if len(keys) != len(content.starts):
+        keys = list(map(keys.__getitem__, content.starts))
+    if feature == "root" and 0 in keys:  # A word without a lemma is its own root.
+        return [masks[doc.vocab.strings[key] or word] for key, word in zip(keys, content.words, strict=True)]
+    # A string's hash is the same in every Vocab, so the masks can be kept under it.
+    known = masks.by_hash
+    try:
+        return list(map(known.__getitem__, keys))
+    except KeyError:
+        if len(known) > Memo.LIMIT:
+            known.clear()
+        known.update({key: masks[doc.vocab.strings[key]] for key in set(keys).difference(known)})
+        return map(known.__getitem__, keys)
+
+
+def _mark_styles(doc: Doc, grammar: Grammar, symbols: list[int]) -> None:
+    masks = grammar.masks["style"]
+    for start_char, end_char, style in structure_of(doc).styles:
+        if mask := masks[style]:
+            for place in range(*words_of_characters(doc, start_char, end_char)):
+                symbols[place] |= mask

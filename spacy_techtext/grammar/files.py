@@ -1,0 +1,55 @@
+"""The rule files of a component, with those that they include."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from spacy_techtext.common.datafiles import DATA, DataFile, shipped, user_file
+from spacy_techtext.common.errors import InputError
+from spacy_techtext.grammar.model import Dialect, Rules
+from spacy_techtext.grammar.parser import parse
+
+_SUFFIX = ".rules"
+
+
+class RuleFiles:
+    """An ordered list of rule files, each a shipped file's bare name or a user's path.
+
+    The user's files, included ones too, are kept as they were read, so that a saved pipeline loads without them.
+    """
+
+    def __init__(self, folder: str, names: Iterable[str]) -> None:
+        self._folder = folder
+        self._names = list(names)
+        self._added: list[str] = []
+        self._copies: dict[str, str] = {}
+
+    def parse(self, dialect: Dialect) -> Rules:
+        return parse(map(self._open, self._names + self._added), dialect, self._open)
+
+    def add(self, name: str | Path) -> None:
+        self._copies.pop(os.path.normpath(name), None)
+        self._open(str(name))
+        self._added.append(str(name))
+
+    def state(self) -> dict[str, Any]:
+        """Plain data to save with the pipeline. It is complete once the files have been parsed."""
+        return {"added": list(self._added), "copies": dict(self._copies)}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        self._added = list(state["added"])
+        self._copies = dict(state["copies"])
+
+    def _open(self, name: str, includer: DataFile | None = None) -> DataFile:
+        if "\0" in name or not name:
+            raise InputError(f"{name!r}: this is no file's name")
+        known = sorted(path.stem for path in (DATA / self._folder).glob(f"*{_SUFFIX}"))
+        if name in known:
+            return shipped(f"{self._folder}/{name}{_SUFFIX}")
+        path = os.path.normpath(Path(includer.name).parent / name if includer else name)
+        if path not in self._copies:
+            if name.isidentifier() and not os.path.exists(path):  # noqa: PTH110  (Path.exists raises on long names)
+                raise InputError.at(name, None, f"there is no such file; those that ship are {', '.join(known)}")
+            self._copies[path] = user_file(path).text
+        return DataFile(path, self._copies[path])
