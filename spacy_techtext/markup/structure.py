@@ -28,12 +28,12 @@ class Mark(NamedTuple):
     kind          attributes
     sentence
     formula
+    label         the number or bullet of a heading, list item, footnote, equation or reference
     citation      targets: ids of bibliography entries, space-separated; may be empty
     crossref      targets: ids, space-separated; kind: that of the target, or "" where it is unknown
     target        id; kind: figure, table, equation, section, footnote, supplement or other; label: as written
     reference     id. The marks below lie inside it, where the markup has the fields:
       label, surname (authors only, in order), given-names, year, title, source, doi, pmid
-                  value: given where the field is not in the text, and the range is then empty
     term          the short form of a definition list's item, which the next definition explains
     definition
     abbreviation  expansion: as given in an attribute, or ""

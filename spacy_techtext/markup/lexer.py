@@ -1,0 +1,120 @@
+"""The lexical level of SGML, XML and HTML, and the six classes of primitive token."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+NAME = r"[^\W\d][\w.:-]*+"
+# Tags are bounded in what they may swallow, so that an unclosed quote costs no scan to the end of the file.
+_QUOTED = r"""(?:"[^"<]*+"|'[^'<]*+'|"[^"]{0,2000}+"|'[^']{0,2000}+')"""
+_UNQUOTED = r"""(?:[^\s<>"'/]|/(?!>))*+"""
+_ATTRIBUTE_NAME = r"[\w:@.-]++"
+_ATTRIBUTES = rf"(?:[\s,;]*+{_ATTRIBUTE_NAME}(?:\s*+=\s*+(?:{_QUOTED}[\"']?|{_UNQUOTED}))?){{0,200}}+"
+
+_START_TAG = rf"(?P<start>{NAME})(?P<attributes>(?=\s){_ATTRIBUTES}|)[\s;]*+(?P<empty>/?)>"
+_END_TAG = rf"/(?P<end>{NAME}|)\s*+>"
+_DECLARATION_OPENER = r"(?P<opener>!--|!\[CDATA\[|\?(?=\w)|!(?i:DOCTYPE)\b|!(?=\[?[A-Za-z]))"
+_TAG = re.compile(rf"<(?:{_START_TAG}|{_END_TAG}|{_DECLARATION_OPENER})")
+_ATTRIBUTE = re.compile(rf"({_ATTRIBUTE_NAME})(?:\s*+=\s*+(?:({_QUOTED})|({_UNQUOTED})))?")
+
+_LITERAL = r""""[^"]*+"|'[^']*+'"""
+_INTERNAL_SUBSET = rf"\[(?:<!--.*?-->|{_LITERAL}|[^\]\"'])*+\]"
+_CLOSERS = {
+    "!--": re.compile(r".*?-->", re.DOTALL),
+    "![cdata[": re.compile(r".*?\]\]>", re.DOTALL),
+    "!doctype": re.compile(rf"(?:{_LITERAL}|{_INTERNAL_SUBSET}|[^<>\[\"'])*+>", re.DOTALL),
+    "?": re.compile(r"[^<>]*+(?<=\?)>|.{0,2000}?\?>|[^<>]*+>", re.DOTALL),
+    "!": re.compile(rf"(?:{_LITERAL}|[^<>\"'])*+>"),
+}
+
+_NUMERIC_REFERENCE = r"#(?:[0-9]{1,8}|[xX][0-9a-fA-F]{1,8})"
+ENTITY = rf"&(?P<entity>{_NUMERIC_REFERENCE}|[A-Za-z_][\w.-]{{0,63}}+(?=;)|[A-Za-z][A-Za-z0-9]{{1,7}}+(?![\w=]));?"
+_TEXT_PRIMITIVE = re.compile(
+    rf"(?P<reference>{ENTITY}(?<=;))|(?P<number>\d+)|(?P<word>[^\W\d_]+)|(?P<special>\S)",
+)
+
+
+class Tag(NamedTuple):
+    """`kind` is start, empty, end or declaration. A declaration's name is its opener, such as `!--`."""
+
+    kind: str
+    name: str
+    attributes: str
+    start: int
+    end: int
+
+
+class Primitive(NamedTuple):
+    """`kind` is word, number, special, tag, entity or no-white-space."""
+
+    kind: str
+    text: str
+
+
+class Lexer:
+    """Finds a source's tags. A `<` that opens none is text."""
+
+    def __init__(self, source: str) -> None:
+        self._source = source
+        self._never_closed: set[str] = set()
+
+    def next_tag(self, position: int) -> Tag | None:
+        while found := _TAG.search(self._source, position):
+            start_name, attributes, empty, end_name, opener = found.groups()
+            start, position = found.span()
+            if start_name:
+                return Tag("empty" if empty else "start", start_name, attributes, start, position)
+            if opener is None:
+                return Tag("end", end_name, "", start, position)
+            opener = opener.lower()
+            if opener not in self._never_closed:
+                if closed := _CLOSERS[opener].match(self._source, position):
+                    return Tag("declaration", opener, "", start, closed.end())
+                self._never_closed.add(opener)  # Looking again at each opener would be quadratic.
+        return None
+
+    def __iter__(self) -> Iterator[Tag]:
+        position = 0
+        while tag := self.next_tag(position):
+            yield tag
+            position = tag.end
+
+
+def local_name(name: str) -> str:
+    return name.rpartition(":")[2].lower()
+
+
+def parse_attributes(attributes: str) -> dict[str, str]:
+    return {local_name(name): quoted[1:-1] or bare for name, quoted, bare in _ATTRIBUTE.findall(attributes)}
+
+
+def primitives(source: str, *, is_markup: bool = True) -> list[Primitive]:
+    """The source's primitive tokens, with no-white-space between any two that abut."""
+    found: list[Primitive] = []
+    previous_end = -1
+    for kind, start, end in _primitive_ranges(source, is_markup):
+        if start == previous_end:
+            found.append(Primitive("no-white-space", ""))
+        found.append(Primitive(kind, source[start:end]))
+        previous_end = end
+    return found
+
+
+def _primitive_ranges(source: str, is_markup: bool) -> Iterator[tuple[str, int, int]]:
+    position = 0
+    for tag in Lexer(source) if is_markup else ():
+        yield from _text_ranges(source, position, tag.start, is_markup)
+        yield "tag", tag.start, tag.end
+        position = tag.end
+    yield from _text_ranges(source, position, len(source), is_markup)
+
+
+def _text_ranges(source: str, start: int, end: int, has_entities: bool) -> Iterator[tuple[str, int, int]]:
+    for found in _TEXT_PRIMITIVE.finditer(source, start, end):
+        if not found["reference"]:
+            yield found.lastgroup or "special", *found.span()
+        elif has_entities:
+            yield "entity", *found.span()
+        else:
+            yield "special", found.start(), found.start() + 1
+            yield from _text_ranges(source, found.start() + 1, found.end(), has_entities)
