@@ -2,43 +2,79 @@
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from spacy.language import Language
 from spacy.tokens import Doc
+from spacy.training import Example
 
+from spacy_techtext.annotations.bibliography import write_bibliography
 from spacy_techtext.annotations.store import Found, layer_spans, write_layer
-from spacy_techtext.common.datafiles import Sources
+from spacy_techtext.common.datafiles import DATA, Sources
 from spacy_techtext.components.base import Component, Scorer
-from spacy_techtext.components.citations import CitationFinder
+from spacy_techtext.components.citations import CitationFinder, score_citations, style_named
+from spacy_techtext.components.quantities import QuantityFinder, score_quantities
+from spacy_techtext.notation.bibliography.entries import Entry
+from spacy_techtext.notation.manuscript import Stretches
 
-Layers = dict[str, list[Found]]
+
+class Matches(NamedTuple):
+    layers: dict[str, list[Found]]
+    bibliography: list[Entry]
 
 
-class Subgrammar(Component[Layers]):
+class Subgrammar(Component[Matches]):
     def __init__(
-        self, nlp: Language, name: str, *, units: Iterable[str], decimal: str | None, scorer: Scorer | None
+        self,
+        nlp: Language,
+        name: str,
+        *,
+        units: Iterable[str],
+        decimal: str | None,
+        citation_words: Iterable[str],
+        citation_style: str | None,
+        scorer: Scorer | None,
     ) -> None:
         super().__init__(name, scorer)
         self._lang = nlp.lang or "en"
         self._decimal = decimal
-        self._units = Sources("units", ".toml", units)
+        self._style = style_named(citation_style)
+        languages = [lang for lang in ("en", self._lang) if (DATA / "citations" / f"{lang}.toml").is_file()]
+        self._sources = {
+            "units": Sources("units", ".toml", units),
+            "citation_words": Sources("citations", ".toml", [*languages, *citation_words]),
+        }
 
     @cached_property
     def _citations(self) -> CitationFinder:
-        return CitationFinder()
+        return CitationFinder(self._sources["citation_words"], self._style)
 
-    def match(self, doc: Doc) -> Layers:
+    @cached_property
+    def _quantities(self) -> QuantityFinder:
+        return QuantityFinder(self._lang, self._sources["units"], self._decimal)
+
+    def match(self, doc: Doc) -> Matches:
         terms = [(span.start, span.end) for span in layer_spans(doc, "terms")]
-        citations, crossrefs = self._citations.match(doc, terms)
-        return {"citations": citations, "crossrefs": crossrefs, "quantities": [], "unknown": []}
+        citations, crossrefs, entries, taken = self._citations.match(doc, terms)
+        taken = Stretches(taken + terms).ranges()
+        quantities = self._quantities.match(doc, taken)
+        return Matches(
+            {"citations": citations, "crossrefs": crossrefs, "quantities": quantities, "unknown": []}, entries
+        )
 
-    def set_annotations(self, doc: Doc, matches: Layers) -> None:
-        for layer, found in matches.items():
+    def set_annotations(self, doc: Doc, matches: Matches) -> None:
+        for layer, found in matches.layers.items():
             write_layer(doc, layer, found)
+        write_bibliography(doc, matches.bibliography)
 
     def state(self) -> dict[str, Any]:
-        return {"units": self._units.state()}
+        return {setting: sources.state() for setting, sources in self._sources.items()}
 
     def restore(self, state: Mapping[str, Any]) -> None:
-        self._units.restore(state["units"])
+        for setting, sources in self._sources.items():
+            sources.restore(state[setting])
+
+
+def score_subgrammar(examples: Iterable[Example], **settings: Any) -> dict[str, Any]:
+    examples = list(examples)
+    return score_quantities(examples, **settings) | score_citations(examples, **settings)

@@ -1,16 +1,54 @@
 """Subgrammars and definitions."""
 
 from collections.abc import Callable
+from typing import Any
 
 from spacy.language import Language
 from spacy.tokens import Doc
+from spacy.util import registry
+
+_Scorer = Callable[..., dict[str, Any]]
 
 
-@Language.factory("techtext_subgrammar", default_config={"units": [], "decimal": None})
-def create_subgrammar(nlp: Language, name: str, units: list[str], decimal: str | None) -> Callable[[Doc], Doc]:
+@registry.scorers("techtext.subgrammar_scorer.v1")
+def create_subgrammar_scorer() -> _Scorer:
+    from spacy_techtext.components.subgrammar import score_subgrammar
+
+    return score_subgrammar
+
+
+@Language.factory(
+    "techtext_subgrammar",
+    assigns=["doc.spans"],
+    default_config={
+        "units": [],
+        "decimal": None,
+        "citation_words": [],
+        "citation_style": None,
+        "scorer": {"@scorers": "techtext.subgrammar_scorer.v1"},
+    },
+    default_score_weights={"quantities_f": 0.5, "citations_f": 0.5, "citation_links_f": 0.0, "crossrefs_f": 0.0},
+)
+def create_subgrammar(
+    nlp: Language,
+    name: str,
+    units: list[str],
+    decimal: str | None,
+    citation_words: list[str],
+    citation_style: str | None,
+    scorer: _Scorer | None,
+) -> Callable[[Doc], Doc]:
     from spacy_techtext.components.subgrammar import Subgrammar
 
-    return Subgrammar(nlp, name, units=units, decimal=decimal, scorer=None)
+    return Subgrammar(
+        nlp,
+        name,
+        units=units,
+        decimal=decimal,
+        citation_words=citation_words,
+        citation_style=citation_style,
+        scorer=scorer,
+    )
 
 
 @Language.factory("techtext_abbreviations", default_config={})

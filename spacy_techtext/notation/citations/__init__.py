@@ -1,0 +1,1 @@
+"""Citations: finding candidates of each style, choosing among them, and linking them."""

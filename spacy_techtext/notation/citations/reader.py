@@ -1,0 +1,132 @@
+"""From a document to its citations and its bibliography."""
+
+import re
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+from spacy_techtext.notation.bibliography.entries import Entry, with_ids
+from spacy_techtext.notation.bibliography.fields import Fields
+from spacy_techtext.notation.bibliography.index import Index
+from spacy_techtext.notation.bibliography.marked import marked_entries
+from spacy_techtext.notation.bibliography.plain import plain_entries
+from spacy_techtext.notation.citations.author_year import AuthorYear
+from spacy_techtext.notation.citations.bracketed import Bracketed
+from spacy_techtext.notation.citations.candidates import Candidate, Style, keys_of
+from spacy_techtext.notation.citations.choice import checked, is_taken, prevailing_style
+from spacy_techtext.notation.citations.links import Linked, Linker, with_marks
+from spacy_techtext.notation.citations.named import Named
+from spacy_techtext.notation.citations.raised import Raised
+from spacy_techtext.notation.citations.syntax import Syntax
+from spacy_techtext.notation.cues import GAP, Cues, word_before
+from spacy_techtext.notation.manuscript import Manuscript, Stretches
+
+_BY_NUMBER = frozenset({Style.SQUARE, Style.ROUND, Style.SUPERSCRIPT})
+_FEW = 2
+_NO_ENTRIES = Index([])
+_LOWER_CASE_NEXT = re.compile(rf"{GAP}[a-z]")
+_LISTED_ON = re.compile(rf",?{GAP}(?:(?:and|or){GAP})?")
+
+
+class Citation(NamedTuple):
+    start: int
+    end: int
+    keys: list[str]
+    targets: list[str]
+    role: str
+    locator: str | None
+
+
+class CitationReader:
+    def __init__(self, cues: Cues, style: Style | None = None) -> None:
+        self._cues = cues
+        self._style = style
+        syntax = Syntax(cues)
+        self._bracketed = Bracketed(cues, syntax)
+        self._raised = Raised(cues, syntax)
+        self._author_year = AuthorYear(cues, syntax)
+        self._named = Named(cues, syntax)
+
+    @cached_property
+    def _fields(self) -> Fields:
+        return Fields(self._cues)
+
+    def read(self, manuscript: Manuscript, is_free: Callable[[int, int], bool]) -> tuple[list[Citation], list[Entry]]:
+        """`is_free` tells whether a stretch may be a citation that the markup does not state."""
+        text = manuscript.text
+        entries = self._entries(manuscript)
+        index = Index(entries) if entries else _NO_ENTRIES
+        candidates = self._candidates(manuscript, index)
+        if not (candidates or entries or manuscript.marks):
+            return [], []
+        chosen, style = self._chosen(manuscript, candidates, index, is_free)
+        entries = with_ids(entries, by_position=style in _BY_NUMBER) if entries else entries
+        linker = Linker(index, [entry.id for entry in entries])
+        citations: list[Citation] = []
+        for candidate, marks in chosen:
+            if citations and candidate.start < citations[-1].end:
+                candidate = candidate._replace(start=citations[-1].end)
+            targets = linker.targets(candidate.works, marks) if entries or marks else []
+            role = "nominal" if self._is_nominal(text, candidate, citations[-1] if citations else None) else "aside"
+            locator = candidate.locator and " ".join(candidate.locator.split())
+            citations.append(Citation(candidate.start, candidate.end, keys_of(candidate.works), targets, role, locator))
+        return citations, entries
+
+    def _entries(self, manuscript: Manuscript) -> list[Entry]:
+        if manuscript.marks and manuscript.marked("reference"):
+            return marked_entries(manuscript, self._fields)
+        blocks = manuscript.labelled("reference")
+        return plain_entries(manuscript.text, blocks, self._fields) if blocks else []
+
+    def _candidates(self, manuscript: Manuscript, index: Index) -> list[Candidate]:
+        text = manuscript.text
+        numbered = self._bracketed.find(text, index) + self._raised.find(manuscript)
+        return self._named.find(text, numbered) + self._author_year.find(text, index)
+
+    def _chosen(
+        self, manuscript: Manuscript, candidates: list[Candidate], index: Index, is_free: Callable[[int, int], bool]
+    ) -> tuple[list[Linked], Style | None]:
+        marks = manuscript.marked("citation")
+        marked = Stretches((mark.start, mark.end) for mark in marks)
+        others = Stretches((mark.start, mark.end) for mark in manuscript.marked("crossref"))
+        candidates = _without_overlaps(
+            [
+                checked(candidate, index) if index else candidate
+                for candidate in candidates
+                if marked.overlaps(candidate.start, candidate.end)
+                or (is_free(candidate.start, candidate.end) and not others.overlaps(candidate.start, candidate.end))
+            ]
+        )
+        if marks:
+            linked = list(with_marks(manuscript.text, candidates, marks, Stretches(manuscript.styled("sup"))))
+        else:
+            linked = list(map(Linked, candidates))
+        style = self._style or prevailing_style(candidate for candidate, _ in linked)
+        # Where the publisher has linked the citations, what it has left unlinked needs more evidence.
+        is_linked = 2 * sum(bool(item.marks) for item in linked) > len(linked) + _FEW
+        return [item for item in linked if is_taken(item.candidate, style, strictly=is_linked)], style
+
+    def _is_nominal(self, text: str, candidate: Candidate, previous: Citation | None) -> bool:
+        if candidate.nominal:
+            return True
+        before = word_before(text, candidate.start)
+        if candidate.style is Style.SUPERSCRIPT and not text[candidate.start - 1 : candidate.start].isspace():
+            return False
+        if before.lower().rstrip(".") in self._cues["governors"] and (len(before) > 2 or not before.isupper()):
+            return True
+        if previous and previous.role == "nominal" and _LISTED_ON.fullmatch(text, previous.end, candidate.start):
+            return previous.end < candidate.start - 1
+        opens_sentence = not before or text.endswith("\n\n", 0, candidate.start)
+        opens_sentence = opens_sentence or (before[-1] in ".?!" and before != "al." and len(before) != 2)
+        return opens_sentence and text[candidate.start] in "([" and bool(_LOWER_CASE_NEXT.match(text, candidate.end))
+
+
+def _without_overlaps(candidates: list[Candidate]) -> list[Candidate]:
+    """In order, keeping the more certain of two that overlap, and then the first."""
+    kept: list[Candidate] = []
+    for candidate in sorted(candidates, key=lambda candidate: (candidate.start, -candidate.end)):
+        if not kept or kept[-1].end <= candidate.start:
+            kept.append(candidate)
+        elif candidate.certainty > kept[-1].certainty:
+            kept[-1] = candidate
+    return kept

@@ -1,0 +1,1 @@
+"""References to figures, tables, equations and other numbered parts of a document."""
