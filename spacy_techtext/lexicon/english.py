@@ -1,0 +1,64 @@
+"""What counts as ordinary English: a word list, and the regular ways of making more words."""
+
+from functools import cache, cached_property
+
+from spacy_techtext.common.datafiles import shipped
+
+_SHORTEST_STEM = 3
+_SHORTEST_AFTER_PREFIX = 4
+_MOST_AFFIXES = 3
+_LONGEST_WORD = 40
+
+
+class English:
+    def __init__(self) -> None:
+        file = shipped("english/affixes.toml")
+        table = file.table(["prefixes", "words", "suffixes", "spellings"])
+        self._prefixes = tuple(file.words(table, "prefixes"))
+        self._stems_of: dict[str, list[str]] = table["suffixes"]
+        self._suffixes = tuple(self._stems_of)
+        self._spellings: dict[str, str] = table["spellings"]
+        self.words = shipped("english/words.txt").text.split("\n")[1:-1]  # Commonest first, then names.
+        self._known = {*self.words, *file.words(table, "words"), *self._prefixes}
+
+    def is_listed(self, word: str) -> bool:
+        return word in self._known
+
+    def is_ordinary(self, word: str) -> bool:
+        """Whether a word in lower case, or with a capital, is listed or regularly formed from one that is."""
+        if word in self._known or (lower := word.lower()) in self._known:
+            return True
+        if len(word) > _LONGEST_WORD:
+            return False
+        variants = [lower.replace(ours, theirs) for ours, theirs in self._spellings.items() if ours in lower[2:]]
+        return any(self._is_formed(variant, _MOST_AFFIXES) for variant in (lower, *variants))
+
+    def rank(self, word: str) -> int | None:
+        """0 for the commonest word."""
+        return self._ranks.get(word)
+
+    def _is_formed(self, word: str, affixes: int) -> bool:
+        if word in self._known:
+            return True
+        return affixes > 0 and any(self._is_formed(stem, affixes - 1) for stem in self._stems(word))
+
+    def _stems(self, word: str) -> list[str]:
+        stems = []
+        if word.endswith(self._suffixes):
+            for suffix in filter(word.endswith, self._suffixes):
+                if len(stem := word.removesuffix(suffix)) >= _SHORTEST_STEM:
+                    stems += [stem + ending for ending in self._stems_of[suffix]]
+        if word.startswith(self._prefixes):
+            rests = [word.removeprefix(prefix) for prefix in filter(word.startswith, self._prefixes)]
+            stems += [rest for rest in rests if len(rest) >= _SHORTEST_AFTER_PREFIX]
+        return stems
+
+    @cached_property
+    def _ranks(self) -> dict[str, int]:
+        return {word: rank for rank, word in enumerate(self.words)}
+
+
+@cache
+def english() -> English:
+    """One list serves every pipeline in the process."""
+    return English()
