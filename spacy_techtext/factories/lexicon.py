@@ -8,7 +8,9 @@ from spacy.tokens import Doc
 
 @Language.factory("techtext_lexicon", default_config={"lexicons": ["starter"]})
 def create_lexicon(nlp: Language, name: str, lexicons: list[str]) -> Callable[[Doc], Doc]:
-    return lambda doc: doc  # Not built yet.
+    from spacy_techtext.components.lexicon import TermFinder
+
+    return TermFinder(name, lexicons)
 
 
 @Language.factory("techtext_merge", default_config={})

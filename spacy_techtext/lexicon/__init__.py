@@ -1,1 +1,1 @@
-"""Terminologies: their file formats, and longest-match lookup."""
+"""Terminologies and their lookup, chemical notation, and what counts as ordinary English."""

@@ -1,0 +1,125 @@
+"""The stream that a parser reads: one item for each word, term, unknown, number, unit, citation and formula."""
+
+import re
+from bisect import bisect_left
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from spacy.tokens import Doc, Span
+
+from spacy_techtext.annotations.document import structure_of
+from spacy_techtext.annotations.quantities import quantity_parts
+from spacy_techtext.annotations.store import layer_spans
+from spacy_techtext.annotations.view import content_of, view_of
+
+NUMBER = "$num$"
+CITATION = "$bibref$"
+FORMULA = "$math$"
+_DIGITS = r"\d{1,3}(?:,\d{3})+|\d+"
+_NUMERAL = re.compile(rf"[-−+]?(?:(?:{_DIGITS})(?:\.\d+)?|\.\d+)")
+
+
+@dataclass(frozen=True, slots=True)
+class Item:
+    """`value` is a term's Entry, a number's float, a unit's Pint expression, a Citation or a formula's display text."""
+
+    form: str
+    span: Span
+    value: Any = None
+
+
+class Extent(NamedTuple):
+    """An item's tokens and kind: word, term, unknown, number, unit, citation or formula."""
+
+    start: int
+    end: int
+    kind: str
+    form: str
+    value: float | str | None = None
+
+
+def get_items(owner: Doc | Span) -> list[Item]:
+    """A span has the items that start in it."""
+    if isinstance(owner, Doc):
+        return [_item(owner, extent) for extent in extents_of(owner)]
+    extents = extents_of(owner.doc)
+    within = extents[bisect_left(extents, (owner.start,)) : bisect_left(extents, (owner.end,))]
+    return [_item(owner.doc, extent) for extent in within]
+
+
+def extents_of(doc: Doc) -> list[Extent]:
+    """Kept until a layer is written again, since asking each sentence for its items would be quadratic otherwise."""
+    cache = view_of(doc).cache
+    sources = [content_of(doc), *(doc.spans.get(layer) for layer in ("terms", "citations", "quantities", "unknown"))]
+    stamp = [len(source or ()) for source in sources]
+    kept = cache.get("items")
+    if kept is None or kept[0] != stamp or kept[1] != list(map(id, sources)):
+        kept = cache["items"] = (stamp, list(map(id, sources)), sources, list(_extents(doc)))
+    extents: list[Extent] = kept[-1]
+    return extents
+
+
+def _item(doc: Doc, extent: Extent) -> Item:
+    span = Span(doc, extent.start, extent.end)
+    if extent.kind == "term":
+        return Item(extent.form, span, span._.entry)
+    if extent.kind == "citation":
+        return Item(extent.form, span, span._.citation)
+    return Item(extent.form, span, span._.display if extent.kind == "formula" else extent.value)
+
+
+def _extents(doc: Doc) -> Iterator[Extent]:
+    view = view_of(doc)
+    words, starts, ends = content_of(doc)
+    resolved = _resolved(doc)
+    at = 0
+    while at < len(words):
+        extent = resolved.get(starts[at])
+        if extent is None:
+            yield _plain(starts[at], ends[at], words[at])
+            at += 1
+            continue
+        first, at = at, bisect_left(starts, extent.end, at + 1)
+        form = extent.form or words[first] + "".join(
+            " " * (view.starts[starts[i]] > view.ends[ends[i - 1] - 1]) + words[i] for i in range(first + 1, at)
+        )
+        yield extent._replace(end=ends[at - 1], form=form)
+
+
+def _plain(start: int, end: int, word: str) -> Extent:
+    """Years, labels and the like are no quantities, but to a parser they are numbers all the same."""
+    if word[-1].isdigit() and _NUMERAL.fullmatch(word):
+        return Extent(start, end, "number", NUMBER, float(word.replace(",", "").replace("−", "-")))
+    return Extent(start, end, "word", word)
+
+
+def _resolved(doc: Doc) -> dict[int, Extent]:
+    """By first token. Where two overlap, the one that was claimed first stays."""
+    words = view_of(doc).words
+    taken = bytearray(len(doc))
+    resolved = {}
+    for extent in _claims(doc):
+        start, end = extent[:2]
+        while start < end and words[start].isspace():
+            start += 1
+        if start < end and taken.find(1, start, end) < 0:
+            taken[start:end] = b"\1" * (end - start)
+            resolved[start] = extent._replace(start=start)
+    return resolved
+
+
+def _claims(doc: Doc) -> Iterator[Extent]:
+    view = view_of(doc)
+    for mark in structure_of(doc).marks:
+        if mark.kind == "formula":
+            yield Extent(*view.token_range(mark.start, mark.end), "formula", FORMULA)
+    for span in layer_spans(doc, "citations"):
+        yield Extent(span.start, span.end, "citation", CITATION)
+    for span in layer_spans(doc, "terms"):
+        yield Extent(span.start, span.end, "term", "")
+    for span in layer_spans(doc, "quantities"):
+        for start, end, kind, value in quantity_parts(span):
+            yield Extent(*view.token_range(start, end), kind, NUMBER if kind == "number" else "", value)
+    for span in layer_spans(doc, "unknown"):
+        yield Extent(span.start, span.end, "unknown", "")

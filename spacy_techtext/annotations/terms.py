@@ -1,0 +1,26 @@
+"""The lexicon entry behind a term."""
+
+from dataclasses import dataclass
+
+from spacy.tokens import Span
+
+from spacy_techtext.annotations.store import layer_value
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """`concepts` holds the category, the entry's own concepts and all above them, in lower case."""
+
+    form: str
+    category: str
+    id: str | None
+    tag: str | None
+    concepts: tuple[str, ...]
+
+
+def get_entry(span: Span) -> Entry | None:
+    """None for anything but a term, and for chemical notation that was recognised without an entry."""
+    value = layer_value(span, "terms")
+    if not value or "form" not in value:
+        return None
+    return Entry(value["form"], value["category"], value["id"] or None, value["tag"] or None, tuple(value["concepts"]))

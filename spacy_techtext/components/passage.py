@@ -1,0 +1,94 @@
+"""A Doc as the lexicon reads it."""
+
+import re
+from bisect import bisect_left, bisect_right
+from functools import cached_property
+from itertools import accumulate
+
+from spacy.tokens import Doc
+
+from spacy_techtext.annotations.document import structure_of
+from spacy_techtext.annotations.view import content_of, sentence_bounds, view_of
+from spacy_techtext.lexicon.agreement import Capitals, Styled, Styles
+
+_HEADINGS = {"title", "heading"}
+_SENTENCE_ENDS = {".", "!", "?", ":"}
+_BEFORE_FIRST_WORD = re.compile(r"[^\w,;]+|\d[\d.]*|[A-Za-z]|[ivx]+")  # Quotes, brackets and list markers.
+_LOOK_BACK = 4
+_NEIGHBOURS = 6
+_MINOR_WORD = 4  # The letters of the longest word that title case leaves alone.
+
+
+class DocPassage:
+    """All ranges count the words of `content_of(doc)`. What few Docs need is computed on first use."""
+
+    def __init__(self, doc: Doc) -> None:
+        self._doc = doc
+        self._view = view_of(doc)
+        self._structure = structure_of(doc)
+        self.words, self._starts, self._ends = content_of(doc)
+
+    def tokens(self, start: int, end: int) -> tuple[int, int]:
+        return self._starts[start], self._ends[end - 1]
+
+    def gap_before(self, at: int) -> str:
+        return self._view.text[self._view.ends[self._ends[at - 1] - 1] : self._view.starts[self._starts[at]]]
+
+    def written(self, start: int, end: int) -> Styled:
+        text = self.words[start]
+        for at in range(start + 1, end):
+            text += self.gap_before(at) + self.words[at]
+        return Styled(text, self._styles(start, end, len(text))) if self._structure.styles else Styled(text)
+
+    def is_unbroken(self, start: int, end: int) -> bool:
+        first, last = self.tokens(start, end)
+        return bisect_right(self._breaks, first) == bisect_left(self._breaks, last)
+
+    def excuses(self, start: int, capitals: Capitals) -> bool:
+        if capitals is Capitals.INITIAL and self._opens_sentence(start):
+            return True
+        return self._is_in_heading(start) or self._is_among_capitals(start, capitals)
+
+    def _styles(self, start: int, end: int, length: int) -> Styles:
+        first, last = self.tokens(start, end)
+        left, right = self._view.starts[first], self._view.ends[last - 1]
+        if right - left != length:
+            return ()  # An OCR repair has moved the characters.
+        styles = self._structure.styles
+        near = styles[bisect_right(self._style_reach, left) : bisect_left(styles, (right,))]
+        return [(max(s.start, left) - left, min(s.end, right) - left, s.style) for s in near if s.end > left]
+
+    def _opens_sentence(self, start: int) -> bool:
+        for at in range(start, max(start - _LOOK_BACK, -1), -1):
+            if at == 0 or not self.is_unbroken(at - 1, at + 1) or self.words[at - 1] in _SENTENCE_ENDS:
+                return True
+            before = self.words[at - 1]
+            if not _BEFORE_FIRST_WORD.fullmatch(before) or (at == start and before.isalpha()):
+                break
+        return False
+
+    def _is_in_heading(self, at: int) -> bool:
+        blocks = self._structure.blocks
+        index = bisect_left(blocks, (self._view.starts[self._starts[at]] + 1,)) - 1
+        return index >= 0 and blocks[index].label in _HEADINGS
+
+    def _is_among_capitals(self, start: int, capitals: Capitals) -> bool:
+        """Whether the sentence around the word is in capitals or title case, though nothing marks it as a heading."""
+        near = range(max(start - _NEIGHBOURS, 0), min(start + _NEIGHBOURS + 1, len(self.words)))
+        words = [self.words[at] for at in near if self.is_unbroken(min(at, start), max(at, start) + 1)]
+        if capitals is Capitals.ALL:
+            return " ".join(words).isupper()
+        major = [word for word in words if len(word) > _MINOR_WORD and word.isalpha()]
+        return len(major) > 2 and not any(map(str.islower, major)) and words[-1] not in _SENTENCE_ENDS
+
+    @cached_property
+    def _breaks(self) -> list[int]:
+        """The tokens before which no term may run on: those that start a sentence, block or citation mark."""
+        edges = [block.start for block in self._structure.blocks[1:]]
+        edges += [edge for mark in self._structure.marks if mark.kind == "citation" for edge in mark[:2]]
+        bounds = sentence_bounds(self._doc)
+        return sorted(bounds + [bisect_left(self._view.starts, edge) for edge in edges]) if edges else bounds
+
+    @cached_property
+    def _style_reach(self) -> list[int]:
+        return list(accumulate((style.end for style in self._structure.styles), max))

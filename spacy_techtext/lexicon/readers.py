@@ -1,0 +1,133 @@
+"""Lexicon files: JSONL, tables, word lists and OBO ontologies."""
+
+import io
+import json
+import re
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from spacy_techtext.common.datafiles import DATA, DataFile, shipped
+from spacy_techtext.common.encodings import decode, read
+from spacy_techtext.common.errors import InputError
+from spacy_techtext.lexicon.entries import FIELDS, Entry, Terminology, entries_of
+from spacy_techtext.lexicon.obo import read_obo
+from spacy_techtext.lexicon.sheets import find_header, read_rows
+
+MAX_BYTES = 1_000_000_000  # The largest public ontologies are some hundred megabytes.
+_HEADINGS = {
+    **{field: field for field in FIELDS},
+    **dict.fromkeys(("term", "preferred label", "name", "phrase", "word", "text", "forms", "terms"), "form"),
+    **dict.fromkeys(("type", "class", "label"), "category"),
+    **dict.fromkeys(("identifier", "class id", "code"), "id"),
+    "synonym": "synonyms",
+    "concept": "concepts",
+    "pos": "tag",
+}
+_TABLE_SUFFIXES = {".csv", ".tsv", ".tab"}
+_JSON_START = re.compile(r'\s*(?:\[\s*)?\{\s*"')
+_OBO_LINE = re.compile(r"^(?:format-version:|\[Term\][ \t]*$)", re.MULTILINE)
+_XML_START = re.compile(r"\s*<(?:\?xml|rdf:|!DOCTYPE)")
+_LINE_END = re.compile(r"\r\n?")
+_SNIFFED = 4096
+
+Records = Iterable[tuple[int, object]]
+
+
+def is_shipped(name: str) -> bool:
+    return Path(name).name == name and (DATA / "lexicons" / f"{name}.tsv").is_file()
+
+
+def load_lexicon(name: str) -> Terminology:
+    """Read a shipped lexicon by its bare name, or a user's file by its path."""
+    return read_lexicon(shipped(f"lexicons/{name}.tsv") if is_shipped(name) else open_lexicon(Path(name)))
+
+
+def open_lexicon(path: Path) -> DataFile:
+    try:
+        text = _unzipped(path) if path.suffix.lower() == ".zip" else read(path, max_bytes=MAX_BYTES)
+    except OSError as error:
+        raise InputError.at(path, None, error.strerror or "cannot be read") from None
+    return DataFile(str(path), _LINE_END.sub("\n", text))
+
+
+def read_lexicon(file: DataFile) -> Terminology:
+    """The format is told from the content, and failing that from the file's name."""
+    suffix = Path(file.name.lower().removesuffix(".gz").removesuffix(".zip")).suffix
+    if _XML_START.match(file.text):
+        raise InputError.at(file.name, None, "this is XML or OWL; convert it to OBO, CSV or JSONL")
+    if suffix == ".obo" or _OBO_LINE.search(file.text, 0, _SNIFFED):
+        return read_obo(file)
+    if suffix in {".jsonl", ".json", ".ndjson"} or _JSON_START.match(file.text):
+        records = json_records(file)
+    else:
+        records = _table_records(file, is_table=suffix in _TABLE_SUFFIXES)
+    return Terminology(checked_entries(file.name, records), {})
+
+
+def checked_entries(name: str, records: Records) -> list[Entry]:
+    entries: list[Entry] = []
+    for line, record in records:
+        try:
+            entries += entries_of(record)
+        except InputError as error:
+            raise InputError.at(name, line, str(error)) from None
+    return entries
+
+
+def json_records(file: DataFile) -> Records:
+    for number, line in _filled_lines(file):
+        try:
+            record = json.loads(line)
+        except (ValueError, RecursionError) as error:
+            fault = f"{error.msg}, column {error.colno}" if isinstance(error, json.JSONDecodeError) else "too large"
+            raise InputError.at(file.name, number, f"not JSON ({fault}); write one object on each line") from None
+        yield number, record
+
+
+def _table_records(file: DataFile, *, is_table: bool) -> Records:
+    header = find_header(file, _HEADINGS, "form")
+    # In a word list, a line that reads "name" is an entry.
+    if header and (
+        len(set(header.columns) - {""}) > 1 or (is_table and _opens_table(file, header.line, header.columns))
+    ):
+        return read_rows(file, header)
+    return _listed_records(file, separators="\t;," if is_table else "\t")
+
+
+def _opens_table(file: DataFile, line: int, columns: list[str]) -> bool:
+    """Whether a line that names only the form is a header, rather than one word among the others."""
+    above = file.text.split("\n", line)[:line]
+    return len(columns) > 1 or sum(map(bool, map(str.strip, above))) == 1 or above[-1].strip(' "').lower() == "form"
+
+
+def _listed_records(file: DataFile, separators: str) -> Iterator[tuple[int, object]]:
+    for number, line in _filled_lines(file):
+        form = line.rstrip(separators)
+        if len(form) > 1 and form[0] == form[-1] == '"' and '"' not in form[1:-1].replace('""', ""):
+            form = form[1:-1].replace('""', '"')
+        elif any(separator in form for separator in separators):
+            cause = f"it has columns but no header; name them in the first row, from {', '.join(FIELDS)}"
+            raise InputError.at(file.name, number, cause)
+        if form:
+            yield number, {"form": form}
+
+
+def _filled_lines(file: DataFile) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(map(str.strip, io.StringIO(file.text)), 1):
+        if line and line[:2].rstrip() != "#":
+            yield number, line
+
+
+def _unzipped(path: Path) -> str:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            members = [m for m in archive.infolist() if not m.is_dir() and not m.filename.startswith("__MACOSX/")]
+            if len(members) != 1:
+                raise InputError.at(path, None, f"the archive holds {len(members)} files; unpack it and name one")
+            if members[0].file_size > MAX_BYTES:
+                raise InputError.at(path, None, f"it unpacks past the limit of {MAX_BYTES:,} bytes; split it")
+            return decode(archive.read(members[0]), str(path), max_bytes=MAX_BYTES)
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        raise InputError.at(path, None, f"the archive cannot be read ({error})") from None

@@ -1,0 +1,77 @@
+"""Tables as spreadsheets save them: any separator, any header case, a title above and empty rows between."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from typing import NamedTuple
+
+from spacy_techtext.common.datafiles import DataFile
+from spacy_techtext.common.errors import InputError
+
+SEPARATORS = "\t,;|"
+_HEADER_WITHIN = 30  # Lines.
+_HEADING_WORD = re.compile(r"[^\s_#*:]+")
+# A spreadsheet takes a cell for a formula by its first character, and for a number or date by its whole shape.
+_FORMULA = r"[=+\-@']"
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
+_DATE_OR_NUMBER = rf"(?:{_MONTH}[-/ ]?\d+|\d+[-/ ]?{_MONTH}|\d+e\d+|0\d+|\d+[-/]\d+|true|false)$"
+_NEEDS_GUARD = re.compile(f"{_FORMULA}|{_DATE_OR_NUMBER}", re.IGNORECASE)
+
+
+class Header(NamedTuple):
+    line: int
+    separator: str
+    columns: list[str]  # The field that each column holds, or "" for one that is not ours.
+
+
+def guarded(cell: str) -> str:
+    """The cell, after an apostrophe if a spreadsheet would otherwise not take it as text."""
+    return f"'{cell}" if _NEEDS_GUARD.match(cell) else cell
+
+
+def unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _NEEDS_GUARD.match(cell, 1) else cell
+
+
+def find_header(file: DataFile, names: Mapping[str, str], required: str) -> Header | None:
+    """The line near the top that names the most fields. `names` maps headings, best first, to fields."""
+    headers = [
+        Header(number, separator, columns)
+        for number, line in enumerate(islice(io.StringIO(file.text), _HEADER_WITHIN), 1)
+        for separator in SEPARATORS
+        if required in (columns := _columns(line, separator, names))
+    ]
+    return max(headers, key=lambda header: len(set(header.columns) - {""}), default=None)
+
+
+def read_rows(file: DataFile, header: Header) -> Iterator[tuple[int, dict[str, str]]]:
+    """Each row below the header that is not empty, with its line number and its filled fields."""
+    lines = islice(io.StringIO(file.text), header.line, None)
+    rows = csv.reader(lines, delimiter=header.separator, skipinitialspace=True, strict=True)
+    width, line = len(header.columns), header.line + 1
+    try:
+        for cells in rows:
+            if len(cells) > width and "".join(cells[width:]).strip():
+                cause = f"the row has more cells than the header; put quotes around a cell with {header.separator!r}"
+                raise InputError.at(file.name, line, cause)
+            filled = zip(header.columns, map(str.strip, cells), strict=False)
+            if record := {name: unguarded(cell) for name, cell in filled if name and cell}:
+                yield line, record
+            line = header.line + rows.line_num + 1
+    except csv.Error as error:
+        raise InputError.at(file.name, line, f"its quotation marks do not enclose whole cells ({error})") from None
+
+
+def _columns(line: str, separator: str, names: Mapping[str, str]) -> list[str]:
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return []
+    headings = [" ".join(_HEADING_WORD.findall(cell.lower())) for cell in cells]
+    columns = [""] * len(headings)
+    for heading, field in names.items():
+        if heading in headings and field not in columns:
+            columns[headings.index(heading)] = field
+    return columns

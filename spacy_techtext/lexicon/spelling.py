@@ -1,0 +1,65 @@
+"""Keys: what is left of a spelling once case, white space, dashes and the Greek alphabet no longer count."""
+
+import re
+import unicodedata
+
+from spacy_techtext.common.datafiles import shipped
+
+DASHES = "-‐‑‒–—―−﹣－\u00ad"
+LEADING_DASH = "-"
+GREEK = {
+    letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
+    for letter in map(chr, range(ord("α"), ord("ω") + 1))
+}
+SAME_MARKS = {"′": "'", "’": "'", "‘": "'", "ʹ": "'", "″": "''", "“": '"', "”": '"', "∆": "Δ", "⋅": "·", "•": "·"}
+
+_FOLDED = str.maketrans(
+    {
+        **{mark: GREEK.get(same.lower(), same) for mark, same in SAME_MARKS.items()},
+        **{letter: f" {name} " for letter, name in GREEK.items()},
+        **dict.fromkeys(DASHES, "-"),
+    }
+)
+# The longer names are cut out of a word too ("TNFalpha"). Cutting "alphabet" does no harm, since both sides do.
+_GREEK_NAME = re.compile("({})".format("|".join(sorted({name for name in GREEK.values() if len(name) > 3}))))
+_ATOM = re.compile(r"[^\W\d_]+|\d+|[^\s-]")
+_HYPHEN_IN_WORD = re.compile(rf"(?<=[^\W\d_])[{DASHES}](?=[^\W\d_])")
+
+
+def key_of(text: str) -> str:
+    """Runs of letters, runs of digits and other characters, with a space between each two."""
+    folded = text.lower() if text.isascii() else unicodedata.normalize("NFKC", text).lower().translate(_FOLDED)
+    if _GREEK_NAME.search(folded):
+        folded = _GREEK_NAME.sub(r" \1 ", folded)
+    return folded if folded.isalpha() else " ".join(_ATOM.findall(folded))
+
+
+def keys_of(text: str) -> list[str]:
+    """The key, and where hyphens join letters also the key without them: "knock-out" may be "knockout"."""
+    if text.isalnum() or not _HYPHEN_IN_WORD.search(text):
+        return [key_of(text)]
+    return list(dict.fromkeys([key_of(text), key_of(_HYPHEN_IN_WORD.sub("", text))]))
+
+
+def opening_keys(text: str) -> list[str]:
+    """The keys of a form, or of the word that opens it. A dash counts there, as in "--force"."""
+    keys = keys_of(text)
+    return [f"{LEADING_DASH} {key}".rstrip() for key in keys] if text[:1] in DASHES else keys
+
+
+class Plurals:
+    def __init__(self) -> None:
+        file = shipped("english/plurals.toml")
+        table = file.table(["never", "endings"])
+        self._never = frozenset(file.words(table, "never"))
+        self._rules: dict[str, list[tuple[str, str]]] = {}  # By last letter.
+        for plural, singulars in table["endings"].items():
+            self._rules.setdefault(plural[-1], []).extend((plural, singular) for singular in singulars)
+        self._endings = tuple(table["endings"])
+
+    def singulars(self, word: str) -> list[str]:
+        """Whatever this word, which is in lower case, may be the plural of."""
+        if not word.endswith(self._endings) or word in self._never:
+            return []
+        stems = [word.removesuffix(end) + singular for end, singular in self._rules[word[-1]] if word.endswith(end)]
+        return [stem for stem in stems if len(stem) > 1 and stem[-1].isalnum()]
