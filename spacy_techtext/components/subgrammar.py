@@ -10,11 +10,12 @@ from spacy.training import Example
 
 from spacy_techtext.annotations.bibliography import write_bibliography
 from spacy_techtext.annotations.store import Found, layer_spans, write_layer
-from spacy_techtext.common.datafiles import DATA, Sources
+from spacy_techtext.common.datafiles import Sources
 from spacy_techtext.components.base import Component, Scorer
 from spacy_techtext.components.citations import CitationFinder, score_citations, style_named
 from spacy_techtext.components.quantities import QuantityFinder, score_quantities
 from spacy_techtext.notation.bibliography.entries import Entry
+from spacy_techtext.notation.cues import language_files
 from spacy_techtext.notation.manuscript import Stretches
 
 
@@ -39,10 +40,9 @@ class Subgrammar(Component[Matches]):
         self._lang = nlp.lang or "en"
         self._decimal = decimal
         self._style = style_named(citation_style)
-        languages = [lang for lang in ("en", self._lang) if (DATA / "citations" / f"{lang}.toml").is_file()]
         self._sources = {
             "units": Sources("units", ".toml", units),
-            "citation_words": Sources("citations", ".toml", [*languages, *citation_words]),
+            "citation_words": Sources("citations", ".toml", [*language_files("citations", self._lang), *citation_words]),
         }
 
     @cached_property

@@ -51,6 +51,20 @@ def create_subgrammar(
     )
 
 
-@Language.factory("techtext_abbreviations", default_config={})
-def create_abbreviations(nlp: Language, name: str) -> Callable[[Doc], Doc]:
-    return lambda doc: doc  # Not built yet.
+@registry.scorers("techtext.abbreviations_scorer.v1")
+def create_abbreviations_scorer() -> _Scorer:
+    from spacy_techtext.components.abbreviations import score_abbreviations
+
+    return score_abbreviations
+
+
+@Language.factory(
+    "techtext_abbreviations",
+    assigns=["doc.spans"],
+    default_config={"words": [], "scorer": {"@scorers": "techtext.abbreviations_scorer.v1"}},
+    default_score_weights={"abbreviations_f": 1.0, "expansions_f": 0.0},
+)
+def create_abbreviations(nlp: Language, name: str, words: list[str], scorer: _Scorer | None) -> Callable[[Doc], Doc]:
+    from spacy_techtext.components.abbreviations import Abbreviations
+
+    return Abbreviations(nlp, name, words=words, scorer=scorer)

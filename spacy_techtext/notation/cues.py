@@ -1,12 +1,11 @@
-"""The words of data/citations, and the parts of patterns that are made from them."""
+"""The word lists of data/citations and data/definitions, and the parts of patterns that are made from them."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
-from spacy_techtext.common.datafiles import DataFile
+from spacy_techtext.common.datafiles import DATA, DataFile
 
 DASHES = "-‐‑‒–—−"
 DASH = f"[{DASHES}]"
@@ -21,26 +20,19 @@ _LISTS = (
     *("before_intervals", "before_intervals_at_times", "after_indices", "before_equations", "before_labels"),
     *("before_powers", "word_endings", "measures", "crossref_parts"),
 )
+_LONGEST_ENTRY = 80
 _WORD_BEFORE = re.compile(r"\s{0,40}(\.?\w{1,30}|\S)")
 
 
-class Cues:
+class WordLists:
     """Word lists by name, in lower case. Each file adds to those before it."""
 
-    def __init__(self, files: Iterable[DataFile]) -> None:
-        self._lists: dict[str, set[str]] = defaultdict(set)
-        self.kinds: dict[str, str] = {}
-        self.series: dict[str, str] = {}
-        for file in files:
-            table = file.table((*_LISTS, "crossrefs", "series"))
-            for key in _LISTS:
-                self._lists[key].update(_words(file, table, key))
-            names = _subtable(file, table, "crossrefs")
-            self.kinds.update({name: kind for kind in names for name in _words(file, names, kind)})
-            for word, prefix in _subtable(file, table, "series").items():
-                if not (word.strip() and isinstance(prefix, str)):
-                    raise file.error(word, "each entry of series must give a word its prefix, as a string")
-                self.series[plain(word)] = prefix
+    def __init__(self, files: Iterable[DataFile], lists: Sequence[str], tables: Sequence[str]) -> None:
+        self._lists: dict[str, set[str]] = {name: set() for name in lists}
+        self._files = [(file, file.table((*lists, *tables))) for file in files]
+        for file, table in self._files:
+            for name in lists:
+                self._lists[name].update(_words(file, table, name))
 
     def __getitem__(self, name: str) -> set[str]:
         return self._lists[name]
@@ -48,6 +40,35 @@ class Cues:
     def pattern(self, *names: str) -> str:
         """Any word of these lists, in lower case or with a capital."""
         return any_of(form for name in names for word in self[name] for form in (word, word.capitalize()))
+
+    def keys_by_word(self, name: str) -> dict[str, str]:
+        """A table of word lists, turned round."""
+        return {word: key for file, table in self._tables(name) for key in table for word in _words(file, table, key)}
+
+    def _tables(self, name: str) -> Iterator[tuple[DataFile, dict[str, Any]]]:
+        for file, table in self._files:
+            if not isinstance(table.get(name, {}), dict):
+                raise file.error(name, f"{name} must be a table, headed [{name}]")
+            yield file, table.get(name, {})
+
+
+class Cues(WordLists):
+    """The words of citations and cross-references."""
+
+    def __init__(self, files: Iterable[DataFile]) -> None:
+        super().__init__(files, _LISTS, ("crossrefs", "series"))
+        self.kinds = self.keys_by_word("crossrefs")
+        self.series: dict[str, str] = {}
+        for file, table in self._tables("series"):
+            for word, prefix in table.items():
+                if not (0 < len(word.strip()) <= _LONGEST_ENTRY and isinstance(prefix, str)):
+                    raise file.error(word, "each entry of series must give a word its prefix, as a string")
+                self.series[plain(word)] = prefix
+
+
+def language_files(folder: str, lang: str) -> list[str]:
+    """The names of the shipped files for a language. English comes first, since papers in any language cite in it."""
+    return [name for name in ("en", lang) if (DATA / folder / f"{name}.toml").is_file()]
 
 
 def plain(phrase: str) -> str:
@@ -80,13 +101,6 @@ def _branches(ordered: list[str]) -> str:
 
 def _words(file: DataFile, table: Mapping[str, Any], key: str) -> list[str]:
     words = [plain(word) for word in file.words(table, key)]
-    if not all(0 < len(word) <= 80 for word in words):
-        raise file.error(key, f"each entry of {key} must have 1 to 80 characters")
+    if not all(0 < len(word) <= _LONGEST_ENTRY for word in words):
+        raise file.error(key, f"each entry of {key} must have 1 to {_LONGEST_ENTRY} characters")
     return words
-
-
-def _subtable(file: DataFile, table: Mapping[str, Any], key: str) -> dict[str, Any]:
-    subtable = table.get(key, {})
-    if not isinstance(subtable, dict):
-        raise file.error(key, f"{key} must be a table, headed [{key}]")
-    return subtable
