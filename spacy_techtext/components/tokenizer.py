@@ -1,7 +1,9 @@
 """Source in, Doc out."""
 
-import re
 import sys
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+from typing import Any
 
 from spacy.language import Language
 from spacy.tokens import Doc
@@ -10,27 +12,67 @@ from spacy_techtext.annotations.document import store_structure
 from spacy_techtext.annotations.source import store_source
 from spacy_techtext.annotations.store import Found, write_layer
 from spacy_techtext.annotations.view import remember_view
+from spacy_techtext.common.datafiles import Sources
+from spacy_techtext.common.errors import InputError
 from spacy_techtext.components.base import Saved
-from spacy_techtext.markup.dialects import shipped_dialects
+from spacy_techtext.markup.dialects import Dialects, shipped_dialects
 from spacy_techtext.markup.reader import Limits, Reader
-
-_TOKEN = re.compile(r"(\d+(?:[.,]\d+)+|\d+(?=[^\W\d]{1,3}\b)|\w+|'s\b|\S|\s+)( ?)")
+from spacy_techtext.segmentation.cuts import markup_cuts
+from spacy_techtext.segmentation.language import FOLDER, LanguageData
+from spacy_techtext.segmentation.tokens import TokenSplitter
 
 
 class Tokenizer(Saved):
-    def __init__(self, nlp: Language) -> None:
+    def __init__(self, nlp: Language, *, abbreviations: Iterable[str], dialects: Iterable[str], limits: Limits) -> None:
         self.vocab = nlp.vocab
-        nlp.max_length = sys.maxsize
+        self.abbreviation_files = Sources(FOLDER, ".toml", abbreviations)
+        self._dialect_files = Sources("dialects", ".toml", dialects)
+        self._lang = nlp.lang or "en"
+        self._limits = limits
+        nlp.max_length = sys.maxsize  # spaCy's limit is there for its parser. Ours is max_characters.
+
+    @cached_property
+    def _language(self) -> LanguageData:
+        return LanguageData(self._lang, self.abbreviation_files)
+
+    @cached_property
+    def _splitter(self) -> TokenSplitter:
+        return TokenSplitter(self._language)
+
+    @cached_property
+    def _reader(self) -> Reader:
+        user_files = list(self._dialect_files)
+        return Reader(Dialects(user_files) if user_files else shipped_dialects(), self._limits)
 
     def __call__(self, source: str, format: str | None = None) -> Doc:
-        text, structure, source_map = Reader(shipped_dialects(), Limits()).read(source, format)
-        pairs = _TOKEN.findall(text)
-        words = [word for word, _ in pairs]
-        doc = Doc(self.vocab, words, [bool(space) for _, space in pairs])
+        """Read plain text or markup. `format` overrules the guess."""
+        text, structure, source_map = self._reader.read(source, format)
+        _refuse_surrogates(source)
+        cuts = markup_cuts(text, structure.marks, structure.styles, self._language.words["short_words"])
+        words, spaces = self._splitter.split(text, cuts)
+        doc = Doc(self.vocab, words, spaces)
         view = remember_view(doc, text, words)
         store_structure(doc, structure)
         if source_map:
             store_source(doc, source, source_map)
-        blocks = structure.blocks
-        write_layer(doc, "blocks", [Found(*view.token_range(b.start, b.end), b.label) for b in blocks])
+        write_layer(doc, "blocks", [Found(*view.token_range(b.start, b.end), b.label) for b in structure.blocks])
         return doc
+
+    def pipe(self, sources: Iterable[str], batch_size: int = 1000) -> Iterator[Doc]:
+        return map(self, sources)
+
+    def state(self) -> dict[str, Any]:
+        return {"abbreviations": self.abbreviation_files.state(), "dialects": self._dialect_files.state()}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        self.abbreviation_files.restore(state["abbreviations"])
+        self._dialect_files.restore(state["dialects"])
+
+
+def _refuse_surrogates(source: str) -> None:
+    """spaCy stores strings as UTF-8, which has no way to write half a character."""
+    try:
+        source.encode()
+    except UnicodeEncodeError as error:
+        cause = f"U+{ord(source[error.start]):04X} is half of a character; open the file with spacy_techtext.read"
+        raise InputError.at("the text", source.count("\n", 0, error.start) + 1, cause) from None

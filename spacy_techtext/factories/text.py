@@ -1,6 +1,8 @@
 """Tokens and sentences."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
 
 from spacy.language import Language
 from spacy.tokens import Doc
@@ -8,15 +10,29 @@ from spacy.util import registry
 
 
 @registry.tokenizers("techtext.Tokenizer.v1")
-def create_tokenizer() -> Callable[[Language], Callable[[str], Doc]]:
+def create_tokenizer(
+    abbreviations: Sequence[str] = (),
+    dialects: Sequence[str] = (),
+    max_characters: int = 20_000_000,
+    max_depth: int = 1_000,
+    max_entity_expansion: int = 1_000_000,
+) -> Callable[[Language], Callable[[str], Doc]]:
     from spacy_techtext.components.tokenizer import Tokenizer
+    from spacy_techtext.markup.reader import Limits
 
-    return Tokenizer
+    limits = Limits(max_characters, max_depth, max_entity_expansion)
+    return partial(Tokenizer, abbreviations=abbreviations, dialects=dialects, limits=limits)
 
 
-@Language.factory("techtext_sentences", default_config={"abbreviations": []})
-def create_sentences(nlp: Language, name: str, abbreviations: list[str]) -> Callable[[Doc], Doc]:
-    from spacy.pipeline import Sentencizer
+@Language.factory(
+    "techtext_sentences",
+    assigns=["token.is_sent_start", "doc.sents"],
+    default_config={"abbreviations": [], "scorer": {"@scorers": "spacy.senter_scorer.v1"}},
+    default_score_weights={"sents_f": 1.0, "sents_p": 0.0, "sents_r": 0.0},
+)
+def create_sentences(
+    nlp: Language, name: str, abbreviations: list[str], scorer: Callable[..., dict[str, Any]] | None
+) -> Callable[[Doc], Doc]:
+    from spacy_techtext.components.sentences import Sentences
 
-    sentencizer: Callable[[Doc], Doc] = Sentencizer()
-    return sentencizer
+    return Sentences(nlp, name, abbreviations=abbreviations, scorer=scorer)

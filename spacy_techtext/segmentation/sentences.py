@@ -1,0 +1,97 @@
+"""Where the sentences of one block start."""
+
+import re
+from collections.abc import Iterator, Mapping
+
+from spacy_techtext.segmentation.language import LanguageData
+from spacy_techtext.segmentation.stops import Stops
+
+_LONGEST_ASIDE = 400  # characters. A bracket that stays open longer was never closed.
+_LONGEST_CITATION = 200
+
+_CLOSERS = r"[\"'”’»)\]}*]{0,6}+"
+_SPACED_CLOSER = r"(?: [”»)](?=\s))?"
+_NUMBER_LIST = r"\d{1,3}(?:[,;–—−-] ?\d{1,3}){0,30}+"
+_BRACKETED_CITATION = rf"\[{_NUMBER_LIST}\]"
+_RAISED_DIGITS = "[⁰¹²³⁴⁵⁶⁷⁸⁹⁻˒†‡]{1,20}+"
+_FUSED_CITATION = rf"(?:(?:{_BRACKETED_CITATION}[,–-]?){{1,20}}+|\({_NUMBER_LIST}\)|{_RAISED_DIGITS})"
+_STRIPPED_CITATION = rf"(?:(?<=[a-z]{{4}}\.)|(?<=[)\]”\"]\.)|(?<=\.[”\"])){_NUMBER_LIST}(?=\s+[A-Z])"
+_TERMINAL = re.compile(
+    rf"(?P<marks>[.!?…。！？][.!?…]*+)(?P<closers>{_CLOSERS}){_SPACED_CLOSER}"
+    rf"(?:{_FUSED_CITATION}|{_STRIPPED_CITATION})?(?P<gap>\s*+)"
+)
+# After the stop, but with no sentence of its own to belong to.
+_TRAILING_CITATION = re.compile(
+    rf"(?:{_BRACKETED_CITATION}[,–-]? ?){{1,20}}+\.?\s*+(?=[A-Z]|\Z)|\([^().]{{1,{_LONGEST_CITATION}}}\)(?:\.\s++|\.?\Z)"
+)
+_ENUMERATOR = re.compile(r"\W{0,2}(?:\d{1,2}(?:\.\d{1,2}){0,4}|[A-Za-z]|[ivx]{2,4}|[IVX]{2,4})")
+_LIST_MARKER = re.compile(r"\(?(?:[a-z]|[ivx]{2,4})[.)]\s")
+_WORD = re.compile(r"[^\W\d_]{2,20}")
+_SPACE = re.compile(r"\s*+")
+_BRACKETED = re.compile(
+    rf"\((?:[^()]|\([^()]{{0,{_LONGEST_CITATION}}}+\)){{0,{_LONGEST_ASIDE}}}+\)|\[[^\[\]]{{0,{_LONGEST_ASIDE}}}+\]"
+)
+_NEVER_FIRST = ",;:)]}%=&/"
+
+
+class SentenceSplitter:
+    def __init__(self, language: LanguageData) -> None:
+        self._stops = Stops(language)
+        self._starters = language.words["starters"]
+
+    def starts(self, text: str, start: int, end: int, raised: Mapping[int, int]) -> Iterator[int]:
+        """The offsets, after `start`, at which sentences begin. `raised` maps a citation mark's start to its end."""
+        asides = _Asides(text, start, end)
+        for found in _TERMINAL.finditer(text, start, end):
+            resumes = self._next_start(text, found, end, raised)
+            if not start < resumes < end or _ENUMERATOR.fullmatch(text, start, found.start()):
+                continue
+            if self._is_final(text, found, resumes) and not asides.holds(found, start):
+                start = resumes
+                yield start
+
+    def _next_start(self, text: str, found: re.Match[str], end: int, raised: Mapping[int, int]) -> int:
+        """Where a sentence would start after this terminal, or 0 if it lies inside a token."""
+        resumes = found.end()
+        while mark_end := raised.get(resumes) or raised.get(
+            resumes + 1 if text.startswith((",", "–", "-"), resumes) else -1
+        ):
+            resumes = mark_end
+        if resumes > found.end():
+            return space.end() if (space := _SPACE.match(text, resumes, end)) else resumes
+        if not found["gap"]:
+            word = _WORD.match(text, resumes)
+            is_run_on = word and word[0] in self._starters and text[found.start() - 1].islower()
+            return resumes if is_run_on or found["marks"][0] in "。！？" else 0
+        citation = _TRAILING_CITATION.match(text, resumes, end)
+        return (
+            citation.end() if citation and self._stops.ends_sentence(text, found.start(), citation.end()) else resumes
+        )
+
+    def _is_final(self, text: str, found: re.Match[str], resumes: int) -> bool:
+        first, marks = text[resumes], found["marks"]
+        if first in _NEVER_FIRST:
+            return False
+        if first.islower() and found["closers"] and not _LIST_MARKER.match(text, resumes):
+            return False
+        if marks == ".":
+            return self._stops.ends_sentence(text, found.start(), resumes)
+        if marks.strip(".…"):
+            return True
+        return first.isupper()
+
+
+class _Asides:
+    """The bracketed stretches of a block, looked for only when asked, and asked from left to right."""
+
+    def __init__(self, text: str, start: int, end: int) -> None:
+        self._found = _BRACKETED.finditer(text, start, end)
+        self._current = (start, start)
+
+    def holds(self, terminal: re.Match[str], sentence_start: int) -> bool:
+        """Whether the terminal is in brackets that opened within this sentence, and close later."""
+        while self._current[1] <= terminal.start():
+            found = next(self._found, None)
+            self._current = found.span() if found else (terminal.endpos, terminal.endpos)
+        opens, closes = self._current
+        return sentence_start < opens < terminal.start() and terminal.end() < closes
