@@ -1,0 +1,1 @@
+"""Speed and memory. Each module here has a `measure`; see `scripts.runner`."""

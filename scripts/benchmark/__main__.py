@@ -1,0 +1,3 @@
+from scripts.runner import main
+
+main("benchmark")
