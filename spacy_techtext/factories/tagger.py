@@ -1,9 +1,48 @@
-"""The tagger's architecture, and the lemmatizer."""
+"""The tagger, its architecture, and the lemmatizer."""
 
 from collections.abc import Callable
+from typing import Any
 
 from spacy.language import Language
 from spacy.tokens import Doc
+from spacy.util import registry
+from thinc.api import Model
+
+
+@registry.architectures("techtext.WindowTagger.v1")
+def create_network(
+    width: int = 64,
+    hidden_width: int = 96,
+    context_width: int = 32,
+    window: int = 2,
+    context_window: int = 3,
+    min_count: int = 8,
+) -> Model[Any, Any]:
+    from spacy_techtext.components.tagger.network import Sizes, build_network
+
+    return build_network(Sizes(width, hidden_width, context_width, window, context_window, min_count))
+
+
+@Language.factory(
+    "techtext_tagger",
+    assigns=["token.tag", "token.pos"],
+    default_config={
+        "model": {"@architectures": "techtext.WindowTagger.v1"},
+        "overwrite": False,
+        "scorer": {"@scorers": "spacy.tagger_scorer.v1"},
+    },
+    default_score_weights={"tag_acc": 1.0},
+)
+def create_tagger(
+    nlp: Language,
+    name: str,
+    model: Model,
+    overwrite: bool,
+    scorer: Callable | None,  # type: ignore[type-arg]
+) -> Callable[[Doc], Doc]:
+    from spacy_techtext.components.tagger.pipe import WindowTagger
+
+    return WindowTagger(nlp.vocab, model, name, overwrite=overwrite, scorer=scorer)
 
 
 @Language.factory("techtext_lemmatizer", default_config={})

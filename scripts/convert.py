@@ -1,0 +1,58 @@
+"""Turn the treebanks into train.spacy and dev.spacy. Only the training data is augmented."""
+
+import argparse
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from random import Random
+
+from spacy.tokens import DocBin
+from spacy.vocab import Vocab
+
+from scripts.corpora import Corpora
+from scripts.training.augment import fragments, restyled
+from scripts.training.conventions import harmonized
+from scripts.training.sentences import Sentence, as_doc, craft_sentences, ewt_sentences
+
+_SENTENCES_IN_A_DOC = 10  # Training has a cost for each Doc, whatever its length.
+
+
+def training_sentences(corpora: Corpora, random: Random) -> Iterator[Sentence]:
+    for sentence, tree in craft_sentences(corpora, "train"):
+        yield sentence
+        yield from restyled(sentence, random, capitals=0.03)
+        for fragment in fragments(sentence, tree, random):
+            yield fragment
+            yield from restyled(fragment, random, capitals=0.1)
+    for sentence in ewt_sentences(corpora, "train"):
+        yield sentence
+        yield from restyled(sentence, random, capitals=0.25)
+
+
+def save(sentences: list[Sentence], path: Path) -> None:
+    vocab, docs = Vocab(), DocBin(["ORTH", "TAG", "SENT_START"])
+    for start in range(0, len(sentences), _SENTENCES_IN_A_DOC):
+        docs.add(as_doc(vocab, map(harmonized, sentences[start : start + _SENTENCES_IN_A_DOC]), tagged=True))
+    docs.to_disk(path)
+    print(f"{path}: {len(sentences):,} sentences, {sum(map(len, sentences)):,} tokens")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("python -m scripts.convert", description=__doc__)
+    parser.add_argument("--corpora", type=Path, default=Path("assets/corpora"), help="the folder of the corpora")
+    parser.add_argument("--output", type=Path, default=Path("corpus"))
+    args = parser.parse_args()
+    corpora, random = Corpora(args.corpora), Random(0)
+    try:
+        train = list(training_sentences(corpora, random))
+        dev = [*(sentence for sentence, _ in craft_sentences(corpora, "dev")), *ewt_sentences(corpora, "dev")]
+    except FileNotFoundError as error:
+        sys.exit(f"{error.filename} is missing; run `spacy project assets`, or name a copy of the corpora")
+    random.shuffle(train)
+    args.output.mkdir(parents=True, exist_ok=True)
+    save(train, args.output / "train.spacy")
+    save(dev, args.output / "dev.spacy")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,106 @@
+"""Runs the network on text, with the first layer's products cached for each word type."""
+
+from collections.abc import Iterator
+from itertools import repeat
+from threading import Lock
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spacy_techtext.components.tagger.features import OUTSIDE
+from spacy_techtext.components.tagger.network import (
+    OPS,
+    Indices,
+    Network,
+    Sentences,
+    feature_rows,
+    neighbours,
+    parameter,
+    second_layer,
+    window_of,
+)
+
+_CACHED_WORDS = 24_000
+_CACHED_CHARACTERS = 1_000_000
+_BLOCK = 768  # Words at a time: few enough for the layers to stay in the processor's cache.
+
+
+class Predictor:
+    """Valid until the network's weights change."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._window = window_of(network)
+        self._places = np.arange(2 * self._window + 1, dtype=np.int32)
+        first = parameter(network, "first")
+        self._width = first.shape[1]
+        self._first = np.hstack(np.vsplit(first, len(self._places)))
+        self._products = np.empty((_CACHED_WORDS, self._first.shape[1]), np.float32)
+        self._slots: dict[str, int] = {}
+        self._characters = 0
+        self._lock = Lock()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Predictor, (self._network,)
+
+    def __call__(self, sentences: Sentences) -> NDArray[np.intp]:
+        """The index of each word's best label."""
+        best = np.empty(len(sentences.words), np.intp)
+        with self._lock:
+            for start, end, lengths in _blocks(sentences.lengths):
+                best[start:end] = self._predict(sentences.words[start:end], lengths)
+        return best
+
+    def _predict(self, words: list[str], lengths: NDArray[np.intp]) -> NDArray[np.intp]:
+        network = self._network
+        slots = self._find_slots([*words, OUTSIDE]) * len(self._places)
+        rows = np.zeros((len(slots), len(self._places)), np.int32)
+        np.add(slots.take(neighbours(lengths, self._window)), self._places, out=rows[:-1])
+        first = OPS.gather_add(self._products.reshape(-1, self._width), rows)
+        np.maximum(first, 0, out=first)
+        first[-1] = 0
+        second, _, _ = second_layer(network, first, lengths)
+        output = parameter(network, "output")
+        scores = first[:-1] @ output[: self._width]
+        scores += second @ output[self._width :]
+        scores += parameter(network, "output_bias")
+        best: NDArray[np.intp] = scores.argmax(axis=1)
+        return best
+
+    def _find_slots(self, words: list[str]) -> Indices:
+        if len(self._slots) + len(words) > _CACHED_WORDS or self._characters > _CACHED_CHARACTERS:
+            self._slots.clear()
+            self._characters = 0
+        slots = np.fromiter(map(self._slots.get, words, repeat(-1)), np.int32, len(words))
+        missing = (slots < 0).nonzero()[0]
+        if len(missing):
+            new_words = [words[i] for i in missing.tolist()]
+            self._add(list(dict.fromkeys(new_words)))
+            slots[missing] = [self._slots[word] for word in new_words]
+        return slots
+
+    def _add(self, words: list[str]) -> None:
+        start = len(self._slots)
+        vectors = OPS.gather_add(parameter(self._network, "embeddings"), feature_rows(self._network, words))
+        products = np.matmul(vectors, self._first, out=self._products[start : start + len(words)])
+        products[:, : self._width] += parameter(self._network, "first_bias")  # Each window has one first place.
+        self._slots.update(zip(words, range(start, start + len(words)), strict=True))
+        self._characters += sum(map(len, words))
+
+
+def _blocks(lengths: NDArray[np.intp]) -> Iterator[tuple[int, int, NDArray[np.intp]]]:
+    """Runs of whole sentences. A sentence that is longer than a block is cut into several."""
+    start = size = 0
+    block: list[int] = []
+    for remaining in lengths.tolist():
+        while remaining:
+            length = min(remaining, _BLOCK)
+            if size + length > _BLOCK:
+                yield start, start + size, np.array(block)
+                start, size, block = start + size, 0, []
+            block.append(length)
+            size += length
+            remaining -= length
+    if block:
+        yield start, start + size, np.array(block)
