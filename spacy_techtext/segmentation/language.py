@@ -10,7 +10,7 @@ from spacy_techtext.common.errors import InputError
 FOLDER = "segmentation"
 _WORD_LISTS = ("starters", "lettered", "short_words")
 _TOKEN_LISTS = ("prefixes", "suffixes", "clitics", "contractions", "units", "endings")
-_TOKEN_SWITCHES = ("split_hyphens", "ordinal_stops")
+_TOKEN_SWITCHES = ("split_hyphens", "ordinal_stops", "split_final_stops")
 
 
 class Abbreviation(Enum):
@@ -33,7 +33,7 @@ class LanguageData:
         self.abbreviations: dict[str, Abbreviation] = {}
         self.in_capitals: dict[str, Abbreviation] = {}  # For text in capitals alone: elsewhere CA and MS are names.
         self.words: dict[str, set[str]] = {key: set() for key in (*_WORD_LISTS, *_TOKEN_LISTS)}
-        self.switches = dict.fromkeys(_TOKEN_SWITCHES, False)
+        self.switches = dict.fromkeys((*_TOKEN_SWITCHES, "colon_ends"), False)
         name = lang if (DATA / FOLDER / f"{lang}.toml").is_file() else "en"
         for file in (shipped(f"{FOLDER}/{name}.toml"), *user_files):
             if file.name.lower().endswith(".toml"):
@@ -43,10 +43,12 @@ class LanguageData:
 
     def _read_table(self, file: DataFile) -> None:
         classes = {kind.name.lower(): kind for kind in Abbreviation}
-        table = file.table([*classes, *_WORD_LISTS, "tokens"])
+        table = file.table([*classes, *_WORD_LISTS, "colon_ends", "tokens"])
         self._classify((word, kind) for key, kind in classes.items() for word in file.words(table, key))
         for key in _WORD_LISTS:
             self.words[key].update(file.words(table, key))
+        if "colon_ends" in table:
+            self._switch(file, "colon_ends", table["colon_ends"])
         self._read_token_table(file, table.get("tokens", {}))
 
     def _read_token_table(self, file: DataFile, table: Mapping[str, Any]) -> None:
@@ -55,14 +57,16 @@ class LanguageData:
         for key, value in table.items():
             if key in _TOKEN_LISTS:
                 self.words[key].update(filter(str.strip, file.words(table, key)))
-            elif key not in _TOKEN_SWITCHES:
-                raise file.error(
-                    key, f"unknown key {key!r}; expected one of {', '.join(_TOKEN_LISTS + _TOKEN_SWITCHES)}"
-                )
-            elif isinstance(value, bool):
-                self.switches[key] = value
+            elif key in _TOKEN_SWITCHES:
+                self._switch(file, key, value)
             else:
-                raise file.error(key, f"{key} must be true or false")
+                expected = ", ".join(_TOKEN_LISTS + _TOKEN_SWITCHES)
+                raise file.error(key, f"unknown key {key!r}; expected one of {expected}")
+
+    def _switch(self, file: DataFile, key: str, value: object) -> None:
+        if not isinstance(value, bool):
+            raise file.error(key, f"{key} must be true or false")
+        self.switches[key] = value
 
     def _read_list(self, file: DataFile) -> None:
         """One abbreviation a line, each in the safest class."""

@@ -27,7 +27,7 @@ _E_NOTATION = r"\d+(?:\.\d+)?[eE][-−+]\d+(?!\w)"
 _DEGREES = r"[°º˚][CFK](?!\w)"
 _DECADE = rf"{_APOSTROPHE}\d0s(?!\w)"
 _EMOTICON = r"^[:;]-?[()DP]$"
-_SYMBOL_RUN = r"\.{2,}|[!?]+|(?P<repeated>[-=*_+#~§$<>^])(?P=repeated)+|[<>!]=|[-=]>|\+/[-−]"
+_SYMBOL_RUN = r"\.{2,}|[!?]+|(?P<repeated>[-=*_+#~§$<>^])(?P=repeated)+|[<>!]=|[-=]>|''|``"
 
 _INNER_STOP = r"\.(?=[^\W_])"
 _THOUSANDS = r"(?<=\d),(?=\d{3}(?!\d))"
@@ -35,7 +35,6 @@ _DECIMAL_COMMA = r"(?<=\d)[,:](?=\d)"
 _INNER_APOSTROPHE = rf"{_APOSTROPHE}(?={_LETTER})"
 _AMPERSAND = r"(?<=[A-Z])&(?=[A-Z])"
 _LEADING_POINT = r"(?<![\w.)\]%])\.(?=\d)"
-_CHARGE = r"(?<=[A-Za-z]\d)\+(?![\w+/])"
 
 _DIGITS_THEN_LETTERS = re.compile(rf"(?P<number>\.?\d+(?:[.,]\d+)*+)(?P<letters>{_LETTER}+)(?P<power>\d?)")
 _DOTTED = re.compile(rf"(?:{_LETTER}{{1,2}}\.){{2,}}|[A-ZÀ-ÖØ-Þ]\.")
@@ -65,7 +64,7 @@ class PieceSplitter:
         self._token = re.compile(
             rf"(?P<whole>{_URL}|{_EMAIL}|{_DATE}|{_TELEPHONE}|{_CLOCK}|{_E_NOTATION}|{_DEGREES}|{_DECADE}"
             rf"|{_EMOTICON}|(?i:{clitics})(?!\w)(?!{_APOSTROPHE})|{_SYMBOL_RUN})"
-            rf"|(?P<word>{_word_pattern(language)})(?P<stop>\.(?!\.\.))?|."
+            rf"|(?P<word>{_word_pattern(language)})(?P<stop>\.(?!\.))?|."
         )
 
     def split(self, piece: str) -> list[str]:
@@ -123,8 +122,10 @@ def _word_pattern(language: LanguageData) -> str:
     joints = [_INNER_STOP, _INNER_APOSTROPHE, _AMPERSAND]
     if not language.switches["split_hyphens"]:
         # A hyphen may also stand for a part that is left out: "skatte- og avgiftspolitikk".
-        joints += [_DECIMAL_COMMA, rf"\.?{_HYPHEN}(?={_ALNUM})"]
-        return rf"(?:^{_HYPHEN}(?=[a-zæøå]))?{_ALNUM}++(?:(?:{'|'.join(joints)}){_ALNUM}++)*+(?:{_HYPHEN}(?=,?$))?"
-    prefix = rf"(?i:{_any_of(language.words['prefixes'])}){_HYPHEN}(?={_ALNUM})"
+        joints += [_DECIMAL_COMMA, rf"(?!(?<=\d){_HYPHEN}\d)\.?{_HYPHEN}(?={_ALNUM})"]
+        return (
+            rf"(?:(?<!\w){_HYPHEN}(?=[a-zæøå]))?{_ALNUM}++(?:(?:{'|'.join(joints)}){_ALNUM}++)*+(?:{_HYPHEN}(?=,?$))?"
+        )
+    prefix = rf"(?![A-Z]+{_HYPHEN})(?i:{_any_of(language.words['prefixes'])}){_HYPHEN}(?={_ALNUM})"
     joints += [_THOUSANDS, rf"{_HYPHEN}(?=(?:{_any_of(language.words['suffixes'])})\b)"]
-    return rf"(?:(?:{prefix}){{1,3}}|{_LEADING_POINT})?{_ALNUM}++(?:(?:{'|'.join(joints)}){_ALNUM}++)*+(?:{_CHARGE})?"
+    return rf"(?:(?:{prefix}){{1,3}}|{_LEADING_POINT})?{_ALNUM}++(?:(?:{'|'.join(joints)}){_ALNUM}++)*+"

@@ -8,6 +8,7 @@ from spacy_techtext.segmentation.stops import Stops
 
 _LONGEST_ASIDE = 400  # characters. A bracket that stays open longer was never closed.
 _LONGEST_CITATION = 200
+_LONGEST_SHORT_WORD = 3
 
 _CLOSERS = r"[\"'”’»)\]}*]{0,6}+"
 _SPACED_CLOSER = r"(?: [”»)](?=\s))?"
@@ -16,39 +17,54 @@ _BRACKETED_CITATION = rf"\[{_NUMBER_LIST}\]"
 _RAISED_DIGITS = "[⁰¹²³⁴⁵⁶⁷⁸⁹⁻˒†‡]{1,20}+"
 _FUSED_CITATION = rf"(?:(?:{_BRACKETED_CITATION}[,–-]?){{1,20}}+|\({_NUMBER_LIST}\)|{_RAISED_DIGITS})"
 _STRIPPED_CITATION = rf"(?:(?<=[a-z]{{4}}\.)|(?<=[)\]”\"]\.)|(?<=\.[”\"])){_NUMBER_LIST}(?=\s+[A-Z])"
-_TERMINAL = re.compile(
-    rf"(?P<marks>[.!?…。！？][.!?…]*+)(?P<closers>{_CLOSERS}){_SPACED_CLOSER}"
-    rf"(?:{_FUSED_CITATION}|{_STRIPPED_CITATION})?(?P<gap>\s*+)"
-)
+_MARKS = r"[.!?…。！？][.!?…]*+"
+_COLON_BEFORE_SENTENCE = r"|:(?=\s(?:[-–] )?[«\"“]?[A-ZÆØÅ])"
+_AFTER_MARKS = rf"(?P<closers>{_CLOSERS}){_SPACED_CLOSER}(?:{_FUSED_CITATION}|{_STRIPPED_CITATION})?(?P<gap>\s*+)"
 # After the stop, but with no sentence of its own to belong to.
 _TRAILING_CITATION = re.compile(
-    rf"(?:{_BRACKETED_CITATION}[,–-]? ?){{1,20}}+\.?\s*+(?=[A-Z]|\Z)|\([^().]{{1,{_LONGEST_CITATION}}}\)(?:\.\s++|\.?\Z)"
+    rf"(?:{_BRACKETED_CITATION}[,–-]? ?){{1,20}}+\.?\s*+(?=[A-Z]|\Z)|\((?![A-Z][a-z]* [a-z]+ [a-z])[^().]{{1,{_LONGEST_CITATION}}}\)(?:\.\s++|\.?\Z)"
 )
-_ENUMERATOR = re.compile(r"\W{0,2}(?:\d{1,2}(?:\.\d{1,2}){0,4}|[A-Za-z]|[ivx]{2,4}|[IVX]{2,4})")
+_ENUMERATOR = re.compile(r"\W{0,2}(?:\d{1,2}(?:\.\d{1,2}){0,4}|[A-Za-z]|[ivx]{2,4}|[IVX]{2,4})\)?")
+_INLINE_ENUMERATOR = re.compile(r"(?<=[^\W\d)\]]{2}[:;] )(?:\d\d?|[a-z])\)?\Z")
 _LIST_MARKER = re.compile(r"\(?(?:[a-z]|[ivx]{2,4})[.)]\s")
 _WORD = re.compile(r"[^\W\d_]{2,20}")
+_CLOSED = re.compile(r"(?<=[a-z)\]])")
 _SPACE = re.compile(r"\s*+")
 _BRACKETED = re.compile(
     rf"\((?:[^()]|\([^()]{{0,{_LONGEST_CITATION}}}+\)){{0,{_LONGEST_ASIDE}}}+\)|\[[^\[\]]{{0,{_LONGEST_ASIDE}}}+\]"
 )
-_NEVER_FIRST = ",;:)]}%=&/"
+# A time stamp that heads a message or a log entry, unlike "on 3/4/2020 10:15 AM".
+_TIME_STAMP = re.compile(r"(?<![\w/])\d\d/\d\d/\d{4} \d\d:\d\d(?::\d\d)? [AP]M\s+(?=\w)")
+_NEED_NO_SPACE = ("。", "！", "？", "...", "…")
+_NEVER_FIRST = ",;:)]}%=&/.?!"
 
 
 class SentenceSplitter:
     def __init__(self, language: LanguageData) -> None:
         self._stops = Stops(language)
         self._starters = language.words["starters"]
+        self._short_words = language.words["short_words"]
+        colon = _COLON_BEFORE_SENTENCE if language.switches["colon_ends"] else ""
+        self._terminal = re.compile(rf"(?P<marks>{_MARKS}{colon}){_AFTER_MARKS}")
 
     def starts(self, text: str, start: int, end: int, raised: Mapping[int, int]) -> Iterator[int]:
-        """The offsets, after `start`, at which sentences begin. `raised` maps a citation mark's start to its end."""
+        """The offsets after `start`, in any order, at which sentences begin. `raised` maps a citation mark's start to its end."""
+        if text.find("M ", start, end) >= 0 and text.find("/", start, end) >= 0:
+            yield from self._around_time_stamps(text, start, end)
         asides = _Asides(text, start, end)
-        for found in _TERMINAL.finditer(text, start, end):
+        for found in self._terminal.finditer(text, start, end):
             resumes = self._next_start(text, found, end, raised)
-            if not start < resumes < end or _ENUMERATOR.fullmatch(text, start, found.start()):
+            if not start < resumes < end or _ends_list_marker(text, start, found.start()):
                 continue
             if self._is_final(text, found, resumes) and not asides.holds(found, start):
                 start = resumes
                 yield start
+
+    def _around_time_stamps(self, text: str, start: int, end: int) -> Iterator[int]:
+        for stamp in _TIME_STAMP.finditer(text, start, end):
+            previous = text[max(stamp.start() - _LONGEST_SHORT_WORD - 2, start) : stamp.start()].split()[-1:]
+            if not self._short_words.intersection(previous):
+                yield from (offset for offset in stamp.span() if offset > start)
 
     def _next_start(self, text: str, found: re.Match[str], end: int, raised: Mapping[int, int]) -> int:
         """Where a sentence would start after this terminal, or 0 if it lies inside a token."""
@@ -61,8 +77,8 @@ class SentenceSplitter:
             return space.end() if (space := _SPACE.match(text, resumes, end)) else resumes
         if not found["gap"]:
             word = _WORD.match(text, resumes)
-            is_run_on = word and word[0] in self._starters and text[found.start() - 1].islower()
-            return resumes if is_run_on or found["marks"][0] in "。！？" else 0
+            is_run_on = word and word[0] in self._starters and len(word[0]) > 1 and _CLOSED.match(text, found.start())
+            return resumes if is_run_on or found["marks"].startswith(_NEED_NO_SPACE) else 0
         citation = _TRAILING_CITATION.match(text, resumes, end)
         return (
             citation.end() if citation and self._stops.ends_sentence(text, found.start(), citation.end()) else resumes
@@ -76,9 +92,23 @@ class SentenceSplitter:
             return False
         if marks == ".":
             return self._stops.ends_sentence(text, found.start(), resumes)
+        if marks == ":":
+            return self._opens_sentence(text, resumes)
         if marks.strip(".…"):
-            return True
+            return not (first.islower() and text[found.start() - 1].isspace())
         return first.isupper()
+
+    def _opens_sentence(self, text: str, at: int) -> bool:
+        """After a colon, a capital may be no more than a name's."""
+        word = _WORD.match(text, at)
+        return word is None or word[0] in self._starters or not text[word.end() : word.end() + 2].strip().istitle()
+
+
+def _ends_list_marker(text: str, sentence_start: int, stop: int) -> bool:
+    """Whether the stop is that of "2." at the start of a sentence, or after a colon or semicolon."""
+    if _ENUMERATOR.fullmatch(text, sentence_start, stop):
+        return True
+    return not text[stop - 2 : stop].isalpha() and bool(_INLINE_ENUMERATOR.search(text, max(stop - 3, 0), stop))
 
 
 class _Asides:

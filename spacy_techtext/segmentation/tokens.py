@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, pairwise
 from operator import itemgetter
 
-from spacy_techtext.segmentation.language import LanguageData
+from spacy_techtext.segmentation.language import Abbreviation, LanguageData
 from spacy_techtext.segmentation.pieces import PieceSplitter
 from spacy_techtext.segmentation.stops import Stops
 
@@ -14,7 +14,10 @@ _LONGEST_REMEMBERED = 100
 
 # As in spaCy, one space belongs to the token before it, and any other white space is a token.
 _PIECE = r"\S+ ?|\s+"
-_STOP_AFTER_CAPITAL = re.compile(r"\.(?<=\b[A-ZÀ-ÖØ-Þ]\.)(?<!\.\w\.)(?=\s|\Z)")
+_LONGEST_ABBREVIATION = 12
+# A stop that may end a sentence, after no more than a few letters.
+_STOP_AFTER_SHORT_WORD = re.compile(r"\.(?<=[^\W\d]\.)(?<![^\W\d]{6}\.)(?=\s|\Z)(?! [a-z]+ )")
+_WORD_AT_END = re.compile(r"(?<![\w.])[\w.]+\Z")
 _ORDINAL_WITH_NEXT_WORD = r"[(\[]?\d{1,3}\. [a-zæøå]\S* ?"
 
 Tokens = tuple[list[str], list[bool]]
@@ -48,6 +51,12 @@ class TokenSplitter:
     def __init__(self, language: LanguageData) -> None:
         self._memory = _Memory(PieceSplitter(language))
         self._stops = Stops(language)
+        splits_final_stops = language.switches["split_final_stops"]
+        self._final_abbreviations = {
+            word
+            for word, kind in language.abbreviations.items()
+            if splits_final_stops and kind is not Abbreviation.TRANS
+        }
         self._piece = re.compile(
             f"{_ORDINAL_WITH_NEXT_WORD}|{_PIECE}" if language.switches["ordinal_stops"] else _PIECE
         )
@@ -63,9 +72,14 @@ class TokenSplitter:
         return words, list(chain.from_iterable(map(itemgetter(1), tokens)))
 
     def _final_stops(self, text: str) -> Iterator[int]:
-        """The stop in "77 K." is a token, and that in "K. Orlen" is not."""
-        for found in _STOP_AFTER_CAPITAL.finditer(text):
+        """A stop that ends a sentence is a token: that in "77 K.", but not that in "K. Orlen"."""
+        for found in _STOP_AFTER_SHORT_WORD.finditer(text):
             stop, resumes = found.span()
+            word = _WORD_AT_END.search(text, max(stop - _LONGEST_ABBREVIATION, 0), resumes)
+            if not (
+                word and (word[0] in self._final_abbreviations or (len(word[0]) == len("K.") and word[0].isupper()))
+            ):
+                continue
             is_last = resumes == len(text) or text.startswith(("\n\n", "\r\n\r\n"), resumes)
             if is_last or self._stops.ends_sentence(text, stop, resumes):
                 yield stop
