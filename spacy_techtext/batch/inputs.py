@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import IO, Any, cast
 
 from spacy_techtext.batch import archives, jsonl
+from spacy_techtext.batch.files import checksum
 from spacy_techtext.batch.item import Input, Reading
 from spacy_techtext.batch.paths import STDIN, File, find_files, is_wanted
 from spacy_techtext.batch.saved import SavedDocs
@@ -40,9 +41,10 @@ def _read_file(file: File, reading: Reading) -> Iterator[Input]:
     try:
         if file.problem:
             raise InputError.at(place, None, file.problem)
-        size = path.stat().st_size
+        status = path.stat()
+        size = status.st_size
         if path.is_file() and not place.lower().endswith((*archives.SUFFIXES, *_JSONL, _SAVED)):
-            yield replace(whole, size=size, progress=size)
+            yield replace(whole, size=size, stamp=f"{size}@{status.st_mtime_ns}", progress=size)
             return
         with path.open("rb") as stream:
             yield from _with_progress(_unpack(stream, replace(whole, size=size)), stream)
@@ -57,7 +59,7 @@ def _read_stdin(reading: Reading) -> Iterator[Input]:
         yield from _records(io.BufferedReader(_Rejoined(first, sys.stdin.buffer)), whole, None)
     else:
         data = first + sys.stdin.buffer.read(reading.max_bytes + 1 - len(first))
-        yield replace(whole, content=data, size=len(data))
+        yield replace(whole, content=data, size=len(data), stamp=checksum(data))
 
 
 def _unpack(stream: IO[bytes], whole: Input) -> Iterator[Input]:
@@ -89,7 +91,7 @@ def _documents(stream: IO[bytes], whole: Input, unpack_limit: int) -> Iterator[I
         raise LimitError.past(f"{whole.place}: its size in bytes", "max_bytes", max_bytes)
     else:
         data = stream.read(max_bytes + 1)
-        yield replace(whole, content=data, size=len(data))
+        yield replace(whole, content=data, size=len(data), stamp=checksum(data))
 
 
 def _records(stream: IO[bytes], whole: Input, unpack_limit: int | None) -> Iterator[Input]:
@@ -103,6 +105,7 @@ def _records(stream: IO[bytes], whole: Input, unpack_limit: int | None) -> Itera
             content=text,
             reading=whole.reading,
             size=len(text) if isinstance(text, str) else 0,
+            stamp=checksum(text.encode()) if isinstance(text, str) else "",
         )
 
 
@@ -117,6 +120,7 @@ def _saved_docs(data: bytes, whole: Input, unpack_limit: int) -> Iterator[Input]
             content=data,
             reading=whole.reading,
             size=len(data) // len(saved),
+            stamp=checksum(saved.words(index)),
             index=index,
         )
 

@@ -1,12 +1,12 @@
 """One input document, and the options under which inputs are read."""
 
-import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
 from spacy.vocab import Vocab
 
 from spacy_techtext.annotations.document import get_source
+from spacy_techtext.batch.files import checksum
 from spacy_techtext.batch.saved import SavedDocs
 from spacy_techtext.common.encodings import MAX_BYTES, decode
 from spacy_techtext.common.errors import InputError
@@ -33,6 +33,7 @@ class Input:
     content: Path | bytes | str | InputError
     reading: Reading
     size: int = 0
+    stamp: str = ""  # Tells it from other content: a file's size and time of change, otherwise its checksum.
     index: int | None = None  # Its position, where the content is a .spacy file.
     progress: int = 0  # The bytes of the files on disk that it accounts for.
 
@@ -56,5 +57,5 @@ class Input:
         except OSError as error:
             raise InputError.at(self.place, None, error.strerror or "cannot be read") from None
 
-    def checksum(self) -> int:
-        return zlib.crc32(self.data())
+    def checksum(self) -> str:
+        return checksum(self.data()) if isinstance(self.content, Path) else self.stamp

@@ -11,7 +11,7 @@ from spacy_techtext.batch.archives import SUFFIXES as ARCHIVES
 
 STDIN = "-"
 STATE_FOLDER = ".techtext"  # Marks a folder as our output.
-ERRORS_FILE = "errors.jsonl"
+ERRORS_FILE = "errors.log"
 
 
 class File(NamedTuple):

@@ -55,6 +55,10 @@ class SavedDocs:
             user_data = srsly.msgpack_loads(packed, use_list=False) if packed else {}
             yield user_data.get("techtext", {}).get(_NOTE, {})
 
+    def words(self, index: int) -> bytes:
+        """The hashes of one Doc's words."""
+        return bytes(self._bin.tokens[index][:, 0].tobytes())
+
     def doc(self, index: int, vocab: Vocab) -> Doc:
         """Every call must give the same vocabulary, which learns the file's strings only once."""
         one = copy.copy(self._bin)

@@ -1,0 +1,102 @@
+"""The tables as Parquet files."""
+
+import contextlib
+import tempfile
+from collections.abc import Iterable
+from importlib.util import find_spec
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from spacy.tokens import Doc
+
+from spacy_techtext.common.errors import InputError
+from spacy_techtext.output.sinks import Sink, Staged
+from spacy_techtext.output.tables import Columns, tables_of
+
+# What waits as Python objects before it becomes Arrow's columns, and as those before it becomes a row group.
+_WAITING_CHARACTERS = 100_000
+_ROW_GROUP_BYTES = 16_000_000
+
+
+def write_parquet(docs: Iterable[tuple[Doc, str]], folder: str | PathLike[str], *, tokens: bool = False) -> None:
+    """Write pairs of a Doc and its id, as `nlp.pipe(..., as_tuples=True)` gives them, to a new or empty folder."""
+    require_pyarrow()
+    target = Path(folder)
+    target.mkdir(parents=True, exist_ok=True)
+    if any(target.iterdir()):
+        raise InputError.at(target, None, "it is not empty; name a new or empty folder")
+    with tempfile.TemporaryDirectory(prefix=".", dir=target) as scratch:
+        with contextlib.closing(ParquetSink(Path(scratch), f"part-{0:09d}", ".parquet")) as sink:
+            for doc, doc_id in docs:
+                sink.add(tables_of(doc, str(doc_id), tokens), "")
+        for file in sink.files:
+            (target / file.name).parent.mkdir()
+            file.path.replace(target / file.name)
+
+
+def require_pyarrow() -> None:
+    if not find_spec("pyarrow"):
+        raise InputError("Parquet needs PyArrow; install spacy-techtext with its extra [parquet]")
+
+
+class ParquetSink(Sink):
+    """Every table gets a file, even with no rows, so that a query over its folder always finds the schema."""
+
+    def __init__(self, folder: Path, shard: str, suffix: str) -> None:
+        super().__init__(folder, shard, suffix)
+        self._tables: dict[str, _Table] = {}
+        self._waiting = 0
+
+    def add(self, rendered: dict[str, Columns], name: str) -> None:
+        for table, columns in rendered.items():
+            if table not in self._tables:
+                self.files.append(Staged(self._folder / table, f"{table}/{self._name}"))
+                self._tables[table] = _Table(table, self._folder / table)
+            self._tables[table].extend(columns)
+        self._waiting += len(rendered["documents"]["text"][0]) + 100
+        if self._waiting >= _WAITING_CHARACTERS:
+            self._waiting = 0
+            for waiting in self._tables.values():
+                waiting.convert()
+
+    def close(self) -> None:
+        with contextlib.ExitStack() as stack:
+            for table in self._tables.values():
+                stack.callback(table.close)
+
+
+class _Table:
+    def __init__(self, name: str, path: Path) -> None:
+        import pyarrow.parquet
+
+        from spacy_techtext.output.schema import SCHEMAS
+
+        self._schema = SCHEMAS[name]
+        self._columns: Columns = {column: [] for column in self._schema.names}
+        self._batches: list[Any] = []
+        self._writer = pyarrow.parquet.ParquetWriter(path, self._schema, compression="zstd")
+
+    def extend(self, columns: Columns) -> None:
+        for name, values in columns.items():
+            self._columns[name] += values
+
+    def convert(self) -> None:
+        import pyarrow
+
+        self._batches.append(pyarrow.RecordBatch.from_pydict(self._columns, self._schema))
+        self._columns = {name: [] for name in self._columns}
+        if sum(batch.get_total_buffer_size() for batch in self._batches) >= _ROW_GROUP_BYTES:
+            self._write()
+
+    def close(self) -> None:
+        with self._writer:
+            self.convert()
+            self._write()
+
+    def _write(self) -> None:
+        import pyarrow
+
+        table, self._batches = pyarrow.Table.from_batches(self._batches, self._schema), []
+        if len(table):
+            self._writer.write_table(table)

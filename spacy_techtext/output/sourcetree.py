@@ -1,0 +1,88 @@
+"""The source's own elements, for the outputs that must respect them."""
+
+import sys
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+
+import numpy as np
+from spacy.tokens import Doc
+
+from spacy_techtext.annotations.document import get_format, get_source
+from spacy_techtext.annotations.source import source_map
+from spacy_techtext.markup.dialects import shipped_dialects
+from spacy_techtext.markup.element import CDATA, Element, Node
+from spacy_techtext.markup.tree import parse
+from spacy_techtext.output.places import source_segments
+
+Range = tuple[int, int]
+
+
+class SourceTree:
+    def __init__(self, doc: Doc) -> None:
+        source, format, dialects = get_source(doc), get_format(doc), shipped_dialects()
+        self.root = parse(source, dialects[format if format in dialects else "xml"], max_depth=sys.maxsize)
+        self._map = source_map(doc)
+        _, firsts, lasts, _ = source_segments(doc)
+        # Where in the source the reader's text stands.
+        self._text_starts: list[int] = [*np.sort(firsts[firsts < lasts]).tolist(), len(source)]
+        self._text_ends: list[int] = [0, *np.sort(lasts[firsts < lasts]).tolist()]
+
+    def element_at(self, position: int) -> Element:
+        """The innermost element around this place in the source."""
+        element = self.root
+        while (inner := _overlapping(element, position, position + 1)) and isinstance(inner[0], Element):
+            element = inner[0]
+        return element
+
+    def is_in_cdata(self, position: int) -> bool:
+        element = self.element_at(position)
+        return element.name == CDATA and element.content_start <= position <= element.content_end
+
+    def balanced_ranges(self, start_char: int, end_char: int) -> list[Range]:
+        """The fewest stretches of the source that hold just this text, and cut no element."""
+        runs: list[Range] = []
+        for first, last in sorted(self._map.pieces(start_char, end_char)):
+            if runs and self._next_text(runs[-1][1]) >= first:
+                runs[-1] = runs[-1][0], max(last, runs[-1][1])
+            else:
+                runs.append((first, last))
+        return sorted(part for run in runs for part in self._cover(*run))
+
+    def _next_text(self, position: int) -> int:
+        return self._text_starts[bisect_left(self._text_starts, position)]
+
+    def _cover(self, start: int, end: int) -> Iterator[Range]:
+        # A tag may be taken in as long as no other text comes with it.
+        earliest = start if self._is_within_text(start) else self._text_ends[bisect_right(self._text_ends, start) - 1]
+        latest = end if self._is_within_text(end) else self._next_text(end)
+        waiting = [self.root]
+        while waiting:
+            element = waiting.pop()
+            nodes, whole = _overlapping(element, start, end), []
+            for node in nodes:
+                if isinstance(node, tuple):
+                    whole.append((max(node[0], start), min(node[1], end)))
+                elif (not node.children and not (start <= node.start and node.end <= end)) or (
+                    earliest <= node.start
+                    and node.end <= latest
+                    and (not node.children or (len(nodes) > 1 and node.content_end < node.end))
+                ):
+                    whole.append((node.start, node.end))
+                else:
+                    waiting.append(node)
+                    yield from _joined(whole)
+                    whole = []
+            yield from _joined(whole)
+
+    def _is_within_text(self, position: int) -> bool:
+        return bisect_left(self._text_starts, position) >= bisect_right(self._text_ends, position)
+
+
+def _joined(ranges: list[Range]) -> list[Range]:
+    return [(ranges[0][0], ranges[-1][1])] if ranges else []
+
+
+def _overlapping(element: Element, start: int, end: int) -> list[Node]:
+    first = bisect_right(element.children, start, key=lambda node: node[1] if isinstance(node, tuple) else node.end)
+    last = bisect_left(element.children, end, key=lambda node: node[0] if isinstance(node, tuple) else node.start)
+    return element.children[first:last]

@@ -1,0 +1,79 @@
+"""What was found in a Doc, in a few lines."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from rich.cells import cell_len, set_cell_size
+from spacy.tokens import Doc
+
+from spacy_techtext.annotations.document import display_text
+from spacy_techtext.annotations.frames import get_frames
+from spacy_techtext.annotations.view import sentence_bounds
+from spacy_techtext.output.records import to_records
+from spacy_techtext.output.values import Row
+from spacy_techtext.output.wording import counted, describe_frame, describe_span, one_line
+
+_HEADINGS = {
+    "terms": "Terms",
+    "abbreviations": "Abbreviations",
+    "quantities": "Quantities",
+    "citations": "Citations",
+    "crossrefs": "Cross-references",
+    "corrections": "Corrections",
+    "kernels": "Kernel phrases",
+    "unknown": "Unknowns",
+}
+_TALLIED = ("terms", "quantities", "citations", "corrections")
+_EXAMPLES = 8
+_TEXT_WIDTH, _LINE_WIDTH = 36, 110
+
+
+def to_summary(doc: Doc, doc_id: str = "") -> str:
+    """The document's size, and for each layer its count and its most frequent annotations with their values."""
+    record = to_records(doc, doc_id)
+    sections = [_head(doc, record)]
+    for layer, heading in _HEADINGS.items():
+        rows = [row for row in record["spans"] if row["layer"] == layer]
+        examples = [(display_text(doc, row["start_char"], row["end_char"]), describe_span(row)) for row in rows]
+        sections.append(_section(heading, examples))
+    sections.append(
+        _section("Frames", [(f"{row['type']} ({row['pivot']})", describe_frame(row)) for row in record["frames"]])
+    )
+    return "\n\n".join(filter(None, map("\n".join, sections))) + "\n"
+
+
+def count_annotations(doc: Doc) -> Counter[str]:
+    """For a run's closing summary."""
+    sizes = {"tokens": len(doc), "sentences": len(sentence_bounds(doc)) - 1}
+    return Counter(sizes | {name: len(doc.spans.get(name, ())) for name in _TALLIED} | {"frames": len(get_frames(doc))})
+
+
+def _head(doc: Doc, record: Row) -> Iterator[str]:
+    yield from map(one_line, filter(None, (record["doc_id"], record["title"])))
+    sizes = {
+        "block": len(doc.spans.get("blocks", ())),
+        "sentence": len(record["sentences"]),
+        "token": len(doc),
+        "chunk": len(doc.spans.get("chunks", ())),
+        "reference": len(record["bibliography"]),
+    }
+    yield f"{record['format']}: {', '.join(counted(size, noun) for noun, size in sizes.items() if size) or 'no text'}"
+    if record["topics"]:
+        yield f"topics: {', '.join(record['topics'])}"
+
+
+def _section(heading: str, examples: list[tuple[str, str]]) -> Iterator[str]:
+    if not examples:
+        return
+    yield f"{heading} ({len(examples):,})"
+    common = Counter((one_line(text), one_line(value)) for text, value in examples).most_common(_EXAMPLES)
+    width = min(max(cell_len(text) for (text, _), _ in common), _TEXT_WIDTH)
+    for (text, value), count in common:
+        line = f"  {set_cell_size(_cut(text, width), width)}  {_cut(value, _LINE_WIDTH - width)}"
+        yield f"{line.rstrip()}  ×{count:,}" if count > 1 else line.rstrip()
+    if rest := len(examples) - sum(count for _, count in common):
+        yield f"  and {rest:,} more"
+
+
+def _cut(text: str, width: int) -> str:
+    return text if cell_len(text) <= width else f"{set_cell_size(text, width - 1)}…"
