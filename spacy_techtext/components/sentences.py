@@ -57,7 +57,8 @@ class Sentences(Component[list[int]]):
         # Non-starts are set too, or a parser would add boundaries.
         found = np.full(len(doc), -1, np.int64)
         found[[0, *matches]] = 1
-        doc.from_array([SENT_START], np.where(given, given, found).view(np.uint64))
+        column: Any = np.where(given, given, found).view(np.uint64)
+        doc.from_array([SENT_START], column)
 
     def state(self) -> dict[str, Any]:
         return {"abbreviations": self._files.state()}

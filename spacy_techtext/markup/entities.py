@@ -18,6 +18,7 @@ _VALUE = r""""(?P<double>[^"]*+)"|'(?P<single>[^']*+)'"""
 _DECLARATION = re.compile(
     rf"{_COMMENT}|<!ENTITY\s+(?P<name>[\w.-]+)\s+(?P<kind>[CS]DATA\s+)?(?:{_VALUE})", re.DOTALL | re.IGNORECASE
 )
+_XML_OWN = ("lt", "gt", "amp", "quot", "apos")
 _MAX_ENTITY_DEPTH = 40
 _WINDOWS_RANGE = range(0x80, 0xA0)
 _SURROGATES = range(0xD800, 0xE000)
@@ -56,13 +57,7 @@ class Entities:
         for found in _DECLARATION.finditer(doctype):
             name, value = found["name"], found["double"] or found["single"] or ""
             # SDATA only names a character for a typesetter, and XML's own five cannot be changed.
-            is_placeholder = (found["kind"] or "").upper().startswith("S") or name in (
-                "lt",
-                "gt",
-                "amp",
-                "quot",
-                "apos",
-            )
+            is_placeholder = (found["kind"] or "").upper().startswith("S") or name in _XML_OWN
             if name and not (is_placeholder and _named(f"{name};")):
                 self._declared.setdefault(name, value)
 

@@ -43,7 +43,8 @@ class Writer:
 
     def supply(self, text: str) -> None:
         """Write text that the markup implies."""
-        self.write(text, self._source_end, self._source_end, False)
+        if text:
+            self.write(text, self._source_end, self._source_end, False)
 
     def space(self, source: tuple[int, int] | None = None) -> None:
         """One space, if more text follows in this block."""

@@ -21,9 +21,10 @@ _MARKS = r"[.!?…。！？][.!?…]*+"
 _COLON_BEFORE_SENTENCE = r"|:(?=\s(?:[-–] )?[«\"“]?[A-ZÆØÅ])"
 _AFTER_MARKS = rf"(?P<closers>{_CLOSERS}){_SPACED_CLOSER}(?:{_FUSED_CITATION}|{_STRIPPED_CITATION})?(?P<gap>\s*+)"
 # After the stop, but with no sentence of its own to belong to.
-_TRAILING_CITATION = re.compile(
-    rf"(?:{_BRACKETED_CITATION}[,–-]? ?){{1,20}}+\.?\s*+(?=[A-Z]|\Z)|\((?![A-Z][a-z]* [a-z]+ [a-z])[^().]{{1,{_LONGEST_CITATION}}}\)(?:\.\s++|\.?\Z)"
-)
+_TRAILING_NUMBERS = rf"(?:{_BRACKETED_CITATION}[,–-]? ?){{1,20}}+\.?\s*+(?=[A-Z]|\Z)"
+_CLAUSE = r"[A-Z][a-z]* [a-z]{3,} [a-z]"
+_TRAILING_ASIDE = rf"\((?!{_CLAUSE})[^().]{{1,{_LONGEST_CITATION}}}\)(?:\.\s++|\.?\Z)"
+_TRAILING_CITATION = re.compile(rf"{_TRAILING_NUMBERS}|{_TRAILING_ASIDE}")
 _ENUMERATOR = re.compile(r"\W{0,2}(?:\d{1,2}(?:\.\d{1,2}){0,4}|[A-Za-z]|[ivx]{2,4}|[IVX]{2,4})\)?")
 _INLINE_ENUMERATOR = re.compile(r"(?<=[^\W\d)\]]{2}[:;] )(?:\d\d?|[a-z])\)?\Z")
 _LIST_MARKER = re.compile(r"\(?(?:[a-z]|[ivx]{2,4})[.)]\s")
@@ -48,7 +49,7 @@ class SentenceSplitter:
         self._terminal = re.compile(rf"(?P<marks>{_MARKS}{colon}){_AFTER_MARKS}")
 
     def starts(self, text: str, start: int, end: int, raised: Mapping[int, int]) -> Iterator[int]:
-        """The offsets after `start`, in any order, at which sentences begin. `raised` maps a citation mark's start to its end."""
+        """The offsets after `start` at which sentences begin. `raised` maps a citation mark's start to its end."""
         if text.find("M ", start, end) >= 0 and text.find("/", start, end) >= 0:
             yield from self._around_time_stamps(text, start, end)
         asides = _Asides(text, start, end)

@@ -1,0 +1,29 @@
+# Each target makes its own virtual environment.
+PYTHON ?= python3
+
+.PHONY: demo test lint
+
+demo: .venv-demo/installed
+	.venv-demo/bin/techtext annotate assets/article.xml
+	rm -rf out/demo
+	.venv-demo/bin/techtext annotate assets/article.xml --to html -o out/demo/article.html
+	@echo "Open out/demo/article.html in a browser."
+
+test: .venv/installed
+	.venv/bin/python -m pytest --numprocesses auto
+
+lint: .venv/installed
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy --strict
+	.venv/bin/lint-imports
+
+.venv-demo/installed: pyproject.toml
+	$(PYTHON) -m venv .venv-demo
+	.venv-demo/bin/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	.venv/bin/python -m pip install --quiet --editable ".[dev]"
+	touch $@
