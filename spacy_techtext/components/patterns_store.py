@@ -1,0 +1,169 @@
+"""Write what the patterns found to a Doc, and read it back for a later instance of the component.
+
+Rules count in words. What is stored counts in characters, which retokenizing leaves valid.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import compress, count, takewhile
+from operator import itemgetter
+from typing import Any, NamedTuple
+
+from spacy.tokens import Doc, Span
+
+from spacy_techtext.annotations.store import Found, stored, write_layer
+from spacy_techtext.annotations.view import content_of, view_of
+from spacy_techtext.components.elements import words_of_characters
+from spacy_techtext.patterns.activators import Draft
+from spacy_techtext.patterns.concepts import Concepts
+from spacy_techtext.patterns.findings import FRAME_PARTS, Finding, Range, is_private
+
+_KEY = "patterns"
+# What the rules of another rulebook can see, and what other components read.
+_LASTING = frozenset(["segment", "concept", "topic", "bracket", "hide", "supply"])
+
+
+class Outcome(NamedTuple):
+    """What one instance found. `owner` names the instance whose rules it ran."""
+
+    owner: str
+    stages: list[str]  # All of the owner's that have now run.
+    finished: bool
+    findings: list[Finding]
+    segments: list[Finding]
+    frames: list[Draft]
+    concepts: list[Concepts]
+    dropped: list[Range]
+
+
+class Earlier(NamedTuple):
+    stages: list[str]
+    findings: list[Finding]
+    irrelevant: set[int]  # The numbers of the sentences.
+
+
+def read(doc: Doc, name: str, owner: str, sentences: Sequence[Range]) -> Earlier:
+    """What the instances before this one left."""
+    stages, findings, irrelevant = list[str](), list[Finding](), set[int]()
+    for results in _before(doc, name).values():
+        same_rules = results["owner"] == owner
+        stages = list(results["stages"]) if same_rules else stages
+        for action, start, end, label, rule, options, anchor in results["findings"]:
+            if same_rules or action in _LASTING:
+                words = words_of_characters(doc, start, end)
+                anchor = anchor and words_of_characters(doc, *anchor)
+                findings.append(Finding(action, *words, label, rule, options, anchor))
+        for characters in results["dropped"]:
+            start, end = words_of_characters(doc, *characters)
+            first = bisect_right(sentences, start, key=itemgetter(0)) - 1
+            irrelevant.update(range(first, bisect_left(sentences, end, key=itemgetter(0))))
+    return Earlier(stages, findings, irrelevant)
+
+
+def write(doc: Doc, name: str, outcome: Outcome) -> None:
+    offsets, data = _Offsets(doc), stored(doc)
+    kept = _LASTING if outcome.finished else _LASTING | FRAME_PARTS
+    runs = data[_KEY] = _before(doc, name)
+    runs[name] = {
+        "owner": outcome.owner,
+        "stages": outcome.stages,
+        "findings": [offsets.finding(finding) for finding in outcome.findings if finding.action in kept],
+        "frames": [offsets.frame(frame) for frame in outcome.frames],
+        "concepts": offsets.concepts(outcome.concepts),
+        "dropped": offsets.stretches(outcome.dropped),
+        "irrelevant": [offsets.sentence_start(start) for start, end in outcome.dropped if start < end],
+    }
+    _publish(data, list(runs.values()))
+    public = (segment for segment in outcome.segments if not is_private(segment.label))
+    write_layer(doc, "segments", [Found(*offsets.tokens(s.start, s.end), s.label) for s in public])
+    for finding in outcome.findings:
+        if finding.action == "tag":
+            _force_tag(span_of(doc, (finding.start, finding.end)), finding.label)
+
+
+def span_of(doc: Doc, words: Range) -> Span:
+    return Span(doc, *_Offsets(doc).tokens(*words))
+
+
+def _before(doc: Doc, name: str) -> dict[str, Any]:
+    """On a Doc that goes through the pipeline again, the results of this instance and the later ones are stale."""
+    return dict(takewhile(lambda run: run[0] != name, stored(doc).get(_KEY, {}).items()))
+
+
+def _publish(data: dict[str, Any], runs: list[Mapping[str, Any]]) -> None:
+    """Gather the results of all instances under the keys that getters and other components read."""
+    findings = [finding for run in runs for finding in run["findings"]]
+    data["irrelevant"] = sorted(start for run in runs for start in run["irrelevant"])
+    data["topics"] = list(dict.fromkeys(finding[3] for finding in findings if finding[0] == "topic"))
+    data["brackets"] = sorted([f[1], f[2], f[3]] for f in findings if f[0] == "bracket")
+    data["hidden"] = sorted([f[1], f[2]] for f in findings if f[0] == "hide")
+    data["supplied"] = sorted(
+        ([f[1], f[3], f[5].get("tag", "")] for f in findings if f[0] == "supply"), key=itemgetter(0)
+    )
+
+
+def _force_tag(span: Span, tag: str) -> None:
+    for token in span:
+        if not token.is_space:
+            token.tag_ = tag
+
+
+class _Offsets:
+    def __init__(self, doc: Doc) -> None:
+        self._doc = doc
+        self._view = view_of(doc)
+        self._content = content_of(doc)
+
+    def tokens(self, start: int, end: int) -> Range:
+        return self._content.starts[start], self._content.ends[end - 1]
+
+    def characters(self, start: int, end: int) -> Range:
+        return self._view.starts[self._content.starts[start]], self._view.ends[self._content.ends[end - 1] - 1]
+
+    def sentence_start(self, word: int) -> int:
+        """A sentence may open with white space, which is no word."""
+        token = self._content.starts[word]
+        first = self._content.ends[word - 1] if word else 0
+        while token > first and not self._doc[token].is_sent_start:
+            token -= 1
+        return self._view.starts[token]
+
+    def stretches(self, sentences: Iterable[Range]) -> list[list[int]]:
+        """Runs of adjoining sentences, each with the white space on both sides."""
+        runs: list[list[int]] = []
+        for start, end in sentences:
+            if runs and runs[-1][1] == start:
+                runs[-1][1] = end
+            else:
+                runs.append([start, end])
+        size, length = len(self._content.words), len(self._view.text)
+        return [
+            [
+                self.characters(start - 1, start)[1] if start else 0,
+                self.characters(end, end + 1)[0] if end < size else length,
+            ]
+            for start, end in runs
+        ]
+
+    def finding(self, finding: Finding) -> tuple[Any, ...]:
+        action, start, end, label, rule, options, anchor = finding
+        return action, *self.characters(start, end), label, rule, dict(options), anchor and self.characters(*anchor)
+
+    def frame(self, frame: Draft) -> dict[str, Any]:
+        return {
+            "type": frame.type,
+            "pivot": self.characters(*frame.pivot),
+            "roles": {role: [self.characters(*f) for f in sorted(fillers)] for role, fillers in frame.roles.items()},
+            "attributes": frame.attributes,
+            "negated": "negate" in frame.marks,
+            "hedged": "hedge" in frame.marks,
+            "rules": list(frame.rules),
+            "event": frame.event,
+        }
+
+    def concepts(self, concepts: list[Concepts]) -> tuple[list[int], list[int], list[Concepts]]:
+        """Where each word that has concepts starts, and the place of its concepts in a table of those that differ."""
+        starts = map(self._view.starts.__getitem__, compress(self._content.starts, concepts))
+        present = list(filter(None, concepts))
+        places = dict(zip(dict.fromkeys(present), count()))
+        return list(starts), list(map(places.__getitem__, present)), list(places)

@@ -1,0 +1,1 @@
+"""What pattern rules do: concepts, actions, events and frames."""

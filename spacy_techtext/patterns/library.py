@@ -1,0 +1,71 @@
+"""The rule and concept files of a component."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from copy import deepcopy
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+from spacy_techtext.common.datafiles import DataFile, Sources
+from spacy_techtext.common.errors import InputError
+from spacy_techtext.grammar.files import RuleFiles
+from spacy_techtext.grammar.model import Declaration
+from spacy_techtext.patterns.concepts import ConceptSource, Hierarchy, hierarchy_of
+from spacy_techtext.patterns.rulebook import DIALECT, Rulebook
+
+# Whoever wrote the rules, their frames are marked as negated or hedged.
+_ALWAYS = "modality"
+
+
+class Knowledge(NamedTuple):
+    book: Rulebook
+    hierarchy: Hierarchy
+    concept_sources: tuple[ConceptSource, ...]
+
+
+class Library:
+    """A user's files are kept as they were read, so that a saved pipeline loads without them."""
+
+    def __init__(self, rules: Sequence[str], concepts: Sequence[str]) -> None:
+        self._rules = RuleFiles("patterns", [_ALWAYS, *rules])
+        self._concepts = list(concepts)
+        self._copies: dict[str, str] = {}
+
+    def read(self) -> Knowledge:
+        book = Rulebook(self._rules.parse(DIALECT))
+        declared = (source for declaration in book.declarations for source in self._declared(declaration))
+        sources = tuple(dict.fromkeys([*map(self._open, self._concepts), *declared]))
+        return Knowledge(book, hierarchy_of(sources), sources)
+
+    def with_rules(self, path: str | Path) -> Self:
+        library = deepcopy(self)
+        library._rules.add(path)
+        return library
+
+    def state(self) -> dict[str, Any]:
+        """It is complete once the files have been read."""
+        return {"rules": self._rules.state(), "concepts": dict(self._copies)}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        self._rules.restore(state["rules"])
+        self._copies = dict(state["concepts"])
+
+    def _declared(self, declaration: Declaration) -> Iterator[ConceptSource]:
+        if declaration.keyword == "concept":
+            yield declaration
+        elif declaration.keyword == "concepts":
+            for name in declaration.words:
+                path = name if name.isidentifier() else os.path.normpath(Path(declaration.file).parent / name)
+                try:
+                    yield self._open(path)
+                except ValueError as error:
+                    raise declaration.error(f"cannot read the concepts {error}") from None
+
+    def _open(self, name: str) -> DataFile:
+        if "\0" in name or len(name) > 4096:
+            raise InputError(f"{name[:40]!r}: this is no file's name")
+        sources = Sources("concepts", ".toml", [name])
+        sources.restore({"added": [], "copies": self._copies})
+        [file] = sources
+        self._copies.update(sources.state()["copies"])
+        return file
