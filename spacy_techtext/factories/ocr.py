@@ -6,11 +6,31 @@ from spacy.language import Language
 from spacy.tokens import Doc
 
 
-@Language.factory("techtext_ocr", default_config={})
-def create_ocr(nlp: Language, name: str) -> Callable[[Doc], Doc]:
-    return lambda doc: doc  # Not built yet.
+@Language.factory(
+    "techtext_ocr",
+    default_config={"threshold": 0.5, "direct": 0.4, "indirect": 0.7, "min_length": 4, "tables": []},
+    assigns=["doc.spans", "token.norm"],
+)
+def create_ocr(
+    nlp: Language, name: str, threshold: float, direct: float, indirect: float, min_length: int, tables: list[str]
+) -> Callable[[Doc], Doc]:
+    from spacy_techtext.components.ocr import OcrCorrector
+    from spacy_techtext.ocr.entries import Similarity
+
+    return OcrCorrector(
+        nlp, name, threshold=threshold, similarity=Similarity(direct, indirect, min_length), tables=tables
+    )
 
 
-@Language.factory("techtext_kernels", default_config={})
-def create_kernels(nlp: Language, name: str) -> Callable[[Doc], Doc]:
-    return lambda doc: doc  # Not built yet.
+@Language.factory(
+    "techtext_kernels",
+    default_config={"top_words": 100, "window": 2, "max_weight": 60.0, "max_length": 12},
+    assigns=["doc.spans"],
+)
+def create_kernels(
+    nlp: Language, name: str, top_words: int, window: int, max_weight: float, max_length: int
+) -> Callable[[Doc], Doc]:
+    from spacy_techtext.components.kernels import KernelFinder
+    from spacy_techtext.ocr.islands import Growth
+
+    return KernelFinder(nlp, name, growth=Growth(top_words, window, max_weight, max_length))

@@ -1,0 +1,81 @@
+"""All that was learned from a corpus, and the format in which it is stored."""
+
+from collections.abc import Callable, Iterable, Mapping
+from copy import deepcopy
+from itertools import count
+from typing import Any
+
+from spacy_techtext.common.errors import InputError, check_version
+from spacy_techtext.ocr.core import CoreLexicon
+from spacy_techtext.ocr.corpus import Corpus
+from spacy_techtext.ocr.corrector import Corrector
+from spacy_techtext.ocr.entries import Similarity
+from spacy_techtext.ocr.learning import NOTHING, ROUNDS, Learned, learn
+from spacy_techtext.ocr.tables import Tables
+
+LEXICON_VERSION = 1
+_NAME = "the saved core lexicon"
+
+
+class Knowledge:
+    """Never changed, so that a failure while learning loses nothing."""
+
+    def __init__(
+        self,
+        language: str,
+        similarity: Similarity,
+        corpus: Corpus | None = None,
+        learned: Learned = NOTHING,
+        saved_entries: Mapping[str, Any] | None = None,
+    ) -> None:
+        self._language = language
+        self._corpus = corpus or Corpus()
+        self._learned = learned
+        self._corrector: Corrector | None = None
+        self.lexicon = CoreLexicon(self._corpus, similarity, saved_entries)
+
+    def corrector(self, tables: Tables) -> Corrector:
+        if self._corrector is None:
+            self._corrector = Corrector(self._language, tables, self._corpus, self._learned)
+        return self._corrector
+
+    def updated(self, texts: Iterable[str], tables: Tables, progress: Callable[[int, int], None] | None) -> "Knowledge":
+        steps = count(1)
+
+        def advance() -> None:
+            if progress:
+                progress(next(steps), ROUNDS + 1)
+
+        corpus, corrector = deepcopy(self._corpus), self.corrector(tables)
+        for text in texts:
+            corrector.count(text, corpus)
+        corpus.settle()
+        learned = learn(corpus.word_counts(), self._language, tables, advance)
+        knowledge = Knowledge(self._language, self.lexicon.similarity, corpus, learned)
+        advance()
+        return knowledge
+
+    def state(self) -> dict[str, Any]:
+        counts, confusions, misread, error_rate = self._learned
+        return {
+            "version": LEXICON_VERSION,
+            "corpus": self._corpus.state(),
+            "entries": self.lexicon.state(),
+            "counts": list(counts.items()),
+            "confusions": [[*edit, cost] for edit, cost in confusions.items()],
+            "misread": list(misread.items()),
+            "error_rate": error_rate,
+        }
+
+    def restored(self, state: Mapping[str, Any]) -> "Knowledge":
+        check_version(state.get("version"), LEXICON_VERSION, _NAME)
+        try:
+            confusions = {(read, printed): cost for read, printed, cost in state["confusions"]}
+            learned = Learned(dict(state["counts"]), confusions, dict(state["misread"]), state["error_rate"])
+            corpus = Corpus.restored(state["corpus"])
+            return Knowledge(self._language, self.lexicon.similarity, corpus, learned, state["entries"])
+        except (KeyError, TypeError, ValueError):
+            raise InputError(f"{_NAME} is damaged; learn it again") from None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_corrector": None}

@@ -1,0 +1,39 @@
+"""Words as a scanner leaves them. They may hold stray marks, so they are found in the text and not among tokens."""
+
+import re
+from itertools import accumulate
+from typing import NamedTuple
+
+LONGEST_WORD = 40
+HYPHENS = "-‐‑\u00ad¬"
+ODD_MARKS = frozenset("^{}[]|\\~■□▪•�")  # Prose hardly ever has these in or after a word.
+
+_BETWEEN = rf"\s/–—−…{re.escape(HYPHENS)}"
+_PUNCTUATION = re.escape(".,;:?\"'“”„‘’‚«»()[{*†‡¿¡`")
+_EDGE = rf"[^{_BETWEEN}{_PUNCTUATION}]"
+_WORD = re.compile(rf"({_EDGE}(?:[^{_BETWEEN}]*{_EDGE})?)")
+_LIGATURES = {0xFB00: "ff", 0xFB01: "fi", 0xFB02: "fl", 0xFB03: "ffi", 0xFB04: "ffl", 0xFB05: "st", 0xFB06: "st"}
+_LIGATURE = re.compile("[\ufb00-\ufb06]")
+
+
+class Words(NamedTuple):
+    """Word `i` stands for `text[starts[i]:ends[i]]`, and `gaps[i]` is what comes before it."""
+
+    words: list[str]
+    starts: list[int]
+    ends: list[int]
+    gaps: list[str]
+
+
+def scan(text: str) -> Words:
+    """The text's words, with their ligatures spelled out."""
+    parts = _WORD.split(text)
+    offsets = list(accumulate(map(len, parts)))
+    words = parts[1::2]
+    if _LIGATURE.search(text):
+        words = [word.translate(_LIGATURES) for word in words]
+    return Words(words, offsets[:-1:2], offsets[1::2], parts[:-1:2])
+
+
+def has_letters(word: str) -> bool:
+    return any(map(str.isalpha, word))
