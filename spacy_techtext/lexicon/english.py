@@ -1,6 +1,6 @@
 """What counts as ordinary English: a word list, and the regular ways of making more words."""
 
-from functools import cache, cached_property
+from functools import cache
 
 from spacy_techtext.common.datafiles import shipped
 
@@ -10,32 +10,26 @@ _MOST_AFFIXES = 3
 _LONGEST_WORD = 40
 
 
+def word_list(name: str) -> list[str]:
+    """`words` is ordinary English, commonest first; `rare` is what only large dictionaries have."""
+    return shipped(f"english/{name}.txt").text.splitlines()[1:]
+
+
 class English:
     def __init__(self) -> None:
         file = shipped("english/affixes.toml")
-        table = file.table(["prefixes", "words", "suffixes", "spellings"])
+        table = file.table(["prefixes", "words", "suffixes"])
         self._prefixes = tuple(file.words(table, "prefixes"))
         self._stems_of: dict[str, list[str]] = table["suffixes"]
         self._suffixes = tuple(self._stems_of)
-        self._spellings: dict[str, str] = table["spellings"]
-        self.words = shipped("english/words.txt").text.split("\n")[1:-1]  # Commonest first, then names.
-        self._known = {*self.words, *file.words(table, "words"), *self._prefixes}
+        self._known = {*word_list("words"), *file.words(table, "words"), *self._prefixes}
 
     def is_listed(self, word: str) -> bool:
         return word in self._known
 
     def is_ordinary(self, word: str) -> bool:
         """Whether a word in lower case, or with a capital, is listed or regularly formed from one that is."""
-        if word in self._known or (lower := word.lower()) in self._known:
-            return True
-        if len(word) > _LONGEST_WORD:
-            return False
-        variants = [lower.replace(ours, theirs) for ours, theirs in self._spellings.items() if ours in lower[2:]]
-        return any(self._is_formed(variant, _MOST_AFFIXES) for variant in (lower, *variants))
-
-    def rank(self, word: str) -> int | None:
-        """0 for the commonest word."""
-        return self._ranks.get(word)
+        return word in self._known or (len(word) <= _LONGEST_WORD and self._is_formed(word.lower(), _MOST_AFFIXES))
 
     def _is_formed(self, word: str, affixes: int) -> bool:
         if word in self._known:
@@ -52,10 +46,6 @@ class English:
             rests = [word.removeprefix(prefix) for prefix in filter(word.startswith, self._prefixes)]
             stems += [rest for rest in rests if len(rest) >= _SHORTEST_AFTER_PREFIX]
         return stems
-
-    @cached_property
-    def _ranks(self) -> dict[str, int]:
-        return {word: rank for rank, word in enumerate(self.words)}
 
 
 @cache
