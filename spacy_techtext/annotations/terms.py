@@ -6,6 +6,8 @@ from spacy.tokens import Span
 
 from spacy_techtext.annotations.store import layer_value
 
+LAYER = "terms"
+
 
 @dataclass(frozen=True, slots=True)
 class Entry:
@@ -20,7 +22,8 @@ class Entry:
 
 def get_entry(span: Span) -> Entry | None:
     """None for anything but a term, and for chemical notation that was recognised without an entry."""
-    value = layer_value(span, "terms")
-    if not value or "form" not in value:
+    value = layer_value(span, LAYER)
+    if not value or "entry" not in value:
         return None
-    return Entry(value["form"], value["category"], value["id"] or None, value["tag"] or None, tuple(value["concepts"]))
+    form, category, entry_id, tag = value["entry"]
+    return Entry(form, category, entry_id or None, tag or None, tuple(value["concepts"]))

@@ -5,17 +5,23 @@ from functools import cached_property
 from os import PathLike, fspath
 from typing import Any
 
+from spacy.scorer import Scorer as SpacyScorer
 from spacy.tokens import Doc
+from spacy.training import Example
 
-from spacy_techtext.annotations.store import Found, write_layer
+from spacy_techtext.annotations.store import Found, layer_spans, write_layer
+from spacy_techtext.annotations.terms import LAYER
 from spacy_techtext.annotations.view import view_of
+from spacy_techtext.common.datafiles import Sources
 from spacy_techtext.common.errors import InputError
-from spacy_techtext.components.base import Component
+from spacy_techtext.components.base import Component, Scorer
 from spacy_techtext.components.passage import DocPassage
-from spacy_techtext.lexicon.agreement import Styled
+from spacy_techtext.lexicon.chemistry.tables import Tables
 from spacy_techtext.lexicon.entries import Entry, Terminology, entries_of
 from spacy_techtext.lexicon.matcher import Lexicon, Term
+from spacy_techtext.lexicon.passage import Styled
 from spacy_techtext.lexicon.readers import is_shipped, load_lexicon
+from spacy_techtext.lexicon.table import Table
 from spacy_techtext.markup.reader import read_fragment
 
 _PLURAL_TAGS = {"NN": "NNS", "NNP": "NNPS"}
@@ -24,11 +30,12 @@ _PLURAL_TAGS = {"NN": "NNS", "NNP": "NNPS"}
 class TermFinder(Component[list[Found]]):
     """Marks the longest matches of its lexicons' entries, and chemical notation."""
 
-    def __init__(self, name: str, lexicons: Iterable[str]) -> None:
-        super().__init__(name)
+    def __init__(self, name: str, *, lexicons: Iterable[str], chemistry: Iterable[str], scorer: Scorer | None) -> None:
+        super().__init__(name, scorer)
         self._names = list(dict.fromkeys(lexicons))
-        self._copies: dict[str, Terminology] = {}  # Of the user's files that the config names.
-        self._added: list[Terminology] = []
+        self._chemistry = Sources("chemistry", ".toml", chemistry)
+        self._copies: dict[str, Table] = {}  # Of the user's files that the config names.
+        self._added: list[Table] = []
 
     def add_entries(self, entries: Iterable[Mapping[str, object]]) -> None:
         """Add dicts with a `form` and, optionally, `synonyms`, `category`, `id`, `tag`, `concepts` and `standalone`."""
@@ -38,72 +45,81 @@ class TermFinder(Component[list[Found]]):
                 checked += entries_of(record)
             except InputError as error:
                 raise InputError(f"entry {number}: {error}") from None
-        self._add(Terminology(checked, {}))
+        self._add(Table.of(Terminology(checked, {})))
 
     def add_file(self, path: str | PathLike[str]) -> None:
         """Add a JSONL file, a table, a word list or an OBO ontology."""
-        self._add(load_lexicon(fspath(path)))
+        self._add(Table.of(load_lexicon(fspath(path))))
 
     def match(self, doc: Doc) -> list[Found]:
         passage = DocPassage(doc)
         return [
-            Found(*passage.tokens(term.start, term.end), term.entry.category, self._value(term), term.entry.id)
+            Found(*passage.tokens(term.start, term.end), term.entry.category, _value(term), term.entry.id)
             for term in self._lexicon.find(passage)
         ]
 
     def set_annotations(self, doc: Doc, matches: list[Found]) -> None:
-        write_layer(doc, "terms", matches)
+        write_layer(doc, LAYER, matches)
         for term in matches:
-            if term.value.get("tag"):
+            if "tag" in term.value:
                 _set_tags(doc, term)
 
     def state(self) -> dict[str, Any]:
         return {
-            "copies": {name: self._open(name) for name in self._names if not is_shipped(name)},
-            "added": self._added,
+            "copies": {name: self._open(name)._asdict() for name in self._names if not is_shipped(name)},
+            "added": [table._asdict() for table in self._added],
+            "chemistry": self._chemistry.state(),
         }
 
     def restore(self, state: Mapping[str, Any]) -> None:
-        self._copies = {name: _restored(*saved) for name, saved in state["copies"].items()}
-        self._added = [_restored(*saved) for saved in state["added"]]
+        self._copies = {name: Table.restored(saved) for name, saved in state["copies"].items()}
+        self._added = list(map(Table.restored, state["added"]))
+        self._chemistry.restore(state["chemistry"])
 
     @cached_property
     def _lexicon(self) -> Lexicon:
-        lexicon = Lexicon(_read_markup)
-        for terminology in (*map(self._open, self._names), *self._added):
-            lexicon.add(terminology)
+        lexicon = Lexicon(_read_markup, Tables(self._chemistry))
+        for table in (*map(self._open, self._names), *self._added):
+            lexicon.add(table)
         return lexicon
 
-    def _open(self, name: str) -> Terminology:
-        if is_shipped(name):
-            return load_lexicon(name)
-        if name not in self._copies:
-            self._copies[name] = load_lexicon(name)
-        return self._copies[name]
+    def _open(self, name: str) -> Table:
+        table = self._copies.get(name) or Table.of(load_lexicon(name))
+        if not is_shipped(name):
+            self._copies[name] = table
+        return table
 
-    def _add(self, terminology: Terminology) -> None:
-        self._lexicon.add(terminology)
-        self._added.append(terminology)
+    def _add(self, table: Table) -> None:
+        self._lexicon.add(table)
+        self._added.append(table)
 
-    def _value(self, term: Term) -> dict[str, Any]:
-        entry = term.entry
-        value: dict[str, Any] = {"concepts": self._lexicon.concepts_of(entry)}
-        if entry.form:
-            value |= {"form": entry.form, "category": entry.category, "id": entry.id, "tag": entry.tag}
-            value["plural"] = term.is_plural
-        return value
+
+def lexicon_of(finder: TermFinder) -> Lexicon:
+    """For the workbench, which asks about words outside any Doc."""
+    return finder._lexicon
+
+
+def score_terms(examples: Iterable[Example], **settings: Any) -> dict[str, Any]:
+    """Precision, recall and F-score of the terms with their categories, and of each category."""
+    return SpacyScorer.score_spans(examples, LAYER, getter=layer_spans, has_annotation=lambda doc: LAYER in doc.spans)
+
+
+def _value(term: Term) -> dict[str, Any]:
+    entry = term.entry
+    value: dict[str, Any] = {"concepts": entry.concepts}
+    if entry.form:
+        value["entry"] = (entry.form, entry.category, entry.id, entry.tag)
+    if entry.tag:
+        value["tag"] = _PLURAL_TAGS.get(entry.tag, entry.tag) if term.is_plural else entry.tag
+    return value
 
 
 def _set_tags(doc: Doc, term: Found) -> None:
     """Tag the term's words, but not its punctuation. A plural is marked on the last."""
-    words, tag = view_of(doc).words, term.value["tag"]
+    words, (*_, tag) = view_of(doc).words, term.value["entry"]
     for at in range(term.start, term.end):
         if not doc[at].tag and (term.end - term.start == 1 or any(map(str.isalnum, words[at]))):
-            doc[at].tag_ = _PLURAL_TAGS.get(tag, tag) if term.value["plural"] and at == term.end - 1 else tag
-
-
-def _restored(rows: list[list[Any]], parents: Mapping[str, list[str]]) -> Terminology:
-    return Terminology([Entry._make([*row[:4], tuple(row[4]), row[5]]) for row in rows], parents)
+            doc[at].tag_ = term.value["tag"] if at == term.end - 1 else tag
 
 
 def _read_markup(form: str) -> Styled:

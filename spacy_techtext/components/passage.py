@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import accumulate
 
@@ -9,12 +10,15 @@ from spacy.tokens import Doc
 
 from spacy_techtext.annotations.document import structure_of
 from spacy_techtext.annotations.view import content_of, sentence_bounds, view_of
-from spacy_techtext.lexicon.agreement import Capitals, Styled, Styles
+from spacy_techtext.lexicon.passage import Capitals, Styled, Styles
+from spacy_techtext.lexicon.spelling import DASHES
+from spacy_techtext.markup.structure import Style
 
 _HEADINGS = {"title", "heading"}
 _SENTENCE_ENDS = {".", "!", "?", ":"}
 _BEFORE_FIRST_WORD = re.compile(r"[^\w,;]+|\d[\d.]*|[A-Za-z]|[ivx]+")  # Quotes, brackets and list markers.
 _LOOK_BACK = 4
+_MOST_STYLES = 50
 _NEIGHBOURS = 6
 _MINOR_WORD = 4  # The letters of the longest word that title case leaves alone.
 
@@ -40,7 +44,20 @@ class DocPassage:
             text += self.gap_before(at) + self.words[at]
         return Styled(text, self._styles(start, end, len(text))) if self._structure.styles else Styled(text)
 
+    def has_styles(self, start: int, end: int) -> bool:
+        return bool(self._structure.styles and self._styles_near(start, end)[2])
+
+    def run_around(self, at: int, earliest: int, latest: int) -> tuple[int, int]:
+        start, end, latest = at, at + 1, min(latest, len(self.words))
+        while start > earliest and self._is_attached(start):
+            start -= 1
+        while end < latest and self._is_attached(end):
+            end += 1
+        return start, end
+
     def is_unbroken(self, start: int, end: int) -> bool:
+        if end - start == 1:
+            return True
         first, last = self.tokens(start, end)
         return bisect_right(self._breaks, first) == bisect_left(self._breaks, last)
 
@@ -49,14 +66,22 @@ class DocPassage:
             return True
         return self._is_in_heading(start) or self._is_among_capitals(start, capitals)
 
+    def _is_attached(self, at: int) -> bool:
+        gap = self.gap_before(at)
+        return not gap or (self.words[at - 1][-1] in DASHES and gap.count("\n") == 1)
+
     def _styles(self, start: int, end: int, length: int) -> Styles:
-        first, last = self.tokens(start, end)
-        left, right = self._view.starts[first], self._view.ends[last - 1]
+        left, right, near = self._styles_near(start, end)
         if right - left != length:
             return ()  # An OCR repair has moved the characters.
-        styles = self._structure.styles
-        near = styles[bisect_right(self._style_reach, left) : bisect_left(styles, (right,))]
         return [(max(s.start, left) - left, min(s.end, right) - left, s.style) for s in near if s.end > left]
+
+    def _styles_near(self, start: int, end: int) -> tuple[int, int, Sequence[Style]]:
+        left, right = self._view.starts[self._starts[start]], self._view.ends[self._ends[end - 1] - 1]
+        styles = self._structure.styles
+        last = bisect_left(styles, (right,))
+        # One long style would otherwise bring every style inside it along.
+        return left, right, styles[max(bisect_right(self._style_reach, left), last - _MOST_STYLES) : last]
 
     def _opens_sentence(self, start: int) -> bool:
         for at in range(start, max(start - _LOOK_BACK, -1), -1):

@@ -14,6 +14,7 @@ from spacy_techtext.common.datafiles import Sources
 from spacy_techtext.components.base import Component, Scorer
 from spacy_techtext.components.citations import CitationFinder, score_citations, style_named
 from spacy_techtext.components.quantities import QuantityFinder, score_quantities
+from spacy_techtext.components.unknown import UnknownFinder
 from spacy_techtext.notation.bibliography.entries import Entry
 from spacy_techtext.notation.cues import language_files
 from spacy_techtext.notation.manuscript import Stretches
@@ -42,7 +43,9 @@ class Subgrammar(Component[Matches]):
         self._style = style_named(citation_style)
         self._sources = {
             "units": Sources("units", ".toml", units),
-            "citation_words": Sources("citations", ".toml", [*language_files("citations", self._lang), *citation_words]),
+            "citation_words": Sources(
+                "citations", ".toml", [*language_files("citations", self._lang), *citation_words]
+            ),
         }
 
     @cached_property
@@ -53,13 +56,18 @@ class Subgrammar(Component[Matches]):
     def _quantities(self) -> QuantityFinder:
         return QuantityFinder(self._lang, self._sources["units"], self._decimal)
 
+    @cached_property
+    def _unknowns(self) -> UnknownFinder:
+        return UnknownFinder(self._lang)
+
     def match(self, doc: Doc) -> Matches:
         terms = [(span.start, span.end) for span in layer_spans(doc, "terms")]
         citations, crossrefs, entries, taken = self._citations.match(doc, terms)
         taken = Stretches(taken + terms).ranges()
         quantities = self._quantities.match(doc, taken)
+        unknown = self._unknowns.match(doc, sorted(taken + [found[:2] for found in quantities]))
         return Matches(
-            {"citations": citations, "crossrefs": crossrefs, "quantities": quantities, "unknown": []}, entries
+            {"citations": citations, "crossrefs": crossrefs, "quantities": quantities, "unknown": unknown}, entries
         )
 
     def set_annotations(self, doc: Doc, matches: Matches) -> None:

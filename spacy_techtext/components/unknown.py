@@ -17,6 +17,7 @@ _HYPHENS = {"-", "‐", "‑"}
 _CLITIC = re.compile(r"['’](?:s|d|m|t|ll|re|ve)$|n['’]t$", re.IGNORECASE)
 _ADDRESS = re.compile(r"://|^www\.|\w@\w")
 _NUMERAL = re.compile(r"[\W\d_]+(?:st|nd|rd|th|s)?")
+_ROMAN_NUMERAL = re.compile(r"X{0,2}(?:IX|IV|V?I{1,3})|XV")
 _LETTERS = re.compile(r"[^\W\d_]+")
 _SHORTEST_WORD_IN_CAPITALS = 5  # Shorter ones are acronyms, unless their neighbours are in capitals too.
 _LONGEST_AFFIX = 3
@@ -98,6 +99,8 @@ class UnknownFinder:
         if len(word) == 1:
             return _Kind.ORDINARY
         if word.isupper():
+            if _ROMAN_NUMERAL.fullmatch(word):
+                return _Kind.ORDINARY
             if self._english and not self._english.is_ordinary(word.capitalize()):
                 return _Kind.NOTATION
             return _Kind.CAPITALS if len(word) < _SHORTEST_WORD_IN_CAPITALS else _Kind.ORDINARY

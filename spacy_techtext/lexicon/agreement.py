@@ -2,33 +2,18 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
-from enum import IntEnum
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
+from spacy_techtext.lexicon.passage import Capitals, Styled, Styles
 from spacy_techtext.lexicon.spelling import DASHES, GREEK, SAME_MARKS
-
-Styles = Sequence[tuple[int, int, str]]
 
 _SCRIPTS = frozenset({"sup", "sub"})
 _SCRIPT_OF = {"<super>": "sup", "<sub>": "sub"}
 _LETTERS = re.compile(r"[^\W\d_]+")
 _PARTING_DASH = re.compile(r"^ +-|- +$")  # Unlike a hyphen at the end of a line.
 _LONGEST_CACHED = 200
-
-
-class Styled(NamedTuple):
-    text: str
-    styles: Styles = ()
-
-
-class Capitals(IntEnum):
-    """The capitals that the text has beyond its entry's, and that only its place can excuse."""
-
-    NONE = 0
-    INITIAL = 1
-    ALL = 2
 
 
 class _Spelling(NamedTuple):

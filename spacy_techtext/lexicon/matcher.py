@@ -1,34 +1,31 @@
 """Choose a passage's terms: the longest first, among entries and chemical notation."""
 
 import re
-from collections.abc import Callable, Sequence
-from typing import NamedTuple, Protocol
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
-from spacy_techtext.lexicon.agreement import Capitals, Styled, compare, with_small_capitals
-from spacy_techtext.lexicon.entries import Entry, Terminology, ancestry
+from spacy_techtext.lexicon.agreement import compare, with_small_capitals
+from spacy_techtext.lexicon.chemistry.finder import Chemistry
+from spacy_techtext.lexicon.chemistry.names import Kind
+from spacy_techtext.lexicon.chemistry.tables import Tables
+from spacy_techtext.lexicon.entries import Entry, ancestry
 from spacy_techtext.lexicon.lookup import Hit, PhraseIndex
+from spacy_techtext.lexicon.passage import Capitals, Passage, Styled
+from spacy_techtext.lexicon.table import Table
 
+CHEMICAL = "CHEMICAL"
 _END_TAG = r"</[A-Za-z][\w.:-]*>"
 _SCRIPT_TAG = r"<su[bp]>"
 _ENTITY = r"&#?\w+;"
 _MARKUP = re.compile(f"{_END_TAG}|{_SCRIPT_TAG}|{_ENTITY}", re.IGNORECASE)
-
-
-class Passage(Protocol):
-    """Words, and what surrounds them. All ranges count words."""
-
-    words: list[str]
-
-    def written(self, start: int, end: int) -> Styled: ...
-
-    def is_unbroken(self, start: int, end: int) -> bool:
-        """Whether the words lie in one sentence and one block."""
-
-    def excuses(self, start: int, capitals: Capitals) -> bool:
-        """Whether any word would have such capitals here."""
+_CACHED_ENTRIES = 20_000
 
 
 class Term(NamedTuple):
+    """Chemical notation has an entry without a form."""
+
     start: int
     end: int
     entry: Entry
@@ -38,59 +35,82 @@ class Term(NamedTuple):
 class Lexicon:
     """Entries from any number of terminologies. `read_markup` reads the forms that are written in markup."""
 
-    def __init__(self, read_markup: Callable[[str], Styled]) -> None:
+    def __init__(self, read_markup: Callable[[str], Styled], chemistry: Tables) -> None:
         self._read_markup = read_markup
-        self._entries: list[Entry] = []
+        self._tables: list[Table] = []
+        self._first_numbers = [0]
         self._marked_up: dict[str, Styled] = {}
         self._parents: dict[str, list[str]] = {}
         self._index = PhraseIndex()
+        self._entry = lru_cache(_CACHED_ENTRIES)(self._look_up)
+        self.chemistry = Chemistry(chemistry, self._chemical_kind)
 
-    def add(self, terminology: Terminology) -> None:
-        self._index.add([self._text_of(entry.form) for entry in terminology.entries], len(self._entries))
-        self._entries += terminology.entries
-        for concept, parents in terminology.parents.items():
-            self._parents.setdefault(concept, []).extend(parents)
-
-    def concepts_of(self, entry: Entry) -> list[str]:
-        return ancestry((entry.category, *entry.concepts), self._parents)
+    def add(self, table: Table) -> None:
+        texts = [self._text_of(form) if "<" in form or "&" in form else form for form in table.forms]
+        self._index.add(texts, self._first_numbers[-1])
+        self._tables.append(table)
+        self._first_numbers.append(self._first_numbers[-1] + len(texts))
+        for concept, parents in table.parents.items():
+            self._parents.setdefault(concept, []).extend(map(str.lower, parents))
+        self._entry.cache_clear()
+        self.chemistry.forget()
 
     def entry_for(self, text: str) -> Entry | None:
         """The entry that this text is a way to write, in whatever case its place may call for."""
-        for number in self._index.entries_under(text):
-            if compare(self._form(self._entries[number]), Styled(text), is_plural=False) is not None:
-                return self._entries[number]
+        for entry, form in map(self._entry, self._index.entries_under(text)):
+            if compare(form, Styled(text), is_plural=False) is not None:
+                return entry
         return None
 
-    def find(self, passage: Passage, recognised: Sequence[Term] = ()) -> list[Term]:
-        """Terms that do not overlap, in order. An entry outranks a recognised term of the same extent."""
+    def forms(self) -> Iterator[str]:
+        """As they are written in the lexicons."""
+        return (form for table in self._tables for form in table.forms)
+
+    def find(self, passage: Passage) -> list[Term]:
+        """Terms that do not overlap, in order. An entry outranks chemical notation of the same extent."""
         matches: dict[tuple[int, int], Term] = {}
         for hit in self._index.find(passage.words):
             rival = matches.get(hit[:2])
             if (rival is None or (rival.is_plural and not hit.is_plural)) and (term := self._confirm(hit, passage)):
                 matches[hit[:2]] = term
-        for term in recognised:
-            matches.setdefault(term[:2], term)
+        for start, end, concept in self.chemistry.find(passage):
+            if (start, end) not in matches and passage.is_unbroken(start, end):
+                matches[start, end] = Term(start, end, Entry("", CHEMICAL, concepts=(CHEMICAL.lower(), concept)))
         return _longest([term for term in matches.values() if term.entry.standalone], passage.words)
 
     def _confirm(self, hit: Hit, passage: Passage) -> Term | None:
         start, end, numbers, is_plural = hit
-        if end - start > 1 and not passage.is_unbroken(start, end):
+        entry, form = self._entry(numbers[0])
+        if end - start == 1 and passage.words[start] == entry.form and entry.form.isascii():
+            return Term(start, end, entry, is_plural)  # Nothing about a plain word can contradict it.
+        if not passage.is_unbroken(start, end):
             return None
         written, excused = passage.written(start, end), None
-        for number in numbers:
-            entry = self._entries[number]
-            capitals = compare(self._form(entry), written, is_plural)
+        for entry, form in map(self._entry, numbers):
+            capitals = compare(form, written, is_plural)
             if capitals is Capitals.NONE:
                 return Term(start, end, entry, is_plural)
             if capitals and not excused and passage.excuses(start, capitals):
                 excused = Term(start, end, entry, is_plural)
         return excused
 
-    def _form(self, entry: Entry) -> Styled:
-        return self._marked_up.get(entry.form) or Styled(entry.form)
+    def _look_up(self, number: int) -> tuple[Entry, Styled]:
+        """An entry with its category and all ancestors among its concepts, and its form as a reader sees it."""
+        at = bisect_right(self._first_numbers, number) - 1
+        entry = self._tables[at].entry(number - self._first_numbers[at])
+        concepts = tuple(ancestry((entry.category, *entry.concepts), self._parents))
+        return entry._replace(concepts=concepts), self._marked_up.get(entry.form) or Styled(entry.form)
+
+    def _chemical_kind(self, word: str) -> Kind | None:
+        entry = self.entry_for(word)
+        if entry is None or CHEMICAL.lower() not in entry.concepts or not entry.standalone:
+            return None
+        if "nucleic acid" in entry.concepts:
+            return Kind.OTHER  # What is attached to "DNA" or "mRNA" is a count or a gene, never a locant.
+        return Kind.ELEMENT if "element" in entry.concepts else Kind.SUBSTANCE
 
     def _text_of(self, form: str) -> str:
-        if not (("<" in form or "&" in form) and _MARKUP.search(form)):
+        if not _MARKUP.search(form):
             return form
         text, styles = self._read_markup(form)
         self._marked_up[form] = Styled(with_small_capitals(text, styles), styles)
@@ -98,12 +118,24 @@ class Lexicon:
 
 
 def _longest(terms: list[Term], words: Sequence[str]) -> list[Term]:
-    if len(terms) < 2:
-        return terms
+    """Each cluster of overlapping terms is settled by itself, and most clusters are one term."""
+    chosen: list[Term] = []
+    cluster: list[Term] = []
+    reach = 0
+    for term in sorted(terms):
+        if term.start >= reach and cluster:
+            chosen += cluster if len(cluster) == 1 else _settled(cluster, words)
+            cluster = []
+        cluster.append(term)
+        reach = max(reach, term.end)
+    return chosen + _settled(cluster, words)
+
+
+def _settled(cluster: list[Term], words: Sequence[str]) -> list[Term]:
     chosen: list[Term] = []
     taken: set[int] = set()
-    for term in sorted(terms, key=lambda term: (-sum(map(len, words[term.start : term.end])), term.start)):
+    for term in sorted(cluster, key=lambda term: -sum(map(len, words[term.start : term.end]))):
         if taken.isdisjoint(extent := range(term.start, term.end)):
             taken.update(extent)
             chosen.append(term)
-    return sorted(chosen, key=lambda term: term.start)
+    return sorted(chosen)

@@ -1,0 +1,1 @@
+"""Chemical notation, which is an unbounded class of terms: formulae and systematic names."""

@@ -1,0 +1,162 @@
+"""Find a passage's formulae and systematic names, wherever its tokenizer has cut them."""
+
+import re
+from collections.abc import Callable, Iterator
+from itertools import accumulate
+
+from spacy_techtext.lexicon.chemistry.formulae import LONGEST_FORMULA, Formulae, has_formula_shape
+from spacy_techtext.lexicon.chemistry.names import Kind, Names
+from spacy_techtext.lexicon.chemistry.tables import Tables
+from spacy_techtext.lexicon.memo import Memo
+from spacy_techtext.lexicon.passage import Passage, Styled
+from spacy_techtext.lexicon.spelling import DASHES
+
+_SMALL_FORMS = {
+    "sup": str.maketrans("0123456789+-−–", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻"),
+    "sub": str.maketrans("0123456789+-−–xn", "₀₁₂₃₄₅₆₇₈₉₊₋₋₋ₓₙ"),
+}
+_LETTERS = re.compile(r"[A-Za-zÀ-ÖØ-öø-ÿ]+")
+_SYMBOL = re.compile(r"[A-Z][a-z]?")
+_POLYMER = re.compile(r"[Pp]oly ?[(\[](?P<monomer>[\w,′'\s-]{5,80})[)\]]")
+_BEFORE_NOTATION = frozenset(f"{DASHES})]}}")
+_AFTER_NOTATION = frozenset(f"{DASHES}([{{+⁺⁻)]")
+_SIGNS = frozenset(f"{DASHES}+")
+_ANIONS = ("ate", "ide", "ite")
+_CLOSES_ION = re.compile(r"[^\w/+−–-]|/[^+−–-]|[-‐–][^\W\d]|$")  # Unlike "K+1" and the genotype "Cl+/-".
+_MOST_WORDS = 150  # Of one run without white space.
+_MOST_POLYMER_WORDS = 20
+_ALWAYS, _IF_ATTACHED = 1, 2
+
+Range = tuple[int, int]
+
+
+class Chemistry:
+    """Words are looked at one by one only once for each spelling, and so are runs of words."""
+
+    def __init__(self, tables: Tables, listed: Callable[[str], Kind | None]) -> None:
+        self._symbols = tables.states
+        self._classes = tables.classes
+        self._formulae = Formulae(tables)
+        self._names = Names(tables, self._formulae, listed)
+        self._clues = Memo(self._clue)
+        self._analyses = Memo(self._analyse)
+
+    def find(self, passage: Passage) -> Iterator[tuple[int, int, str]]:
+        """Ranges of words, which may overlap, each with its concept."""
+        if not self._symbols:
+            return
+        words, done = passage.words, 0
+        names: list[Range] = []
+        for at in self._clues.positions(words):
+            if at < done or (self._clues[words[at]] == _IF_ATTACHED and not _has_attachment(words, at)):
+                continue
+            start, done = passage.run_around(at, max(done, at - _MOST_WORDS), at + _MOST_WORDS)
+            for first, last, is_name in self._analyses[_cut_text(passage, start, done)]:
+                if is_name:
+                    names.append((start + first, start + last))
+                else:
+                    yield start + first, start + last, "formula"
+            if words[at][:4] in ("poly", "Poly"):
+                names += self._polymer(passage, at)
+        for start, end in self._with_other_words(names, passage):
+            yield start, end, "systematic name"
+
+    def forget(self) -> None:
+        """To be called once the lexicon has changed."""
+        self._clues.clear()
+        self._analyses.clear()
+
+    def is_substance(self, word: str) -> bool:
+        return self._names.kind_of(word) in (Kind.SUBSTANCE, Kind.ELEMENT, Kind.GUESS)
+
+    def _clue(self, word: str) -> int:
+        """Whether notation may hold this word."""
+        if word in ("poly", "Poly") or word.startswith(("poly(", "Poly(")):
+            return _ALWAYS
+        if word.isalpha() and word.isascii() and self._names.kind_of(word) not in (Kind.OTHER, Kind.LOCANT, Kind.STATE):
+            return _IF_ATTACHED
+        if has_formula_shape(word) and (symbols := _SYMBOL.findall(word)):
+            if self._formulae.is_formula(word):
+                return _ALWAYS
+            if all(symbol in self._symbols for symbol in symbols):
+                return _IF_ATTACHED if word.isalpha() else _ALWAYS
+        return _ALWAYS * (
+            not (word.isalpha() and word.isascii()) and any(map(self.is_substance, _LETTERS.findall(word)))
+        )
+
+    def _analyse(self, cut_text: str) -> list[tuple[int, int, bool]]:
+        """The names and formulae among words that have only a space between them to show the cuts."""
+        words = cut_text.split(" ")
+        text, edges = "".join(words), list(accumulate(map(len, words), initial=0))
+        word_at = {edge: at for at, edge in enumerate(edges)}
+        names = [ends for ends in self._names.find(text) if word_at.keys() >= set(ends)]
+        found = [(word_at[start], word_at[end], True) for start, end in names]
+        for first, start in enumerate(edges[:-1]):
+            if start and text[start - 1].isalnum():
+                continue
+            for last in range(first + 1, len(edges)):
+                end = edges[last]
+                if end - start > LONGEST_FORMULA or not has_formula_shape(text[start:end]):
+                    break
+                if _may_end_formula(text, end) and self._formulae.is_formula(text[start:end]):
+                    found.append((first, last, False))
+        return found
+
+    def _polymer(self, passage: Passage, at: int) -> Iterator[Range]:
+        words = passage.words
+        nearby = range(at, min(at + _MOST_POLYMER_WORDS, len(words)))
+        end = next((last + 1 for last in nearby if words[last][-1] in ")]"), at + 1)
+        polymer = _POLYMER.fullmatch(passage.written(at, end).text)
+        if polymer and any(map(self.is_substance, _LETTERS.findall(polymer["monomer"]))):
+            yield at, end
+
+    def _with_other_words(self, names: list[Range], passage: Passage) -> list[Range]:
+        """Names of several words: "2-methylbutanoic acid", "ethyl 4-aminobenzoate", "phorbol 12-myristate 13-acetate"."""
+        words = passage.words
+        whole: list[Range] = []
+        for start, end in names:
+            last = words[end - 1].lower()
+            if last.endswith(_ANIONS) and start and passage.is_unbroken(start - 1, start + 1):
+                if whole and whole[-1][1] == start:
+                    start = whole.pop()[0]
+                elif words[start - 1].isalpha() and self.is_substance(words[start - 1]):
+                    start -= 1
+            if end < len(words) and passage.is_unbroken(end - 1, end + 1):
+                end += self._goes_on(last, words[end])
+            whole.append((start, end))
+        return whole
+
+    def _goes_on(self, last: str, word: str) -> bool:
+        if any(word.lower() in words for ending, words in self._classes.items() if last.endswith(ending)):
+            return True
+        return last.endswith(("yl", "ium", ")")) and word.endswith(_ANIONS) and self.is_substance(word)
+
+
+def _has_attachment(words: list[str], at: int) -> bool:
+    before = words[at - 1][-1] if at else ""
+    after = words[at + 1][0] if at + 1 < len(words) else ""
+    return before in _BEFORE_NOTATION or after in _AFTER_NOTATION or before.isdigit() or after.isdigit()
+
+
+def _may_end_formula(text: str, end: int) -> bool:
+    if text[end - 1] in _SIGNS:
+        return _CLOSES_ION.match(text, end) is not None
+    return not (text[end : end + 1].isascii() and text[end : end + 1].isalnum())
+
+
+def _cut_text(passage: Passage, start: int, end: int) -> str:
+    """The words with a space between each two, and their scripts in small forms."""
+    words = passage.words[start:end]
+    if not passage.has_styles(start, end):
+        return " ".join(words)
+    text = "".join(_with_small_scripts(passage.written(start, end)).split())
+    edges = list(accumulate(map(len, words), initial=0))
+    return " ".join(text[left:right] for left, right in zip(edges, edges[1:], strict=False))
+
+
+def _with_small_scripts(written: Styled) -> str:
+    text = written.text
+    for start, end, style in written.styles:
+        if style in _SMALL_FORMS:
+            text = text[:start] + text[start:end].translate(_SMALL_FORMS[style]) + text[end:]
+    return text

@@ -1,0 +1,138 @@
+"""Chemical formulae, ions and isotopes. Scripts are given in Unicode's small forms, where the text has them."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+
+from spacy_techtext.lexicon.chemistry.balance import Atoms, is_balanced, is_organic
+from spacy_techtext.lexicon.chemistry.tables import Tables
+
+_SYMBOL = r"[A-Z][a-z]?"
+_COUNT = r"[0-9]{1,3}\.[0-9]{1,3}|[0-9]{1,4}|[₀-₉]{1,3}(?:\.[₀-₉]{1,3})?"
+_VARIABLE = r"[₋₊]?[₀-₉]?[ₓₙ]"
+_RAISED = "[⁰¹²³⁴-⁹]"
+_MASS = rf"{_RAISED}{{1,3}}m?"
+_SIGN = "[-+−–⁺⁻]"
+_ROMAN = ("0", "I", "II", "III", "IV", "V", "VI", "VII", "VIII")
+_PART = re.compile(
+    rf"(?P<open>[(\[])|(?:(?P<mass>{_MASS})?(?P<symbol>{_SYMBOL})|[)\]])(?P<count>{_COUNT})?(?P<variable>{_VARIABLE})?"
+)
+_CHARGE = re.compile(rf"(?P<size>{_RAISED}?)(?P<sign>{_SIGN})$|(?<=[a-z])(?:\+\+|⁺⁺)$")
+_OXIDATION = re.compile(rf"(?P<symbol>{_SYMBOL})\((?P<state>{'|'.join(_ROMAN)})\)")
+_HYDRATE = re.compile(r"[·⋅•∙.](?:[0-9]{1,2}(?:\.5)?|[nx])?H[2₂]O$")
+_ISOTOPE = re.compile(rf"(?:[δΔ]?(?P<raised>{_MASS})|[δΔ](?P<plain>[0-9]{{1,3}}))(?P<symbol>{_SYMBOL})")
+_BRACKETED_ISOTOPE = re.compile(rf"\[(?P<plain>[0-9]{{1,3}})(?P<raised>)(?P<symbol>{_SYMBOL})\]")
+_SUBSCRIPT = re.compile("[₀-₉ₓₙ]")
+_SHAPE = re.compile(rf"(?:[A-Z][a-z]?|[\dxnm()\[\]δΔ·⋅•∙.₀-₉₊₋ₓₙ]|{_RAISED}|{_SIGN})+")
+LONGEST_FORMULA = 60
+
+
+def has_formula_shape(text: str) -> bool:
+    return len(text) <= LONGEST_FORMULA and _SHAPE.fullmatch(text) is not None
+
+
+class Formulae:
+    def __init__(self, tables: Tables) -> None:
+        self._words = tables.words
+        self._states = tables.states
+        self._atomic_numbers = tables.atomic_numbers
+
+    def is_formula(self, text: str) -> bool:
+        if not has_formula_shape(text) or text in self._words["never"]:
+            return False
+        flat = unicodedata.normalize("NFKC", text)
+        if flat in self._words["formulae"] or flat in self._words["isotopes"]:
+            return True
+        if flat in self._words["subscripted"]:
+            return flat != text
+        if isotope := _ISOTOPE.fullmatch(text) or _BRACKETED_ISOTOPE.fullmatch(text):
+            return self.is_isotope(isotope["raised"] or isotope["plain"], isotope["symbol"])
+        if oxidation := _OXIDATION.fullmatch(text):
+            symbol, state = oxidation["symbol"], _ROMAN.index(oxidation["state"])
+            return state in self._states.get(symbol, ()) and (len(symbol) == 2 or state > 3)
+        if hydrate := _HYDRATE.search(text):
+            return self.is_formula(text[: hydrate.start()])
+        return any(self._is_compound(body, charge) for body, charge in _charges(text))
+
+    def is_isotope(self, mass: str, symbol: str) -> bool:
+        protons = self._atomic_numbers.get(symbol)
+        nucleons = int(unicodedata.normalize("NFKC", mass).rstrip("m"))
+        return protons is not None and 1.7 * protons - 1 <= nucleons <= 2.7 * protons + 1
+
+    def _is_compound(self, body: str, charge: int) -> bool:
+        atoms = self._atoms(body)
+        if not atoms:
+            return False
+        symbols = {symbol for symbol, _ in atoms}
+        if len(atoms) == 1:
+            is_superoxide = atoms[0] == ("O", 2) and charge == -1
+            return is_superoxide or (atoms[0][1] == 1 and charge in self._states[atoms[0][0]])
+        long_symbols = sum(len(symbol) == 2 for symbol in symbols)
+        has_counts = any(count != 1 for _, count in atoms)
+        if not (has_counts or long_symbols or charge):
+            return False  # "NO", "CO" and "HF" are words and acronyms as often.
+        # Alloys, solid solutions and complexes follow no simple rule, but nothing else is written like them.
+        has_brackets = ")" in body or "]" in body
+        if has_counts and len(symbols) > 1 and long_symbols > (0 if has_brackets or _SUBSCRIPT.search(body) else 1):
+            return True
+        if any(count % 1 for _, count in atoms):
+            return long_symbols > 0 and len(symbols) > 2 and atoms[-1][0] in ("O", "N", "S")
+        return (has_counts and is_organic(atoms, charge)) or is_balanced(atoms, charge, self._states)
+
+    def _atoms(self, body: str) -> Atoms:
+        """Nothing unless all of the text is symbols, counts, and brackets that a formula needs."""
+        groups: list[list[tuple[str, float]]] = [[]]
+        at = 0
+        while at < len(body):
+            part = _PART.match(body, at)
+            if not part or (count := _count(part)) is None:
+                return []
+            if part["open"]:
+                groups.append([])
+            elif symbol := part["symbol"]:
+                if symbol not in self._states or (part["mass"] and not self.is_isotope(part["mass"], symbol)):
+                    return []
+                groups[-1].append((symbol, count))
+            elif len(groups) == 1 or not _is_group(groups[-1], part, is_whole=not groups[-2]):
+                return []
+            else:
+                inner = groups.pop()
+                groups[-1] += [(symbol, count * each) for symbol, each in inner]
+            at = part.end()
+        return groups[0] if len(groups) == 1 else []
+
+
+def _is_group(atoms: Atoms, closer: re.Match[str], *, is_whole: bool) -> bool:
+    """Without a count, brackets at the end hold a remark, and brackets around it all belong to the sentence."""
+    if closer["count"] or closer["variable"]:
+        return len(atoms) > 1
+    if closer.end() < len(closer.string):
+        return len(atoms) > 1
+    return closer[0] == "]" and len(atoms) > 2 and (not is_whole or "(" in closer.string)
+
+
+def _count(part: re.Match[str]) -> float | None:
+    """None for a number that no chemist would write. A variable counts as a fraction."""
+    if part["variable"]:
+        return 0.5
+    if not part["count"]:
+        return 1
+    digits = unicodedata.normalize("NFKC", part["count"])
+    return None if digits == "1" or (digits[0] == "0" and "." not in digits) else float(digits)
+
+
+def _charges(text: str) -> Iterator[tuple[str, int]]:
+    """Each way to read the text as a body and a charge: "SO42−" may end in a count, a charge's size, or both."""
+    charge = _CHARGE.search(text)
+    if not charge:
+        yield text, 0
+        return
+    body = text[: charge.start()]
+    sign = 1 if charge[0][-1] in "+⁺" else -1
+    if not charge["sign"] or charge["size"]:
+        yield body, sign * int(unicodedata.normalize("NFKC", charge["size"] or "2")) or sign
+        return
+    if len(body) > 1 or charge["sign"] in "⁺⁻" or body + charge["sign"] in ("H+", "K+", "F−", "I−"):
+        yield body, sign
+    if body[-1:] in tuple("234567"):
+        yield body[:-1], sign * int(body[-1])

@@ -1,0 +1,184 @@
+"""Systematic names: chemical words among locants, descriptors, isotopes and brackets, with no space between them."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from enum import Enum, auto
+from typing import NamedTuple
+
+from spacy_techtext.lexicon.chemistry.formulae import Formulae
+from spacy_techtext.lexicon.chemistry.tables import Tables
+from spacy_techtext.lexicon.english import english
+from spacy_techtext.lexicon.spelling import DASHES, GREEK
+
+_PRIMES = "['′″’]{0,3}"
+_DIGITS = "[0-9⁰¹²³⁴-⁹]"
+_LATIN = "[A-Za-zÀ-ÖØ-öø-ÿ]"
+_ISOTOPE = rf"(?P<mass>{_DIGITS}{{1,3}})(?P<symbol>[A-Z][a-z]?)(?!{_LATIN})[0-9₂-₉]?"
+_LOCANT = rf"(?:{_DIGITS}{{1,2}}(?!{_DIGITS})(?:[a-cEHRSZ](?!{_LATIN}))?|[α-ωΔ]|(?<=\()[-+−±](?=\))){_PRIMES}"
+_PIECE = re.compile(
+    rf"(?P<isotope>{_ISOTOPE})|(?P<locant>{_LOCANT})|(?P<word>{_LATIN}+){_PRIMES}|(?P<dash>[{DASHES}])"
+    rf"|(?P<comma>[,:]|(?<=\d)\.(?=\d))|(?P<open>[(\[{{])|(?P<close>[)\]}}])|{_DIGITS}+|[₀-₉]+{_LATIN}*|."
+)
+_OXIDATION_STATES = {"I", "II", "III", "IV", "V", "VI", "VII"}
+_INFIX = re.compile(r"(?:di|tri|tetra)?(?:ol|one?|ene?|yne?|yl|al|oic|oate)")  # As in "but-2-en-1-ol".
+_CHAINS = re.compile(r"(?:meth|eth|prop|but|pent|hex|hept|oct|non|dec)(?:a|an|en)?$")
+_SHORTEST_WORD = 5
+_LONGEST_WORD = 100
+_LONGEST_ENDING = 3
+_MOST_RETRIES = 4
+
+
+class Kind(Enum):
+    SUBSTANCE = auto()  # "methionine", "phenyl": a name may end here.
+    ELEMENT = auto()  # The same, but a number before it counts: "12-carbon".
+    GUESS = auto()  # Only its ending is chemical.
+    FRAGMENT = auto()  # "chloro", "prop".
+    INFIX = auto()
+    LOCANT = auto()
+    ISOTOPE = auto()
+    STATE = auto()
+    DASH = auto()
+    COMMA = auto()
+    OPEN = auto()
+    CLOSE = auto()
+    OTHER = auto()
+
+
+class _Piece(NamedTuple):
+    start: int
+    end: int
+    kind: Kind
+
+
+_MARKS = {"dash": Kind.DASH, "comma": Kind.COMMA, "open": Kind.OPEN, "close": Kind.CLOSE, "locant": Kind.LOCANT}
+_WORDS = {Kind.SUBSTANCE, Kind.ELEMENT, Kind.GUESS, Kind.FRAGMENT}
+_LABELS = {Kind.LOCANT, Kind.ISOTOPE}
+
+
+class Names:
+    """`listed` says what the lexicon knows a word as: a substance, an element, or neither."""
+
+    def __init__(self, tables: Tables, formulae: Formulae, listed: Callable[[str], Kind | None]) -> None:
+        self._formulae = formulae
+        self._listed = listed
+        self._english = english()
+        self._never = tables.words["never"]
+        self._descriptors = tables.words["descriptors"] | set(GREEK.values())
+        self._stem = re.compile("|".join(map(re.escape, sorted(tables.words["stems"]))) or "(?!)")
+        self._endings = tuple(tables.words["endings"])
+        self._weak_endings = tuple(tables.words["weak_endings"])
+        self._substituents = tuple(tables.words["substituents"])
+
+    def kind_of(self, word: str) -> Kind:
+        """What a run of letters is to a name."""
+        lower = word.lower()
+        if word in self._descriptors or (len(word) > 2 and word.istitle() and lower in self._descriptors):
+            return Kind.LOCANT
+        if word in _OXIDATION_STATES:
+            return Kind.STATE
+        if lower in self._never or len(word) > _LONGEST_WORD:
+            return Kind.OTHER
+        if _INFIX.fullmatch(word):
+            return Kind.INFIX
+        if kind := self._listed(word) or self._substance_kind(lower.removesuffix("s")):
+            return kind
+        is_chain = _CHAINS.match(lower) or (_CHAINS.search(lower) and self._stem.search(lower))
+        return Kind.FRAGMENT if is_chain or lower.endswith(self._substituents) else Kind.OTHER
+
+    def find(self, text: str) -> Iterator[tuple[int, int]]:
+        """The ranges of the names in a text that has no white space."""
+        run: list[_Piece] = []
+        for piece in (*self._pieces(text), _Piece(0, 0, Kind.OTHER)):
+            if piece.kind is Kind.OTHER or not _follows(run, piece):
+                for part in _balanced_parts(run):
+                    if name := _trimmed(part):
+                        yield name[0].start, name[-1].end
+                run = []
+            if piece.kind is not Kind.OTHER:
+                run.append(piece)
+
+    def _substance_kind(self, word: str) -> Kind | None:
+        if len(word) < _SHORTEST_WORD or not word.endswith(self._endings + self._weak_endings):
+            return None
+        stem, has_ending = self._stem.search(word), word.endswith(self._endings)
+        if self._english.is_ordinary(word):  # "butane" and "acetate", but neither "machine" nor "examine".
+            is_whole = stem is not None and stem.start() == 0 and len(word) - stem.end() <= _LONGEST_ENDING
+            return Kind.SUBSTANCE if has_ending and is_whole else None
+        return Kind.SUBSTANCE if stem else Kind.GUESS if has_ending else None
+
+    def _pieces(self, text: str) -> Iterator[_Piece]:
+        for match in _PIECE.finditer(text):
+            if match["word"]:
+                kind = self.kind_of(match["word"])
+            elif match["isotope"]:
+                kind = self._label_kind(match["mass"], match["symbol"])
+            else:
+                kind = _MARKS.get(match.lastgroup or "", Kind.OTHER)
+            yield _Piece(match.start(), match.end(), kind)
+
+    def _label_kind(self, number: str, letters: str) -> Kind:
+        if self._formulae.is_isotope(number, letters):
+            return Kind.ISOTOPE
+        is_locant = len(unicodedata.normalize("NFKC", number)) < 3 and letters in ("E", "H", "R", "S", "Z")
+        return Kind.LOCANT if is_locant else Kind.OTHER
+
+
+def _follows(run: Sequence[_Piece], piece: _Piece) -> bool:
+    if not run:
+        return True
+    last = run[-1].kind
+    if last is Kind.COMMA:
+        return piece.kind in _LABELS
+    if piece.kind is Kind.COMMA:
+        return last in _LABELS
+    if piece.kind is Kind.INFIX:
+        return last is Kind.DASH and any(earlier.kind in _WORDS for earlier in run[-12:])
+    if piece.kind is Kind.STATE:
+        return last is Kind.OPEN
+    return not (piece.kind is last is Kind.DASH) and not (last in _WORDS and piece.kind is Kind.LOCANT)
+
+
+def _balanced_parts(run: list[_Piece]) -> Iterator[list[_Piece]]:
+    """The run, cut at each bracket that has no partner in it."""
+    opened: list[int] = []
+    cuts = [-1]
+    for at, piece in enumerate(run):
+        if piece.kind is Kind.OPEN:
+            opened.append(at)
+        elif piece.kind is Kind.CLOSE:
+            opened.pop() if opened else cuts.append(at)
+    cuts += [*opened, len(run)]
+    return (run[left + 1 : right] for left, right in zip(cuts, cuts[1:], strict=False))
+
+
+def _trimmed(part: list[_Piece]) -> list[_Piece]:
+    """From the first piece that may open a name to the last that may end one; nothing if that is no name."""
+    for _ in range(_MOST_RETRIES):
+        depth, end, first_close = 0, 0, None
+        start = next((at for at, piece in enumerate(part) if piece.kind not in (Kind.DASH, Kind.COMMA)), len(part))
+        for at, piece in enumerate(part):
+            depth += (piece.kind is Kind.OPEN) - (piece.kind is Kind.CLOSE)
+            if not depth and _may_end(part, at):
+                end = at + 1
+            if not depth and piece.kind is Kind.CLOSE and first_close is None:
+                first_close = at
+        if end or first_close is None or part[start].kind is not Kind.OPEN:
+            return part[start:end] if _is_systematic([piece.kind for piece in part[start:end]]) else []
+        part = part[start + 1 : first_close]  # These brackets belong to the sentence.
+    return []
+
+
+def _may_end(part: Sequence[_Piece], at: int) -> bool:
+    if part[at].kind is not Kind.CLOSE:
+        return part[at].kind in (Kind.SUBSTANCE, Kind.ELEMENT, Kind.GUESS, Kind.INFIX)
+    return at > 2 and part[at - 1].kind is Kind.STATE and part[at - 3].kind in _WORDS
+
+
+def _is_systematic(kinds: list[Kind]) -> bool:
+    present = set(kinds)
+    if present & {Kind.SUBSTANCE, Kind.FRAGMENT}:
+        return bool(present & {Kind.LOCANT, Kind.ISOTOPE, Kind.OPEN})
+    if Kind.GUESS in present:
+        return bool(present & {Kind.COMMA, Kind.OPEN})
+    return bool(present & {Kind.ISOTOPE, Kind.STATE})
