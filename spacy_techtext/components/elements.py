@@ -72,12 +72,22 @@ def results_of(doc: Doc, feature: str) -> Iterator[Result]:
             role = (layer_value(span, "citations") or {}).get("role", "aside")
             yield Result(role, *words_of_tokens(doc, span.start, span.end))
     elif feature == "chunk":
-        starts = content_of(doc).starts
-        for span, head in zip(layer_spans(doc, "chunks"), chunk_heads(doc), strict=True):
-            yield Result(span.label_, *words_of_tokens(doc, span.start, span.end), bisect_right(starts, head) - 1)
+        yield from _chunks(doc)
     else:
         for span in doc.ents if feature == "entity" else layer_spans(doc, _LAYERS[feature]):
             yield Result(span.label_, *words_of_tokens(doc, span.start, span.end))
+
+
+def _chunks(doc: Doc) -> list[Result]:
+    # The chunker leaves its chunks here where it counted in the same words as we do.
+    nodes = view_of(doc).cache.get("chunks")
+    if nodes is not None and len(nodes) == len(doc.spans.get("chunks", ())):
+        return [Result(label, start, end, head) for start, end, head, label in nodes]
+    starts = content_of(doc).starts
+    return [
+        Result(span.label_, *words_of_tokens(doc, span.start, span.end), bisect_right(starts, head) - 1)
+        for span, head in zip(layer_spans(doc, "chunks"), chunk_heads(doc), strict=True)
+    ]
 
 
 def _word_masks(doc: Doc, grammar: Grammar, feature: str) -> Iterable[int]:

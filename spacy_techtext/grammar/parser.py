@@ -113,7 +113,23 @@ class _FileParser:
         self._stage_name = lexer.take_kind(f"a name for the {lexer.last.text}", "name")
         stage = self._current_stage()
         while lexer.peek().kind == "name" and lexer.peek().line == lexer.last.line and not lexer.sees(*STATEMENTS):
-            stage.options = tuple(dict.fromkeys([*stage.options, lexer.take().text]))
+            if lexer.accept("replace"):
+                stage.rules, stage.options = [], ()
+            elif lexer.accept("before"):
+                self._move_before(stage, lexer.take_kind("the name of the one that it goes before", "name"))
+            else:
+                stage.options = tuple(dict.fromkeys([*stage.options, lexer.take().text]))
+                stage.file, stage.line = lexer.file.name, lexer.last.line
+
+    def _move_before(self, stage: StageRules, following: str) -> None:
+        stages = self._library.stages
+        names = [name for name in stages if name != stage.name]
+        if not names:
+            raise self._lexer.error(f"{stage.name} cannot go before {following}: no earlier file defines that")
+        if following not in names:
+            raise self._lexer.unknown("scan or stage", following, names)
+        names.insert(names.index(following), stage.name)
+        self._library.stages = {name: stages[name] for name in names}
 
     def _current_stage(self) -> StageRules:
         new = StageRules(self._stage_name, self._lexer.file.name, self._lexer.last.line)
