@@ -45,6 +45,19 @@ def create_tagger(
     return WindowTagger(nlp.vocab, model, name, overwrite=overwrite, scorer=scorer)
 
 
-@Language.factory("techtext_lemmatizer", default_config={})
-def create_lemmatizer(nlp: Language, name: str) -> Callable[[Doc], Doc]:
-    return lambda doc: doc  # Not built yet.
+@Language.factory(
+    "techtext_lemmatizer",
+    assigns=["token.lemma"],
+    default_config={"tables": ["en"], "overwrite": False, "scorer": {"@scorers": "spacy.lemmatizer_scorer.v1"}},
+    default_score_weights={"lemma_acc": 1.0},
+)
+def create_lemmatizer(
+    nlp: Language,
+    name: str,
+    tables: list[str],
+    overwrite: bool,
+    scorer: Callable | None,  # type: ignore[type-arg]
+) -> Callable[[Doc], Doc]:
+    from spacy_techtext.components.lemmatizer import Lemmatizer
+
+    return Lemmatizer(name, tables, overwrite, scorer)
