@@ -26,6 +26,11 @@ def write_bibliography(doc: Doc, entries: Iterable[Entry]) -> None:
     stored(doc)["bibliography"] = [entry._asdict() for entry in entries]
 
 
+def entry_ranges(doc: Doc) -> list[tuple[int, int]]:
+    """The characters of each entry."""
+    return [(fields["start"], fields["end"]) for fields in stored(doc).get("bibliography", ())]
+
+
 def get_bibliography(doc: Doc) -> dict[str, Reference]:
     view = view_of(doc)
     references = {}

@@ -8,12 +8,14 @@ from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
 
+from spacy_techtext.annotations.bibliography import entry_ranges
 from spacy_techtext.annotations.definitions import LAYER
 from spacy_techtext.annotations.store import Found, write_layer
 from spacy_techtext.annotations.view import view_of
 from spacy_techtext.common.datafiles import Sources
 from spacy_techtext.components.base import Component, Scorer
-from spacy_techtext.components.citations import manuscript_of, score_layer
+from spacy_techtext.components.citations import manuscript_of
+from spacy_techtext.components.scoring import score_layer
 from spacy_techtext.notation.cues import language_files
 from spacy_techtext.notation.definitions.forms import Definition, Words
 from spacy_techtext.notation.definitions.reader import DefinitionReader
@@ -29,7 +31,7 @@ class Abbreviations(Component[list[Found]]):
         return DefinitionReader(Words(self._sources))
 
     def match(self, doc: Doc) -> list[Found]:
-        uses = self._reader.read(manuscript_of(doc), view_of(doc))
+        uses = self._reader.read(manuscript_of(doc), view_of(doc), entry_ranges(doc))
         return [Found(start, end, "ABBREVIATION", _value(definition)) for start, end, definition in uses]
 
     def set_annotations(self, doc: Doc, matches: list[Found]) -> None:

@@ -18,7 +18,7 @@ _LISTS = (
     *("conjunctions", "et_al", "particles", "name_suffixes", "name_links", "undated", "not_names", "before_years"),
     *("signals", "leads", "tails", "reference_nouns", "locators", "governors"),
     *("before_intervals", "before_intervals_at_times", "after_indices", "before_equations", "before_labels"),
-    *("before_powers", "word_endings", "measures", "crossref_parts"),
+    *("before_powers", "before_numbers", "numbered_names", "short_forms", "word_endings", "measures", "crossref_parts"),
 )
 _LONGEST_ENTRY = 80
 _WORD_BEFORE = re.compile(r"\s{0,40}(\.?\w{1,30}|\S)")

@@ -7,9 +7,12 @@ from spacy_techtext.notation.cues import LETTER, Cues, any_of
 
 _MAX_AUTHORS = 200
 _CAPITAL = r"[^\W\d_a-zß-öø-ÿ]"
-_REST = rf"[\w\u0300-\u036f'’]*+(?:[-‐]\s?[\w\u0300-\u036f'’]++){{0,3}}"
-_DOTTED = rf"(?:{_CAPITAL}[a-z]?\.(?:\s?[-‐]?\s?{_CAPITAL}[a-z]?\.|[-‐][a-z]\.|[-‐]?{_CAPITAL}\b){{0,4}}|{_CAPITAL}[-‐]{_CAPITAL}\.)"
+_REST = r"[\w\u0300-\u036f'’]*+(?:[-‐]\s?[\w\u0300-\u036f'’]++){0,3}"
+_INITIAL = rf"{_CAPITAL}[a-z]?\."
+_NEXT_INITIAL = rf"\s?[-‐]?\s?{_INITIAL}|[-‐][a-z]\.|[-‐]?{_CAPITAL}\b"
+_DOTTED = rf"(?:{_INITIAL}(?:{_NEXT_INITIAL}){{0,4}}|{_CAPITAL}[-‐]{_CAPITAL}\.)"
 _BARE = rf"{_CAPITAL}(?:[-‐]?{_CAPITAL}|[-‐][a-z]){{0,4}}\b"
+_RUN_TOGETHER = re.compile(r"(?:\w{2,6} )?[^\s,.0-9]{1,25}?[a-zß-ž](?:[A-Z]-?){2,4}[a-z]")
 _BODY = re.compile(r"(?:[^.,(:“\"0-9]|\.(?!\s)|\((?![0-9])){2,150}")
 
 
@@ -37,6 +40,11 @@ class AuthorList:
             rf"{surname}{suffix},\s?(?:{_DOTTED}(?![a-z])|{_BARE}{stop})(?:{trailing}(?=[,;]|\s[(&]))?{suffix}"
         )
         self._initials_last = re.compile(rf"{surname}{suffix}\s(?:{_DOTTED}(?![a-z])|{_BARE}){suffix}")
+        # Stripping the tags of an entry's fields may leave "OrlenABLiC".
+        self._run_together = re.compile(
+            rf"(?P<surname>(?:{particle}){{0,3}}(?:{_CAPITAL}[a-zß-ž]{{1,30}}+[- ]?|[OD]['’]){{1,2}}?)"
+            rf"(?<! ){_CAPITAL}(?:-?{_CAPITAL}){{0,2}}?(?={_CAPITAL}[a-zß-ž]|[0-9]{{4}}|A\s|{particle})"
+        )
         self._comma_given = re.compile(rf"{surname},\s{given}(?:{stop}|(?<=\.))")
         self._given_first = re.compile(rf"{word}\s(?:{_DOTTED}\s?|{word}\s)?{surname}{suffix}{stop}")
         self._link = re.compile(rf"\.?\s?(?:[,;·]\s?(?:(?:…|\.\s?\.\s?\.)\s?)?(?:{conjunction})?|{conjunction})")
@@ -53,6 +61,9 @@ class AuthorList:
             (self._comma_initials, self._initials_first),
         ]
         readings = [self._list(text, first, others) for first, others in orders]
+        if _RUN_TOGETHER.match(text):
+            glued = self._list(text, self._run_together, self._run_together)
+            readings = [glued] if glued.surnames else readings
         if not any(reading.surnames for reading in readings):
             readings = [self._list(text, first, self._given_first) for first in (self._comma_given, self._given_first)]
             if not readings[0].surnames and len(readings[1].surnames) == 1 and _is_body(text[: readings[1].end]):
@@ -72,10 +83,10 @@ class AuthorList:
             surnames.append(author["surname"])
             end = author.end()
             link = self._link.match(text, end)
-            if is_last or not link:
+            if is_last or not (link or others in (self._initials_last, self._run_together)):
                 break
-            is_last = bool(self._conjunction.search(link[0]))
-            author = others.match(text, link.end())
+            is_last = bool(link and self._conjunction.search(link[0]))
+            author = others.match(text, link.end() if link else end + text.startswith(" ", end))
         return Authors(tuple(surnames), end)
 
 

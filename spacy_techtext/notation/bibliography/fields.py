@@ -25,6 +25,8 @@ _SENTENCE = re.compile(r"(?P<title>.+?(?:[?!](?= [A-Z])|(?<!\b[A-Z])(?<!\bvs)(?<
 _CLAUSE = re.compile(r"(?P<title>.+?)(?=, (?:[A-Z0-9]|in\b|vol\b|pp\b)|\. [A-Z]|\.?$| \([0-9]{4})")
 # Physicists and chemists often go straight on to the journal: "Phys. Rev. B 12", "Nature 171, 737".
 _JOURNAL = re.compile(r"(?:[A-Z][a-z]{0,9}\. ?){2}|(?:[A-Z][A-Za-z]*\.? ){1,5}[0-9]+(?:[,:;]| \()")
+_INITIALS_FIRST = re.compile(r"\w[.'-]|\w+(?:,| \w\.)")
+_RUN_TOGETHER_YEAR = re.compile(r"(?<=[^\W\d]|[.)])(?:19|20)[0-9]{2}")
 _SAME_AUTHORS = re.compile(rf"[{DASHES}_]{{2,}}|[—⸺⸻]")
 
 
@@ -32,6 +34,8 @@ class Fields:
     def __init__(self, cues: Cues) -> None:
         self._authors = AuthorList(cues)
         undated = any_of(form for phrase in cues["undated"] for form in (phrase, phrase.capitalize()))
+        # Some publishers repeat the citation before the entry: "Orlen and Li, 1999a A. Orlen, B. Li, ..."
+        self._label = re.compile(rf"(?P<name>[^\s,]{{1,40}})[^,0-9]{{0,60}}, {_YEAR} ?")
         self._date = re.compile(
             rf"[\s.,:;]*[(\[]?(?:{_YEAR}|(?P<undated>{undated})\b\.?)(?:(?:,[^()]{{1,20}})?[)\]]|(?=[.,:]|\s[^\W\d]|$))"
         )
@@ -39,6 +43,11 @@ class Fields:
     def read(self, start: int, end: int, written: str, previous: Entry | None) -> Entry:
         """`written` is the entry without its label."""
         text = " ".join(written[:MAX_LENGTH].split())
+        label = self._label.match(text)
+        if label and _INITIALS_FIRST.match(text, label.end()) and label["name"] in text[label.end() :]:
+            text = text[label.end() :]
+        else:
+            label = None
         if previous and (ditto := _SAME_AUTHORS.match(text)):
             authors, at = previous.authors, ditto.end()
         else:
@@ -47,6 +56,7 @@ class Fields:
             year, rest = date["year"] or date["undated"].lower(), text[date.end() :]
         else:
             year, rest = _later_year(text[at:]), text[at:]
+        year = label["year"] if label else year
         title = _title(rest.lstrip(" .,:;"), ends_at_comma=rest.startswith(",") and not date)
         return Entry(start, end, "", None, authors, year, title, doi_in(text), pmid_in(text))
 
@@ -68,8 +78,9 @@ def _later_year(text: str) -> str | None:
     text = _ADDRESS.sub(" ", text)
     for pattern in _LATER_YEARS:
         if years := pattern.findall(text):
-            return str(years[-1])
-    return None
+            return str(years[0] if pattern is _LATER_YEARS[-1] else years[-1])
+    years = _RUN_TOGETHER_YEAR.findall(text)
+    return str(years[-1]) if years else None
 
 
 def _title(text: str, *, ends_at_comma: bool) -> str | None:

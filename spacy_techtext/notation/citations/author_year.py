@@ -11,7 +11,7 @@ from spacy_techtext.notation.citations.syntax import CLOSERS, MAX_ITEMS, Syntax
 from spacy_techtext.notation.cues import DASH, GAP, LETTER, SPACE, Cues, any_of, plain
 
 _YEAR = r"(?:1[5-9][0-9]|20[0-4])[0-9]"
-_FIRST_YEAR = re.compile(rf"[12](?<![\w/–-].)(?:(?<=1)[5-9][0-9]|(?<=2)0[0-4])[0-9](?![0-9]|[.,][0-9]{{1,3}}\b)")
+_FIRST_YEAR = re.compile(r"[12](?<![\w/–-].)(?:(?<=1)[5-9][0-9]|(?<=2)0[0-4])[0-9](?![0-9]|[.,][0-9]{1,3}\b)")
 _MODERN = "1850"
 _REACH = 400
 _BRACKET = re.compile(r"[()\[\]]|\n\s*\n")

@@ -81,8 +81,8 @@ class Bracketed:
         if after and after[1] in self._cues["after_indices"] and (len(works) > 1 or len(works[0].key) > 2):
             return Certainty.NEVER
         if text[start - 1 : start].isalnum():  # An index, unless the space before a citation was left out.
-            if len(before) < 2 or "_" in before:
-                return Certainty.NEVER
+            if len(before) < 2 or "_" in before:  # But also "Fig. 4C,D[35]".
+                return Certainty.DOUBTFUL if len(works[0].key) > 1 and "_" not in before else Certainty.NEVER
             return Certainty.LIKELY if len(before) > 3 and not after else Certainty.DOUBTFUL
         is_pair = len(works) == 2 and not works[1].closes_range
         return Certainty.LIKELY if is_pair or works[0].key[0] == "S" else Certainty.SURE
@@ -93,8 +93,10 @@ class Bracketed:
             return Certainty.SURE
         before = word_before(text, start)
         word = before.lower()
-        if before in _RELATIONS or word in self._cues["before_labels"] or not group["numbers"][0].isdecimal():
+        if before in _RELATIONS or not group["numbers"][0].isdecimal():
             return Certainty.NEVER
+        if word in self._cues["before_labels"]:
+            return Certainty.DOUBTFUL if len(works) > 1 or len(works[0].key) > 1 else Certainty.NEVER
         if text[start - 1 : start].isalnum():
             return Certainty.DOUBTFUL if len(word) > 4 and word.isalpha() else Certainty.NEVER
         if len(word) == 1 and word.isalpha() and len(works) <= 3:  # F (1, 9), but also "protein A (3)".

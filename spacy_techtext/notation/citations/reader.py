@@ -1,19 +1,15 @@
 """From a document to its citations and its bibliography."""
 
 import re
-from collections.abc import Callable
-from functools import cached_property
 from typing import NamedTuple
 
 from spacy_techtext.notation.bibliography.entries import Entry, with_ids
-from spacy_techtext.notation.bibliography.fields import Fields
 from spacy_techtext.notation.bibliography.index import Index
-from spacy_techtext.notation.bibliography.marked import marked_entries
-from spacy_techtext.notation.bibliography.plain import plain_entries
 from spacy_techtext.notation.citations.author_year import AuthorYear
 from spacy_techtext.notation.citations.bracketed import Bracketed
-from spacy_techtext.notation.citations.candidates import Candidate, Style, keys_of
+from spacy_techtext.notation.citations.candidates import Candidate, Certainty, Style, keys_of
 from spacy_techtext.notation.citations.choice import checked, is_taken, prevailing_style
+from spacy_techtext.notation.citations.flattened import Flattened
 from spacy_techtext.notation.citations.links import Linked, Linker, with_marks
 from spacy_techtext.notation.citations.named import Named
 from spacy_techtext.notation.citations.raised import Raised
@@ -23,6 +19,7 @@ from spacy_techtext.notation.manuscript import Manuscript, Stretches
 
 _BY_NUMBER = frozenset({Style.SQUARE, Style.ROUND, Style.SUPERSCRIPT})
 _FEW = 2
+_CHARACTERS_PER_CITATION = 2000  # With sure citations this dense, no other style can prevail.
 _NO_ENTRIES = Index([])
 _LOWER_CASE_NEXT = re.compile(rf"{GAP}[a-z]")
 _LISTED_ON = re.compile(rf",?{GAP}(?:(?:and|or){GAP})?")
@@ -45,21 +42,21 @@ class CitationReader:
         self._bracketed = Bracketed(cues, syntax)
         self._raised = Raised(cues, syntax)
         self._author_year = AuthorYear(cues, syntax)
+        self._flattened = Flattened(cues)
         self._named = Named(cues, syntax)
 
-    @cached_property
-    def _fields(self) -> Fields:
-        return Fields(self._cues)
-
-    def read(self, manuscript: Manuscript, is_free: Callable[[int, int], bool]) -> tuple[list[Citation], list[Entry]]:
-        """`is_free` tells whether a stretch may be a citation that the markup does not state."""
+    def read(
+        self, manuscript: Manuscript, entries: list[Entry], solid: Stretches, whole: Stretches
+    ) -> tuple[list[Citation], list[Entry]]:
+        """The citations, and the entries with their ids. What the markup does not state to be a citation may not
+        overlap `solid` or cut into `whole`.
+        """
         text = manuscript.text
-        entries = self._entries(manuscript)
         index = Index(entries) if entries else _NO_ENTRIES
         candidates = self._candidates(manuscript, index)
         if not (candidates or entries or manuscript.marks):
             return [], []
-        chosen, style = self._chosen(manuscript, candidates, index, is_free)
+        chosen, style = self._chosen(manuscript, candidates, index, solid, whole)
         entries = with_ids(entries, by_position=style in _BY_NUMBER) if entries else entries
         linker = Linker(index, [entry.id for entry in entries])
         citations: list[Citation] = []
@@ -72,31 +69,32 @@ class CitationReader:
             citations.append(Citation(candidate.start, candidate.end, keys_of(candidate.works), targets, role, locator))
         return citations, entries
 
-    def _entries(self, manuscript: Manuscript) -> list[Entry]:
-        if manuscript.marks and manuscript.marked("reference"):
-            return marked_entries(manuscript, self._fields)
-        blocks = manuscript.labelled("reference")
-        return plain_entries(manuscript.text, blocks, self._fields) if blocks else []
-
     def _candidates(self, manuscript: Manuscript, index: Index) -> list[Candidate]:
         text = manuscript.text
         numbered = self._bracketed.find(text, index) + self._raised.find(manuscript)
-        return self._named.find(text, numbered) + self._author_year.find(text, index)
+        found = self._named.find(text, numbered) + self._author_year.find(text, index)
+        return found + self._flattened.find(text) if self._may_be_flattened(manuscript, found) else found
+
+    def _may_be_flattened(self, manuscript: Manuscript, found: list[Candidate]) -> bool:
+        if self._style not in {None, Style.SUPERSCRIPT} or (manuscript.styles and manuscript.styled("sup")):
+            return False
+        sure = sum(c.certainty is Certainty.SURE and c.style is not Style.NAMED for c in found)
+        return bool(self._style) or sure * _CHARACTERS_PER_CITATION < len(manuscript.text)
 
     def _chosen(
-        self, manuscript: Manuscript, candidates: list[Candidate], index: Index, is_free: Callable[[int, int], bool]
+        self, manuscript: Manuscript, candidates: list[Candidate], index: Index, solid: Stretches, whole: Stretches
     ) -> tuple[list[Linked], Style | None]:
         marks = manuscript.marked("citation")
-        marked = Stretches((mark.start, mark.end) for mark in marks)
-        others = Stretches((mark.start, mark.end) for mark in manuscript.marked("crossref"))
-        candidates = _without_overlaps(
-            [
-                checked(candidate, index) if index else candidate
-                for candidate in candidates
-                if marked.overlaps(candidate.start, candidate.end)
-                or (is_free(candidate.start, candidate.end) and not others.overlaps(candidate.start, candidate.end))
-            ]
-        )
+        marked = Stretches(mark[:2] for mark in marks)
+        others = Stretches(mark[:2] for mark in manuscript.marked("crossref"))
+
+        def is_free(start: int, end: int) -> bool:
+            is_in_the_way = solid.overlaps(start, end) or others.overlaps(start, end)
+            return marked.overlaps(start, end) or not (is_in_the_way or whole.is_cut_at(start) or whole.is_cut_at(end))
+
+        if marks or others or solid or whole:
+            candidates = [candidate for candidate in candidates if is_free(candidate.start, candidate.end)]
+        candidates = _without_overlaps([checked(c, index) for c in candidates] if index else candidates)
         if marks:
             linked = list(with_marks(manuscript.text, candidates, marks, Stretches(manuscript.styled("sup"))))
         else:

@@ -10,7 +10,7 @@ MAX_ITEMS = 100
 
 _PART = r"(?:[a-z](?![a-z.])(?:[,–-][a-z](?![a-z.])){0,9}|\([a-z](?:[,–-][a-z]){0,9}\))"  # 11b, 11(a,c)
 _NUMBER = r"S?[0-9]{1,4}(?![0-9])"
-_PLACE = r"(?:[A-Z]?[0-9]{1,5}(?:\.[0-9]{1,3}){0,4}[A-Za-z]{0,2}|[IVXivx]{1,6}|[A-Z])(?!\w)"
+_PLACE = r"(?:[A-Z]?[0-9]{1,5}(?:\.[0-9]{1,3}){0,4}[A-Za-z]{0,2}|[IVXivx]{1,6}(?:\.[0-9]{1,3}){0,4}|[A-Z])(?!\w)"
 _ITEM = re.compile(rf"(?P<dash>[{DASHES}~][\s\[(]{{0,60}})?(?P<number>{_NUMBER})")
 
 
@@ -39,4 +39,5 @@ class Syntax:
         name = any_of(form for name in names for form in (name, name.capitalize()))
         place = rf"(?:\([0-9.]{{1,8}}[a-z]?\)|{_PLACE})"
         places = rf"{place}(?:{GAP}(?:{DASH}|,|{self.conjunction}){GAP}{place}){{0,9}}(?:{SPACE}ff?\.)?"
-        self.locator = rf"{name}\.?{GAP}{places}"
+        named = rf"{name}\.?{GAP}{places}"
+        self.locator = rf"(?:[IVX]{{1,6}},{GAP})?{named}(?:,{GAP}{named}){{0,3}}"

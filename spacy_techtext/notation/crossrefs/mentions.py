@@ -107,6 +107,8 @@ class Mentions:
                 and text[start - 1 : start] != "."
                 and not self._measures.match(text, end)
             )
+        if name.islower() and len(name) > 4 and text[end - 1] == "]":  # "the Hill equation [3]" cites.
+            return False
         if kind == "supplement" and " " not in word:  # "Text S1", but not "protocol 2".
             return number.startswith("S") and number[1:2].isdecimal()
         if number[0] == "0" or (text[end - 1].isdecimal() and self._measures.match(text, end)):
@@ -122,9 +124,9 @@ class Mentions:
         if item["opener"] and kind in {"section", "page", "box", "supplement", "video", "definition"}:
             return [], at
         keys, end = _keys_of(item["number"], item), item.end()
-        if not keys[0].panel and kind == "figure" and (gap := self._detached_panel.match(text, end)):
-            if panel := self._panel.match(text, gap.end()):
-                keys, end = _keys_of(item["number"], panel), panel.end()
+        gap = self._detached_panel.match(text, end) if kind == "figure" and not keys[0].panel else None
+        if gap and (panel := self._panel.match(text, gap.end())):
+            keys, end = _keys_of(item["number"], panel), panel.end()
         while len(keys) < _MAX_ITEMS and (link := self._link.match(text, end)):
             step = self._next_panel(text, link, keys[-1]) or self._next_number(text, link, item, keys[-1], is_plural)
             if step is None:
@@ -166,7 +168,7 @@ class Mentions:
             (has_panel and last.panel) or item["opener"] or number[0] == "S" or (link["range"] and len(link[0]) < 3)
         )
         if not (is_plural or is_alike) and (
-            _PROSE_GOES_ON.match(text, item.end()) and link["comma"] or len(number) > 2
+            (_PROSE_GOES_ON.match(text, item.end()) and link["comma"]) or len(number) > 2
         ):
             return None
         if link["range"]:
@@ -181,7 +183,7 @@ def _spellings(name: str) -> set[str]:
 def _is_word(text: str, panel: re.Match[str]) -> bool:
     """Whether a letter opens a word such as "X-ray" or "e.g."."""
     after = text[panel.end() + 1 : panel.end() + 3]
-    return after[:1].islower() and (text[panel.end()] == "." or after.isalpha() and len(after) == 2)
+    return after[:1].islower() and (text[panel.end()] == "." or (after.isalpha() and len(after) == 2))
 
 
 def _is_compound(link: re.Match[str], first: Key, second: Key) -> bool:

@@ -1,12 +1,16 @@
 """From a document to its cross-references, linked to their targets."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from spacy_techtext.notation.crossrefs.mentions import Mention, Mentions
-from spacy_techtext.notation.crossrefs.targets import Targets
-from spacy_techtext.notation.cues import Cues
+from spacy_techtext.notation.crossrefs.mentions import Key, Mention, Mentions
+from spacy_techtext.notation.crossrefs.targets import EQUATION_NUMBER, Targets
+from spacy_techtext.notation.cues import Cues, word_before
 from spacy_techtext.notation.manuscript import Manuscript, Mark, Range, Stretches
+
+_BARE_NUMBER = re.compile(rf"{EQUATION_NUMBER}(?!\w)")
+_COMMON_NOUN = re.compile(r"[a-z]{5,}(?<!s)\s+[(\[]")
 
 
 class Crossref(NamedTuple):
@@ -15,38 +19,47 @@ class Crossref(NamedTuple):
     kind: str
     keys: list[str]
     targets: list[str]
+    is_firm: bool = True  # Whether its brackets cannot be a citation's.
 
 
 class CrossrefReader:
     def __init__(self, cues: Cues) -> None:
+        self._cues = cues
         self._mentions = Mentions(cues)
 
-    def read(self, manuscript: Manuscript, is_free: Callable[[int, int], bool]) -> tuple[list[Crossref], list[Range]]:
-        """The cross-references, and the labels by which captions and headings name themselves."""
-        found = self._mentions.find(manuscript.text)
-        marks = [mark for mark in manuscript.marked("crossref") if mark.start < mark.end]
-        if not (found or marks):
+    def read(self, manuscript: Manuscript, solid: Stretches) -> tuple[list[Crossref], list[Range]]:
+        """The cross-references, and the labels by which captions, headings and equations name themselves."""
+        text = manuscript.text
+        found = self._mentions.find(text)
+        if not (found or manuscript.marks or "\n" in text):
             return [], []
+        marks = [mark for mark in manuscript.marked("crossref") if mark.start < mark.end]
         targets = Targets(manuscript, found, self._mentions)
         labels = set(targets.labels)
-        marked = Stretches((mark.start, mark.end) for mark in marks)
+        marked = Stretches(mark[:2] for mark in marks)
         found = [
             mention
             for mention in found
-            if marked.overlaps(mention.start, mention.end) or (mention[:2] not in labels and is_free(*mention[:2]))
+            if marked.overlaps(*mention[:2]) or not (mention[:2] in labels or solid.overlaps(*mention[:2]))
         ]
-        crossrefs: list[Crossref] = []
-        at = 0
-        for mention in [*found, None]:
-            while at < len(marks) and (mention is None or marks[at].end <= mention.start):
-                crossrefs.append(self._unnamed(manuscript.text, marks[at], targets))
-                at += 1
-            if mention:
-                first = at
-                while at < len(marks) and marks[at].start < mention.end:
-                    at += 1
-                crossrefs.append(_linked(mention, marks[first:at], targets))
+        crossrefs = list(self._with_marks(text, found, marks, targets))
+        if targets.has_equations and not marks:
+            taken = Stretches([*targets.labels, *solid.ranges(), *(crossref[:2] for crossref in crossrefs)])
+            crossrefs = sorted([*crossrefs, *self._bare_equations(text, targets, taken)])
         return crossrefs, targets.labels
+
+    def _with_marks(self, text: str, found: list[Mention], marks: list[Mark], targets: Targets) -> Iterator[Crossref]:
+        at = 0
+        for mention in found:
+            while at < len(marks) and marks[at].end <= mention.start:
+                yield self._unnamed(text, marks[at], targets)
+                at += 1
+            first = at
+            while at < len(marks) and marks[at].start < mention.end:
+                at += 1
+            yield _linked(text, mention, marks[first:at], targets)
+        for mark in marks[at:]:
+            yield self._unnamed(text, mark, targets)
 
     def _unnamed(self, text: str, mark: Mark, targets: Targets) -> Crossref:
         """A link whose words do not say what it leads to: "(3)", "see Methods", a footnote's mark."""
@@ -59,11 +72,32 @@ class CrossrefReader:
             start, end = start - 1, end + 1
         return Crossref(start, end, kind, list(map(str, keys)) or [written], mark.targets)
 
+    def _bare_equations(self, text: str, targets: Targets, taken: Stretches) -> Iterator[Crossref]:
+        """As in "putting (3) into (4)", in a document that has equations of those numbers."""
+        last_end = -1
+        for number in _BARE_NUMBER.finditer(text):
+            start, end = number.span()
+            target = targets.find("equation", Key(number["number"]))
+            if target is None or taken.overlaps(start, end) or not text[start - 1 : start].isspace():
+                continue
+            word = word_before(text, start).lower()
+            goes_on = text[last_end:start].split() in ([","], ["and"], [",", "and"]) if start - last_end < 9 else False
+            if (
+                goes_on
+                or word in self._cues["governors"]
+                or word in self._cues["before_equations"]
+                or word.endswith("ing")
+            ):
+                last_end = end
+                yield Crossref(start, end, "equation", [number["number"]], [target], is_firm=False)
 
-def _linked(mention: Mention, marks: list[Mark], targets: Targets) -> Crossref:
-    looked_up = [target for key in mention.keys if (target := targets.find(mention.kind, key))]
-    stated = [target for mark in marks for target in mark.targets]
-    start = min(item.start for item in (mention, *marks))
-    end = max(item.end for item in (mention, *marks))
-    linked = looked_up if set(stated) <= set(looked_up) else stated
-    return Crossref(start, end, mention.kind, list(map(str, mention.keys)), list(dict.fromkeys(linked)))
+
+def _linked(text: str, mention: Mention, marks: list[Mark], targets: Targets) -> Crossref:
+    linked = [target for key in mention.keys if (target := targets.find(mention.kind, key))]
+    start, end = mention[:2]
+    if marks:
+        stated = [target for mark in marks for target in mark.targets]
+        start, end = min(start, marks[0].start), max(end, *(mark.end for mark in marks))
+        linked = linked if set(stated) <= set(linked) else stated
+    is_firm = not _COMMON_NOUN.match(text, start, end)
+    return Crossref(start, end, mention.kind, list(map(str, mention.keys)), list(dict.fromkeys(linked)), is_firm)

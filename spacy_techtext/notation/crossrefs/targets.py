@@ -1,16 +1,17 @@
 """The numbered parts that a document has: those that its markup names, or its captions, headings and equations."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from spacy_techtext.notation.crossrefs.mentions import Key, Mention, Mentions
 from spacy_techtext.notation.manuscript import Manuscript, Range
 
 _HEADING_NUMBER = re.compile(r"(?:#+\s*)?(?P<number>(?:[0-9]{1,2}|[A-Z](?=\.)|[IVX]+(?=\.))(?:\.[0-9]{1,2}){0,5})\.?\s")
-_EQUATION_NUMBER = re.compile(
-    r"\((?P<number>(?:[A-Z]\.?)?[0-9]{1,3}(?:\.[0-9]{1,3})?[a-z]?)\)(?=[^\S\n]{0,9}(?:\n|\Z))"
-)
+EQUATION_NUMBER = r"\((?P<number>(?:[A-Z]\.?)?[0-9]{1,3}(?:\.[0-9]{1,3})?[a-z]?)\)"
+_ENDS_LINE = re.compile(rf"{EQUATION_NUMBER}(?=[^\S\n]{{0,9}}(?:\n|\Z))")
+_OPENS_LINE = re.compile(rf"\n[^\S\n]{{0,9}}(?P<label>{EQUATION_NUMBER})")
 _RELATION = re.compile(r"[=≈≤≥<>∝→⇌≡]")
+_WORD = re.compile("[a-z]{4,}")
 _LINE = 300
 _SENTENCE_GOES_ON = re.compile(r"\s+[a-z]")
 _BROAD_KINDS = {"appendix": "section", "chapter": "section"}
@@ -42,9 +43,11 @@ class Targets:
                     self._add_plain(own.kind, own.keys[0].number)
             elif is_plain and label == "heading" and (heading := _HEADING_NUMBER.match(text, start, end)):
                 self._add_plain("section", heading["number"])
-        if is_plain and any(mention.kind == "equation" for mention in found):
-            for number in equation_numbers(text):
-                self._add_plain("equation", number["number"])
+        equations = list(_equation_numbers(text)) if is_plain and "\n" in text else []
+        for number, label_range in equations:
+            self._add_plain("equation", number)
+            self.labels.append(label_range)
+        self.has_equations = bool(equations) or "equation" in self.kinds.values()
 
     def find(self, kind: str, key: Key) -> str | None:
         for name in (kind, _BROAD_KINDS.get(kind)):
@@ -65,16 +68,16 @@ class Targets:
             self._ids.setdefault((kind, str(keys[0])), target)
 
 
-def equation_numbers(text: str) -> list[re.Match[str]]:
-    """The numbers that end the lines of displayed equations in plain text."""
-    numbers = []
-    for number in _EQUATION_NUMBER.finditer(text):
+def _equation_numbers(text: str) -> Iterator[tuple[str, Range]]:
+    """The numbers that end or open the lines of displayed equations in plain text."""
+    for number in _ENDS_LINE.finditer(text):
         line = text[max(number.start() - _LINE, 0) : number.start()].rpartition("\n")[2]
-        if (
-            line[-1:].isspace()
-            and _RELATION.search(line)
-            and len(line) < _LINE
-            and len(re.findall("[a-z]{4,}", line)) < 4
-        ):
-            numbers.append(number)
-    return numbers
+        if line[-1:].isspace() and _is_equation(line):
+            yield number["number"], number.span()
+    for number in _OPENS_LINE.finditer(text):
+        if _is_equation(text[number.end() : number.end() + _LINE].partition("\n")[0]):
+            yield number["number"], number.span("label")
+
+
+def _is_equation(line: str) -> bool:
+    return len(line) < _LINE and bool(_RELATION.search(line)) and len(_WORD.findall(line)) < 4

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from spacy_techtext.notation.definitions.forms import Words, is_word, singular
 
 _WORD = re.compile(r"[^\W\d_](?:[^\W\d_A-Z]+|[A-Z]*)(?:['’]s\b)?|\d+")
+_STEM = re.compile(r"[^\W\d_]{2}|[/–—]")
 _NEXT_LETTER = 1  # The second letter of "Sonic" in "SoH".
 _INNER_LETTER = 2
 _WITHOUT_INITIAL = 3  # A word that gives a letter, but not its first.
@@ -54,10 +55,14 @@ class Aligner:
             first = self._cheapest(letters, words, _allowance(short, letters), whole=whole)
         if first is None:
             return None
+        is_lone_letter = before[words[first].start : words[first].start + 2] == f"{letters[0]} "
+        if first and is_lone_letter and words[first - 1].letters.startswith(letters[0]):  # cytochrome c oxidase (COX)
+            first -= 1
         start = words[first].start
         if first and words[first].is_joined:  # 5-bromouridine (BrU), but not "Cre-induced knockout (IKO)".
             opening = max(before.rfind(" ", 0, start), before.rfind("\n", 0, start)) + 1
-            start = opening if before[opening].isdecimal() or before[start - 1].isalnum() else start
+            is_locant = not _STEM.search(before, opening, start)
+            start = opening if is_locant or before[start - 1].isalnum() else start
         return start
 
     def _words(self, text: str, offset: int) -> Iterator[_Word]:
@@ -120,7 +125,7 @@ def _steps(letters: str, word: _Word) -> Iterator[tuple[int, int]]:
 
 def _allowance(short: str, letters: str) -> int:
     """What looks like a word is as often a supplier or a remark, and must fit better."""
-    return 2 * len(letters) - 1 if is_word(short) else 2 * len(letters) + 2
+    return min(2 * len(letters) - 1, 7) if is_word(short) else 2 * len(letters) + 2
 
 
 def _may_align(letters: str, window: str) -> bool:

@@ -5,16 +5,28 @@ from collections.abc import Iterator
 
 from spacy_techtext.notation.cues import GAP, LETTER, SPACE
 from spacy_techtext.notation.definitions.alignment import Aligner
-from spacy_techtext.notation.definitions.forms import LONGEST_SHORT_FORM, SHORT_FORM, Definition, Words, is_word, singular
+from spacy_techtext.notation.definitions.forms import (
+    LONGEST_SHORT_FORM,
+    SHORT_FORM,
+    Definition,
+    Words,
+    is_word,
+    singular,
+)
 
 _REACH = 200
 _QUOTES = "\"'“”‘’"
 _ENDS = r"(?=[)\]]|[;,:]\s)"
 _LONG_FORM = r"(?:[^()\[\];,:=<>\n]|,(?=\S)|\n(?!\s*\n)|\([^()\n]{1,30}\)){3,150}+"
-# These two are matched against the text in reverse. A long form holds brackets only as "poly(vinyl alcohol)" does.
-_CLAUSE = re.compile(r"(?:[^()\[\];:=!?\s“”\"]++|\s(?!\.\w\w|\s{0,9}\n\s{0,9}\n)(?<!\n\n)|\)[^()\n]{1,40}\((?=\w)|(?<=\S)\)[^()\s]{1,9}\()*+")
+# These are matched against the text in reverse. A long form holds brackets only as "poly(vinyl alcohol)" does.
+_PLAIN = r"[^()\[\];:=!?\s“”\"]++"
+_INNER_SPACE = r"\s(?!\.\w\w)(?<!\n\n)(?<!\n\r\n)"
+_INNER_BRACKETS = r"\)[^()\n]{1,40}\((?=[\w-])|(?<=\S)[)\]][^()\s\[]{1,9}[(\[]"
+_CLAUSE = re.compile(rf"(?:{_PLAIN}|{_INNER_SPACE}|{_INNER_BRACKETS})*+")
 _LAST_WORD = re.compile(rf"\s{{0,3}}([^\s(\[“\"]{{2,{LONGEST_SHORT_FORM}}}+)(?![^\s(\[“\"])")
 _CITATION = re.compile(r"(?:\s?\[[0-9][0-9,–\s-]{0,20}\])?[\s”\"’]{0,12}\Z")
+_BETWEEN_WORDS = re.compile(r"[\s/,®™]")
+_LOWER_CASE = re.compile(r"[^\W\d_A-Z]{4}")
 _YEAR = re.compile(r",?\s(?:19|20)[0-9]{2}")
 
 
@@ -40,7 +52,9 @@ class Brackets:
             return None
         start, short = inside.start("form"), inside["form"].rstrip("'’")
         is_attached = text[at - 1 : at].isalpha()  # poly(A), log(x)
-        if not self._words.is_short_form(short) or (is_word(short) and (is_attached or _YEAR.match(text, inside.end()))):
+        if not self._words.is_short_form(short) or (
+            is_word(short) and (is_attached or _YEAR.match(text, inside.end()))
+        ):
             return None
         gap = _CITATION.search(text, max(at - 36, 0), at)
         end = gap.start() if gap else at
@@ -58,9 +72,9 @@ class Brackets:
         if long.partition(" ")[0].lower().rstrip(".") in self._words["remarks"]:
             return None
         after = self._after_comma.match(text, inside.end())
-        if after and self._is_clearly_short(after["form"]):
-            if definition := self._aligned(text, *after.span("form"), start, end, whole=True):
-                return definition
+        has_short_form = after and self._is_clearly_short(after["form"])
+        if after and has_short_form and (both := self._aligned(text, *after.span("form"), start, end, whole=True)):
+            return both
         last = _LAST_WORD.match(text[max(at - 2 * LONGEST_SHORT_FORM, 0) : at][::-1])
         if last is None:
             return None
@@ -81,8 +95,8 @@ class Brackets:
         if offset is None:
             return None
         long = text[start + offset : end]
-        is_repeated = singular(short) in re.split(r"[\s/,]", long) or long.startswith(singular(short) + "-")
-        is_other_name = not any(map(str.isspace, long)) and (len(long) < len(short) + 3 or not long[1:].islower())
+        is_repeated = singular(short) in _BETWEEN_WORDS.split(long) or long.startswith(singular(short) + "-")
+        is_other_name = not any(map(str.isspace, long)) and (len(long) < len(short) + 3 or not _LOWER_CASE.search(long))
         if is_repeated or is_other_name or len(long) <= len(short) or long.count("(") != long.count(")"):
             return None
         return Definition(short_start, short_end, start + offset, end)

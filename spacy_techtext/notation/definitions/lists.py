@@ -10,7 +10,7 @@ from spacy_techtext.notation.definitions.forms import LONGEST_SHORT_FORM, SHORT_
 from spacy_techtext.notation.manuscript import Manuscript, Range
 
 _LONGEST_LONG_FORM = 300
-_LONG_FORM = r"(?:[^;.\n]|\.(?=\S)|(?<=\b\w)\.(?=\s[a-z])|\n(?=[a-z]{2,20} ?[a-z;.])){2,200}+"
+_LONG_FORM = r"(?:[^;.\n ]| (?!and [A-Z]{2,9}, )|\.(?=\S)|(?<=\b\w)\.(?=\s[a-z])|\n(?=[a-z]{2,20} ?[a-z;.])){2,200}+"
 _SEPARATOR = r"(?:[,:]\s|\s?[=–—]\s?|\s-\s|\t|\s\s)\s{0,40}"
 _ENTRY = re.compile(rf"(?<![^\s;])(?P<short>{SHORT_FORM}){_SEPARATOR}(?P<long>{_LONG_FORM})")
 _LINE = re.compile(rf"^[^\S\n]{{0,20}}(?P<short>{SHORT_FORM}) (?P<long>[^\n]{{2,200}})$", re.MULTILINE)
@@ -98,7 +98,9 @@ class Lists:
             for definition in self._stated(text, entry.span("short"), entry.span("long"))
         ]
         # With nothing but a space between the forms, only their letters tell an entry from prose.
-        return entries or list(filter(None, (self._if_aligned(text, line) for line in _LINE.finditer(text, start, end))))
+        return entries or list(
+            filter(None, (self._if_aligned(text, line) for line in _LINE.finditer(text, start, end)))
+        )
 
     def _if_aligned(self, text: str, entry: re.Match[str]) -> Definition | None:
         short, long = entry["short"], entry["long"].rstrip()

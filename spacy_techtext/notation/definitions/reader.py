@@ -12,7 +12,7 @@ from spacy_techtext.notation.definitions.alignment import Aligner
 from spacy_techtext.notation.definitions.brackets import Brackets
 from spacy_techtext.notation.definitions.forms import Definition, Words, singular
 from spacy_techtext.notation.definitions.lists import Lists
-from spacy_techtext.notation.manuscript import Manuscript, Stretches
+from spacy_techtext.notation.manuscript import Manuscript, Range, Stretches
 
 _PLACE = attrgetter("short_start")
 
@@ -39,13 +39,13 @@ class DefinitionReader:
         self._lists = Lists(words, aligner)
         self._small_words = words["small_words"]
 
-    def read(self, manuscript: Manuscript, tokens: Tokens) -> list[Use]:
+    def read(self, manuscript: Manuscript, tokens: Tokens, entries: list[Range]) -> list[Use]:
         text = manuscript.text
         found = [*self._brackets.find(text), *self._lists.find(manuscript)]
         if not found:
             return []
         # Initials in the reference list, and names in a program, only look like short forms.
-        closed = Stretches(manuscript.labelled("reference", "code"))
+        closed = Stretches(entries + manuscript.labelled("reference", "code"))
         by_form = _by_form(text, [d for d in found if not closed.overlaps(d.short_start, d.short_end)])
         symbols = Stretches(manuscript.styled("italic") + [mark[:2] for mark in manuscript.marked("formula")])
         uses = []
@@ -62,7 +62,7 @@ class DefinitionReader:
         return uses
 
     def _is_ordinary_word(self, text: str, start: int, form: str) -> bool:
-        """ "As" opens sentences in a paper on arsenic too."""
+        """The word "As" opens sentences in a paper on arsenic too."""
         if form.lower() not in self._small_words or form.isupper():
             return False
         before = word_before(text, start)

@@ -1,0 +1,45 @@
+"""Everything by which a document points elsewhere: its reference list, cross-references and citations."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from spacy_techtext.notation.bibliography.entries import Entry
+from spacy_techtext.notation.bibliography.reader import BibliographyReader
+from spacy_techtext.notation.citations.candidates import Style
+from spacy_techtext.notation.citations.reader import Citation, CitationReader
+from spacy_techtext.notation.crossrefs.reader import Crossref, CrossrefReader
+from spacy_techtext.notation.cues import Cues
+from spacy_techtext.notation.manuscript import Manuscript, Range, Stretches
+
+
+class References(NamedTuple):
+    citations: list[Citation]
+    crossrefs: list[Crossref]
+    entries: list[Entry]
+    closed: list[Range]  # The reference list, formulas and labels, whose numbers measure nothing.
+
+
+class ReferenceReader:
+    def __init__(self, cues: Cues, style: Style | None) -> None:
+        self._bibliography = BibliographyReader(cues)
+        self._crossrefs = CrossrefReader(cues)
+        self._citations = CitationReader(cues, style)
+
+    def read(self, manuscript: Manuscript, terms: Sequence[Range]) -> References:
+        text = manuscript.text
+        entries = self._bibliography.read(manuscript)
+        closed = [entry[:2] for entry in entries]
+        closed += [mark[:2] for mark in manuscript.marks if mark[2] in {"formula", "label"}]
+        # A term outranks what it shares a digit with, but an author may be called Li or Wood.
+        numbered = [(start, end) for start, end in terms if any(map(str.isdigit, text[start:end]))]
+        solid = closed + numbered + manuscript.labelled("code", "formula") + manuscript.styled("code")
+        crossrefs, labels = self._crossrefs.read(manuscript, Stretches(solid))
+        # In "Eq. (3)" the bracket is taken, whereas "the Hill equation (3)" may cite.
+        firm = [crossref[:2] for crossref in crossrefs if crossref.is_firm]
+        citations, entries = self._citations.read(
+            manuscript, entries, Stretches(solid + labels), Stretches(firm + list(terms))
+        )
+        if citations and crossrefs:  # A locator points into the cited work.
+            cited = Stretches(citation[:2] for citation in citations)
+            crossrefs = [crossref for crossref in crossrefs if not cited.overlaps(crossref.start, crossref.end)]
+        return References(citations, crossrefs, entries, closed + labels)
