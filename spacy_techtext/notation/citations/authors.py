@@ -55,7 +55,7 @@ class AuthorReader:
             return None
         kept = _from_listed(names, is_listed) or self._trimmed(names, rest, in_prose=in_prose)
         before = next((token.text for token in tokens if token.start < kept[0].start), "")
-        stand_alone = not before[:1].isalnum() or before.lower().rstrip(".") in self._openers or len(before) == 2
+        stand_alone = not (before[:1].isalnum() or before == "#") or before.lower().rstrip(".") in self._openers or len(before) == 2
         return Authors(kept[0].start, tuple(name.surname for name in kept), stand_alone)
 
     def _names(self, tokens: list[Token], *, et_al: bool, in_prose: bool) -> tuple[list[Name], list[Token]]:

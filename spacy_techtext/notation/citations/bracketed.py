@@ -62,6 +62,7 @@ class Bracketed:
         style = Style.SQUARE if opener == "[" else Style.ROUND
         if group["lead"] and not self._cues["signals"].isdisjoint(_WORDS.findall(group["lead"].lower())):
             context = Certainty.SURE
+            style = Style.NAMED if style is Style.ROUND else style  # Superscript styles write "(see ref. 3)" too.
         elif style is Style.SQUARE:
             context = self._square(text, group, works)
         else:

@@ -13,7 +13,7 @@ class Style(StrEnum):
     SUPERSCRIPT = "superscript"
     ALPHABETIC = "alphabetic"
     ROUND = "round"
-    NAMED = "named"  # "ref. 3", which goes with any numbered style.
+    NAMED = "named"  # "ref. 3" or "(see 3)", which goes with any numbered style.
 
 
 class Certainty(IntEnum):
