@@ -1,17 +1,22 @@
 """The value of a span in `doc.spans["quantities"]`."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from math import copysign
+from typing import Any, NamedTuple
 
 from spacy.tokens import Span
 
 from spacy_techtext.annotations.store import layer_value
+from spacy_techtext.notation.quantities.arithmetic import base_unit, convert
+from spacy_techtext.notation.quantities.conversion import converted
 
 LAYER = "quantities"
 
 
 @dataclass(frozen=True, slots=True)
 class Quantity:
+    """A measurement or a count. `values` and `uncertainty` are in `unit`; what is absent is None."""
+
     kind: str
     values: tuple[float, ...]
     uncertainty: float | None = None
@@ -19,9 +24,23 @@ class Quantity:
     unit: str | None = None
     unit_text: str | None = None
     dimension: str | None = None
+    symbol: str | None = None
+
+    def to(self, unit: str) -> tuple[float, ...]:
+        """The values in another unit of the same dimension, spelled as in a text or as in Pint."""
+        if unit in (self.unit, self.unit_text):
+            return self.values
+        if self.unit is None:
+            cause = f"{self.unit_text!r} has no fixed size" if self.unit_text else "the quantity has no unit"
+            raise ValueError(f"cannot convert to {unit}: {cause}")
+        return converted(self.values, self.unit, self.dimension or "", unit)
 
     def to_si(self) -> tuple[tuple[float, ...], str] | None:
-        return None
+        """The values in SI base units, and those units; None if there is no unit to convert."""
+        if self.unit is None:
+            return None
+        base = base_unit(self.unit)
+        return convert(self.values, self.unit, base), base
 
 
 class Part(NamedTuple):
@@ -35,7 +54,19 @@ class Part(NamedTuple):
 
 def get_quantity(span: Span) -> Quantity | None:
     value = layer_value(span, LAYER)
-    return value and Quantity(value["kind"], tuple(value["values"]))
+    if value is None:
+        return None
+    details = map(value.get, ("uncertainty", "comparator", "unit", "unit_text", "dimension", "symbol"))
+    return Quantity(value["kind"], _values(value), *details)
+
+
+def _values(value: dict[str, Any]) -> tuple[float, ...]:
+    """Numbers with units of their own are stored as written, so that Pint is loaded only if they are asked for."""
+    if "units" not in value:
+        return tuple(value["values"])
+    written = zip(value["values"], value["units"], strict=True)
+    values = tuple(convert([number], unit, value["unit"])[0] for number, unit in written)
+    return (copysign(sum(map(abs, values)), values[0]),) if value["kind"] == "value" else values
 
 
 def quantity_parts(span: Span) -> list[Part]:

@@ -1,0 +1,224 @@
+"""One amount: a number with its uncertainty and unit, or the range, size or ratio that it opens."""
+
+import re
+
+from spacy_techtext.notation.quantities.characters import GAP, MINUS, SPACE, THIN, any_of
+from spacy_techtext.notation.quantities.language import Language
+from spacy_techtext.notation.quantities.model import Form, Number, Reading, Written, times
+from spacy_techtext.notation.quantities.number_words import NumberWords
+from spacy_techtext.notation.quantities.numerals import Numerals
+from spacy_techtext.notation.quantities.units import Units
+
+PLUS_MINUS = r"±|\+/[-–−]|\+[-−]"
+_CLOSING = re.compile(rf"{GAP}\)")
+_BY = re.compile(rf"{GAP}[×xX]{GAP}(?=[0-9.])")
+_COLON = re.compile(rf"[:∶]|[ {THIN}][:∶][ {THIN}]")
+_STROKE = re.compile("/")
+_ARC = re.compile(rf"{GAP}([0-9]{{1,2}}(?:\.[0-9]+)?){THIN}?(?:(?P<second>″|′′|''|’’|[\"”])|[′'’])")
+_SPACE = re.compile(SPACE)
+# The units that may follow each other in one value, largest first: 1 h 30 min.
+_SUBDIVISIONS = {"hour": ("minute", 60), "minute": ("second", 60), "foot": ("inch", 12), "pound": ("ounce", 16)}
+_SIZED = ("length", "area", "volume", "pixels", "angle")
+
+
+class Amounts:
+    def __init__(self, language: Language, numerals: Numerals, words: NumberWords, units: Units) -> None:
+        self._numerals, self._words, self._units = numerals, words, units
+        to, by = any_of(language.words("to")), any_of(language.words("by"))
+        self._and = any_of(language.words("and"))
+        plus_minus = f"{PLUS_MINUS}|{any_of(language.words('plus_minus'))}"
+        out_of, one_in = any_of(language.words("out_of")), any_of(language.words("one_in"))
+        self._link = re.compile(
+            rf"{GAP}(?P<bracket>\()?(?P<error>{plus_minus}){GAP}"
+            rf"|(?P<dash>{GAP}(?:--?|[–—−~∼]|\.\.\.?|…){GAP})"
+            rf"(?=[-–−+~∼<>≤≥$€£]?[0-9.½¼¾])"
+            rf"|(?P<to>-?{SPACE}{to}{SPACE}|-{to}-)"
+            rf"|(?P<and>-?{SPACE}{self._and}{SPACE})"
+            rf"|(?P<by>{_BY.pattern}|{SPACE}{by}{SPACE}|-{by}-)"
+            rf"|(?P<ratio>{_COLON.pattern}|/)(?=[0-9.])"
+            rf"|(?P<out_of>{SPACE}{out_of}{SPACE})|(?P<one_in>{SPACE}{one_in}{SPACE})"
+            rf"|(?P<closing>\))",
+            re.IGNORECASE,
+        )
+        self._by = re.compile(rf"{_BY.pattern}|{SPACE}{by}{SPACE}|-{by}-")
+        approximately = any_of(
+            phrase for phrase, sign in language.comparators.items() if sign == "~" or len(phrase) < 2
+        )
+        minus, leading = any_of(language.words("minus")), any_of(units.table.leading)
+        self._lead = re.compile(rf"(?:{approximately}{GAP})?(?:(?P<minus>{minus}){SPACE}|{leading}{GAP})?")
+
+    def number(self, text: str, start: int) -> Number | None:
+        """A number and the unit that it has to itself."""
+        number = self._numerals.read(text, start) or self._words.read(text, start)
+        if number is not None and number.form is not Form.DOUBTFUL:
+            number.unit = self._units.after(text, number, number.end)
+        return number
+
+    def read(self, text: str, number: Number, between: bool) -> Reading:
+        """The amount that this number opens. After "between", an "and" makes a range."""
+        unit = number.unit
+        reading = Reading(number.start, unit.end if unit else number.end, "value", [number], unit)
+        if unit and (unit.unit.key == "degree" or unit.unit.key in _SUBDIVISIONS):
+            self._subdivide(text, reading, unit)
+        # A × that seemed to be the unit may be the first of a size.
+        multiplied = unit and unit.end - unit.start == 1 and unit.unit.dimension == "factor"
+        link = None if reading.summed else self._link.match(text, number.end if multiplied else reading.end)
+        link = link or (self._link.match(text, reading.end) if multiplied else None)
+        if link is None:
+            return reading
+        if link["error"]:
+            self._uncertain(text, reading, link)
+        elif link["dash"] or link["to"] or (between and link["and"]):
+            self._range(text, reading, link)
+        elif link["by"]:
+            self._size(text, reading)
+        elif link["ratio"]:
+            self._ratio(text, reading, _STROKE if link[0] == "/" else _COLON)
+        elif link["out_of"] or (link["one_in"] and number.value == 1):
+            self._share(text, reading, link)
+        if text[reading.start - 1 : reading.start] == "(" and reading.unit is None:
+            self._bracketed(text, reading)
+        return reading
+
+    def _subdivide(self, text: str, reading: Reading, unit: Written) -> None:
+        """Take in the 30 min of 1 h 30 min, and the minutes and seconds of an angle."""
+        if not reading.numbers[0].value.is_integer():
+            return
+        while unit.unit.key in ("degree", "arcminute") and (arc := _ARC.match(text, reading.end)):
+            key = "arcsecond" if arc["second"] else "arcminute"
+            if key == unit.unit.key or float(arc[1]) >= 60:
+                return
+            unit = Written(arc.end(1), arc.end(), self._units.table.by_key[key])
+            reading.numbers.append(Number(*arc.span(1), float(arc[1]), Form.DECIMAL, unit=unit))
+            reading.end, reading.summed = arc.end(), True
+        while unit.unit.key in _SUBDIVISIONS and (space := _SPACE.match(text, reading.end)):
+            pint, count = _SUBDIVISIONS[unit.unit.key]
+            part = self._numerals.read(text, space.end())
+            gap = part and _SPACE.match(text, part.end)
+            spelled = part and self._units.table.spelled_at(text, gap.end() if gap else part.end)
+            if not (part and spelled and spelled[0].pint == pint and 0 < part.value < count):
+                return
+            unit = part.unit = Written(gap.end() if gap else part.end, spelled[2], spelled[0])
+            reading.numbers.append(part)
+            reading.end, reading.summed = unit.end, True
+
+    def _uncertain(self, text: str, reading: Reading, link: re.Match[str]) -> None:
+        number, error = reading.numbers[0], self.number(text, link.end())
+        if error is None or error.form is Form.DOUBTFUL or error.value < 0:
+            return
+        end, own = error.unit.end if error.unit else error.end, reading.unit
+        if own and error.unit and own.unit != error.unit.unit:
+            if error.unit.unit.key != "percent":
+                return
+            number.uncertainty = times(abs(number.value), error.value / 100)
+        else:
+            _share_scale(number, error, True)
+            number.uncertainty = error.value
+            reading.unit = error.unit or own
+        reading.errors.append(error)
+        reading.end = end
+        if link["bracket"] and (closing := _CLOSING.match(text, end)):
+            reading.end = closing.end()
+            self._finish(text, reading)
+
+    def _range(self, text: str, reading: Reading, link: re.Match[str]) -> None:
+        lead = self._lead.match(text, link.end())
+        first, last = reading.numbers[0], self.number(text, lead.end() if lead else link.end())
+        if last is None or (link["dash"] and first.form is Form.WORDS):
+            return
+        if lead and lead["minus"]:
+            last.value = -last.value
+        if link["dash"] and _is_sign(link["dash"], last):
+            return
+        if first.unit and last.unit and first.unit.unit.powers != last.unit.unit.powers:
+            return
+        # "3 mm to 4 samples" and "5 ml-1 of" are not ranges, but "from 5 °C to 40" is rare enough.
+        if first.unit and not last.unit:
+            return
+        _share_scale(first, last, not link["dash"])
+        reading.kind, reading.unit = "range", last.unit
+        reading.numbers.append(last)
+        reading.end = last.unit.end if last.unit else last.end
+
+    def _size(self, text: str, reading: Reading) -> None:
+        first = reading.numbers[0]
+        sides = [first]
+        own = first.unit if first.unit and first.unit.unit.dimension != "factor" else None
+        end = own.end if own else first.end
+        while len(sides) < 8 and (by := self._by.match(text, end)) and (side := self.number(text, by.end())):
+            if side.unit and side.unit.unit.dimension == "factor" and _BY.match(text, side.end):
+                side.unit = None
+            sides.append(side)
+            end = side.unit.end if side.unit else side.end
+        unit = sides[-1].unit
+        dimensions = {written.unit.dimension for written in (own, *(side.unit for side in sides[1:])) if written}
+        if len(sides) < 2 or len(dimensions) > 1 or not dimensions.issubset(_SIZED) or (own and not unit):
+            return
+        if unit and len(sides) == dict(unit.unit.powers).get("length"):
+            # The sides of 60 × 10 × 3 mm³ are in mm.
+            side_unit = self._units.table.spelled_at(text, unit.start)
+            if side_unit is None or side_unit[0].dimension != "length":
+                return
+            unit = sides[-1].unit = unit._replace(unit=side_unit[0])
+        elif unit and unit.unit.dimension in ("area", "volume"):
+            return
+        first.unit = own
+        reading.kind, reading.numbers, reading.unit, reading.end = "dimensions", sides, unit, end
+
+    def _ratio(self, text: str, reading: Reading, colon: re.Pattern[str]) -> None:
+        if reading.unit:
+            return
+        while reading.unit is None and (link := colon.match(text, reading.end)):
+            term = self.number(text, link.end()) if text[link.end() : link.end() + 1] in "0123456789." else None
+            if term is None:
+                break
+            reading.kind, reading.unit = "ratio", term.unit
+            reading.numbers.append(term)
+            reading.end = term.unit.end if term.unit else term.end
+
+    def _share(self, text: str, reading: Reading, link: re.Match[str]) -> None:
+        """3 out of 10, and 1 in 500."""
+        whole = None if reading.unit else self.number(text, link.end())
+        if whole is None or whole.value < reading.numbers[0].value or whole.form is Form.DOUBTFUL:
+            return
+        if (whole.unit and whole.unit.unit.dimension != "count") or (link["one_in"] and 1800 < whole.value < 2100):
+            return
+        reading.kind, reading.unit = "ratio", whole.unit
+        reading.numbers.append(whole)
+        reading.end = whole.unit.end if whole.unit else whole.end
+
+    def _bracketed(self, text: str, reading: Reading) -> None:
+        """What follows the bracket in (6.1 ± 0.4) × 10³ Pa is shared by all inside it."""
+        closing = _CLOSING.match(text, reading.end)
+        if closing and (reading.errors or reading.kind == "range"):
+            inner_end, reading.end = reading.end, closing.end()
+            self._finish(text, reading)
+            if reading.end == closing.end():
+                reading.end = inner_end
+            else:
+                reading.start -= 1
+
+    def _finish(self, text: str, reading: Reading) -> None:
+        if reading.unit:
+            return
+        if multiplier := self._numerals.multiplier(text, reading.end):
+            for number in (*reading.numbers, *reading.errors):
+                number.multiply(multiplier[0])
+                number.form = Form.POWER
+            reading.end = multiplier[1]
+        reading.unit = self._units.after(text, reading.numbers[-1], reading.end)
+        reading.end = reading.unit.end if reading.unit else reading.end
+
+
+def _share_scale(first: Number, last: Number, may_fall: bool) -> None:
+    """Give the 3 of "3 to 5 million" its million, but not the 500 of "500 to 2 million"."""
+    if last.scale != 1 and first.scale == 1 and first.form is not Form.POWER and first.unit is None:
+        mantissa = abs(last.value / last.scale)
+        if abs(first.value) <= mantissa or (may_fall and abs(first.value) < 100 and last.scale != 100):
+            first.multiply(last.scale)
+            first.form = last.form
+
+
+def _is_sign(dash: str, last: Number) -> bool:
+    """Whether a dash that clings to the second number alone is its sign, as in a row of a table."""
+    return dash[0].isspace() and not dash[-1].isspace() and (MINUS in dash or last.unit is None)

@@ -1,0 +1,234 @@
+"""Products, quotients and powers of units: mg/kg/day, W m⁻², J/(mol·K), square metres per second."""
+
+import re
+from collections import Counter
+from functools import lru_cache
+from typing import NamedTuple
+
+from spacy_techtext.notation.quantities.characters import (
+    GAP,
+    LETTER,
+    LOWERED,
+    MINUS,
+    SPACE,
+    SUPERSCRIPTS,
+    THIN,
+    any_of,
+)
+from spacy_techtext.notation.quantities.model import Unit
+from spacy_techtext.notation.quantities.unit_files import dimension_name, formula
+from spacy_techtext.notation.quantities.unit_table import PIECE, UnitTable, counted
+
+MAX_FACTORS = 8
+
+_POWER = r"(?:[13]/2|[0-2]\.5|[1-6])"
+_EXPONENT = re.compile(
+    rf"(?:[ {THIN}]?⁻[ {THIN}]?)?(?:[¹³]ᐟ²|[⁰¹²]˙⁵|[¹²³⁴⁵⁶])(?![{SUPERSCRIPTS}])"
+    rf"|(?:\^|\*\*)(?:[-–−+]?(?:[0-2]\.5|[1-6])|\([-–−+]?{_POWER}\)|\{{[-–−+]?{_POWER}\}})(?![0-9])"
+    rf"|(?P<flat>(?:{MINUS}[ {THIN}]?|[-–]){_POWER}|[ {THIN}]{MINUS}[1-3]|[234])(?![.,]?[0-9])"
+)
+_GAP = re.compile(GAP)
+_SPACE_OR_HYPHEN = re.compile(rf"{SPACE}|-")
+_DOT = re.compile(rf"{GAP}[·•]{GAP}|[*.×]")
+_SCALE = re.compile(rf"(100?|1[, {THIN}]?000|100[, {THIN}]?000|million){GAP}(?={LETTER})")
+_SCALES = {"10": "deca", "100": "hecto", "1000": "kilo", "100000": "hectocount * kilo", "million": "mega"}
+# What is weighed or counted, between two factors: mg protein/ml, g CO2 kg⁻¹.
+_SUBSTANCE = re.compile(rf"{SPACE}{LETTER}(?:{LETTER}|[0-9₀-₉ₓ]){{0,15}}+")
+_MEASURES_OF_SUBSTANCE = ("mass", "substance")
+_LOGARITHMIC = ("decibel", "decibelmilliwatt")
+_OFFSET = ("degree_Celsius", "degree_Fahrenheit")
+_FLAT_POWERS = ("meter", "foot", "inch", "yard", "mile", "angstrom", "parsec", "kilometer")
+
+
+class Factor(NamedTuple):
+    unit: Unit
+    spelling: str
+    power: float
+    end: int
+
+
+class Compounds:
+    def __init__(self, table: UnitTable) -> None:
+        self._table = table
+        words, tables = table.files.words, table.files.tables
+        self._powers = tables["powers_before"] | tables["powers_after"]
+        self._power_before = re.compile(rf"({any_of(tables['powers_before'])})(?:-|{SPACE})", re.IGNORECASE)
+        self._power_after = re.compile(rf"{SPACE}({any_of(tables['powers_after'])})\b")
+        self._quotient = re.compile(rf"/{GAP}|{SPACE}/{GAP}|{SPACE}(?i:{any_of(words['per'])}){SPACE}")
+        self._products, self._substances = words["products"], words["substances"]
+        self._run_together, self._shared_by = words["run_together"], words["shared_by"]
+        self.combined = lru_cache(maxsize=4096)(self._combined)
+
+    def read(self, text: str, position: int) -> list[Factor]:
+        """The factors of the unit that starts here."""
+        factors = self._factor(text, position, first=True)
+        return self._continued(text, factors) if factors else []
+
+    def rate(self, text: str, position: int, noun: str = "") -> list[Factor]:
+        """The factors of a unit that has only a denominator after this place: 25 per mm, 90 stems/ha."""
+        factors = self._continued(text, [Factor(counted(noun), noun, 1, position)])
+        return factors if any(factor.unit.dimension != "count" for factor in factors) else []
+
+    def _continued(self, text: str, factors: list[Factor]) -> list[Factor]:
+        dividing = False
+        while len(factors) < MAX_FACTORS:
+            if more := self._denominator(text, factors[-1].end):
+                dividing = True
+            elif more := self._product(text, factors[-1]) or self._past_substance(text, factors[-1]):
+                # In J/mol K, all that follows the stroke is below it.
+                more = [factor._replace(power=-abs(factor.power)) for factor in more] if dividing else more
+            else:
+                break
+            factors += more
+        return factors
+
+    def _factor(self, text: str, position: int, first: bool = False, below: bool = False) -> list[Factor]:
+        """One unit with its power; or two, where they are run together."""
+        power = 1.0
+        found = self._table.spelled_at(text, position)
+        if found is None and (before := self._power_before.match(text, position)):
+            power, found = self._powers.get(before[1].lower(), 1), self._table.spelled_at(text, before.end())
+        if found is None:
+            return self._split(text, position, below)
+        unit, spelling, end = found
+        if exponent := _EXPONENT.match(text, end):
+            power = _power(exponent[0])
+            if power < 0 and spelling in self._run_together:
+                return self._split(text, position, below)
+            if self._is_exponent(text, exponent, unit, power, first):
+                return [Factor(unit, spelling, power, exponent.end())]
+            power = 1
+        elif len(spelling) > 3 and (after := self._power_after.match(text, end)):
+            power, end = self._powers[after[1]], after.end()
+        return [Factor(unit, spelling, power, end)]
+
+    def _is_exponent(self, text: str, exponent: re.Match[str], unit: Unit, power: float, first: bool) -> bool:
+        if unit.dimension in ("fraction", "factor", "money"):
+            return False
+        if power > 0:
+            # After other units, a raised digit cites or points to a footnote.
+            return unit.key in _FLAT_POWERS or "^" in exponent[0] or "*" in exponent[0] or (not first and power < 3)
+        if first and exponent["flat"]:
+            following = self._table.spelled_at(text, _past_gap(text, exponent.end()))
+            ends_range = following and following[0].dimension == unit.dimension  # 30 min-1 h
+            return not ends_range
+        return True
+
+    def _split(self, text: str, position: int, below: bool) -> list[Factor]:
+        """Two symbols run together: mWm−2, or the Vs of cm2/Vs."""
+        piece = PIECE.match(text, position)
+        if piece is None or not 2 <= len(piece[0]) <= 6:
+            return []
+        word, exponent = piece[0], _EXPONENT.match(text, piece.end())
+        power = _power(exponent[0]) if exponent else 1
+        if power > 0 and not below:
+            return []
+        for cut in range(len(word) - 1, 0, -1):
+            left, right = self._table.symbols.get(word[:cut]), self._table.symbols.get(word[cut:])
+            if left and right and self._table.doubtful.isdisjoint({word[:cut], word[cut:]} - {"S", "C", "F", "H"}):
+                end = exponent.end() if exponent else piece.end()
+                plausible = (power < 0 and not word[cut:].isupper()) or f"{left.key} {right.key}" in self._products
+                if plausible:
+                    return [Factor(left, word[:cut], 1, position + cut), Factor(right, word[cut:], power, end)]
+        return []
+
+    def _denominator(self, text: str, position: int) -> list[Factor]:
+        quotient = self._quotient.match(text, position)
+        if quotient is None:
+            return []
+        position, scale = quotient.end(), []
+        if text.startswith("(", position):
+            return self._bracketed(text, position + 1)
+        if match := _SCALE.match(text, position):
+            position, prefix = match.end(), _SCALES[re.sub(r"\W", "", match[1])]
+            scale = [Factor(Unit("", f"{prefix}count", "count", ()), match[1], -1, position)]
+        factors = self._factor(text, position, below=True)
+        if not factors and (piece := PIECE.match(text, position)) and piece[0] in self._shared_by:
+            factors = [Factor(counted(piece[0]), piece[0], 1, piece.end())]
+        if not factors or not self._may_divide(factors[0], quotient[0], bool(scale)):
+            return []
+        return scale + [factor._replace(power=-abs(factor.power)) for factor in factors]
+
+    def _may_divide(self, factor: Factor, stroke: str, scaled: bool) -> bool:
+        if scaled:  # mg/100 ml is a concentration, but 95 °C/10 s and 5 mM/10 mM are pairs.
+            return factor.unit.dimension in ("mass", "volume", "length", "count", "energy")
+        if factor.spelling in self._table.doubtful:
+            return stroke == "/" and factor.spelling in ("a", "in", "us", "C", "B")
+        return factor.unit.dimension != "factor"
+
+    def _bracketed(self, text: str, position: int) -> list[Factor]:
+        factors: list[Factor] = []
+        while len(factors) < MAX_FACTORS and (more := self._factor(text, position, below=True)):
+            factors += more
+            end = factors[-1].end
+            if text.startswith(")", end):
+                return [factor._replace(power=-factor.power, end=end + 1) for factor in factors]
+            joint = _DOT.match(text, end) or _SPACE_OR_HYPHEN.match(text, end)
+            position = joint.end() if joint else end
+        return []
+
+    def _product(self, text: str, last: Factor) -> list[Factor]:
+        dot = _DOT.match(text, last.end)
+        joint = dot or _SPACE_OR_HYPHEN.match(text, last.end)
+        if joint is None and last.power == 1:
+            return []
+        more = self._factor(text, joint.end() if joint else last.end)
+        if not more or more[0].unit.dimension in ("factor", "fraction"):
+            return []
+        following = more[0]
+        weighed = following.spelling in self._substances and last.unit.dimension in _MEASURES_OF_SUBSTANCE
+        if more[-1].power < 0 or (dot and dot[0] not in ".×"):
+            return more
+        if weighed or following.spelling in self._table.doubtful:
+            return []
+        if f"{last.unit.key} {following.unit.key}" in self._products:
+            return more if following.unit.key != "second" or following.spelling == "s" or last.power > 0 else []
+        # The middle of kg m s⁻² or kg m/s.
+        is_symbol = following.spelling in self._table.symbols or following.unit.dimension == "count"
+        return more if is_symbol and self._goes_below(text, following.end) else []
+
+    def _past_substance(self, text: str, last: Factor) -> list[Factor]:
+        if last.unit.dimension not in _MEASURES_OF_SUBSTANCE or last.power < 0:
+            return []
+        end = last.end
+        for _ in range(2):
+            substance = _SUBSTANCE.match(text, end)
+            if substance is None:
+                break
+            end = substance.end()
+            if below := self._goes_below(text, end):
+                return below
+        return []
+
+    def _goes_below(self, text: str, position: int) -> list[Factor]:
+        """The denominator that follows at once, after a stroke or with a negative exponent."""
+        if text.startswith("/", position):
+            return self._denominator(text, position)
+        joint = _DOT.match(text, position) or _SPACE_OR_HYPHEN.match(text, position)
+        more = self._factor(text, joint.end()) if joint else []
+        return more if more and more[0].power < 0 else []
+
+    def _combined(self, factors: tuple[tuple[Unit, float], ...]) -> Unit:
+        powers: Counter[str] = Counter()
+        for unit, power in factors:
+            powers.update({base: count * power for base, count in unit.powers})  # type: ignore[misc]
+        total = tuple(sorted(power for power in powers.items() if power[1]))
+        known = all(unit.pint and unit.key not in _LOGARITHMIC for unit, _ in factors)
+        pint = formula((_as_factor(unit), power) for unit, power in factors) if known else None
+        return Unit("", pint, dimension_name(total, self._table.files.dimensions), total)
+
+
+def _as_factor(unit: Unit) -> str:
+    if unit.pint in _OFFSET:
+        return f"delta_{unit.pint}"
+    return f"({unit.pint})" if " " in str(unit.pint) else str(unit.pint)
+
+
+def _power(written: str) -> float:
+    over, _, under = written.translate(LOWERED).lstrip("^*").partition("/")
+    return float(over) / float(under or 1)
+
+
+def _past_gap(text: str, position: int) -> int:
+    gap = _GAP.match(text, position)
+    return gap.end() if gap else position

@@ -1,0 +1,119 @@
+"""The unit after a number, if the evidence says that it is one."""
+
+import re
+
+from spacy_techtext.notation.quantities.characters import EDGES, GAP, LETTER, SPACE, any_of
+from spacy_techtext.notation.quantities.compounds import Compounds, Factor
+from spacy_techtext.notation.quantities.model import Form, Number, Unit, Written
+from spacy_techtext.notation.quantities.unit_files import Sense
+from spacy_techtext.notation.quantities.unit_table import UnitTable
+
+NEAR = 100
+_EDGE = re.compile(f"[{EDGES}]")
+_PUNCTUATION = re.compile(rf"[),;]|\.(?![^\s{EDGES}])|\Z")
+_NAME_GOES_ON = re.compile(rf"[0-9₀-₉ₓ_]|['’]s\b|{LETTER}")
+_HYPHENATED = re.compile(rf"-(?:{LETTER}|[0-9])")
+_FACTOR_FOLLOWS = re.compile(rf"{GAP}[0-9]")
+_NOUN_OF_COUNT = re.compile(r"[a-z]{3,}s")
+
+
+class Units:
+    def __init__(self, table: UnitTable) -> None:
+        self.table = table
+        self._compounds = Compounds(table)
+        words = table.files.words
+        self._apart, self._nuclides, self._senses = words["apart"], words["nuclides"], table.files.senses
+        self._openings = table.name_openings | {word.rstrip(".") for word in table.files.tables["powers_before"]}
+        self._per = {word.rstrip(".") for word in words["per"]} | {"/"}
+        goes_on = rf"[-–−⁻/^]|{SPACE}(?:{any_of(words['per'])} |{LETTER}++[-−⁻^])"
+        self._next = re.compile(rf"(-(?={LETTER})|{GAP})({LETTER}++|[^\s\w,.;:()])(?=({goes_on})?)")
+        self._witness = re.compile(rf"(?:-|{SPACE}){any_of(words['witnesses'])}\b")
+
+    def after(self, text: str, number: Number, position: int) -> Written | None:
+        """The unit of this number, from this place on."""
+        match = self._next.match(text, position)
+        if match is None:
+            return None
+        link, word, goes_on = match.groups()
+        start = match.start(2)
+        if word in self.table.symbol_openings or word.lower() in self._openings:
+            factors = self._compounds.read(text, start)
+        else:
+            factors = []
+        if not factors and word in self._per:
+            factors = self._compounds.rate(text, position)
+        elif not factors and goes_on and link != "-":
+            factors = self._compounds.read(text, start)
+            if not factors and _NOUN_OF_COUNT.fullmatch(word):
+                factors = self._compounds.rate(text, match.end(2), word)
+        if not factors:
+            return None
+        end = factors[-1].end
+        if len(factors) == 1 and factors[0].power == 1:
+            unit = self._alone(text, number, link, start, factors[0])
+        else:
+            unit = self._compound(text, number, factors)
+        # Letters and digits that go on make a name, but the × of 5 mm×3 mm does not.
+        if unit is None or (text[end - 1].isalpha() and _NAME_GOES_ON.match(text, end)):
+            return None
+        return Written(start, end, unit)
+
+    def named(self, spelling: str) -> Unit | None:
+        """The unit that this whole text spells."""
+        factors = self._compounds.read(spelling, 0)
+        if not factors or factors[-1].end != len(spelling):
+            return None
+        return factors[0].unit if len(factors) == 1 and factors[0].power == 1 else self._combined(factors)
+
+    def _compound(self, text: str, number: Number, factors: list[Factor]) -> Unit | None:
+        first = factors[0]
+        if first.spelling in ("kb", "Kb", "Mb", "Gb") and factors[-1].spelling == "s":
+            factors = [
+                first._replace(unit=self.table.symbols[f"{first.spelling[0].replace('K', 'k')}bit"]),
+                *factors[1:],
+            ]
+        elif first.spelling in self.table.doubtful and len(factors) == 1 and first.power < 0:
+            # a−1 is "per year"; B-1 and in-2 are not units.
+            return self._combined(factors) if first.spelling == "a" else None
+        elif first.unit.dimension == "factor" and len(first.spelling) == 1 and _FACTOR_FOLLOWS.match(text, first.end):
+            return None
+        return self._combined(factors)
+
+    def _combined(self, factors: list[Factor]) -> Unit:
+        return self._compounds.combined(tuple((factor.unit, factor.power) for factor in factors))
+
+    def _alone(self, text: str, number: Number, link: str, start: int, factor: Factor) -> Unit | None:
+        unit, spelling, _, end = factor
+        if not link and text[number.start : end] in self._nuclides:
+            return None
+        for sense in self._senses.get(spelling, ()):
+            if _fits(sense, text, number, end):
+                return self.table.by_key.get(sense.unit)
+        if spelling in self.table.doubtful:
+            return unit if self._witnessed(text, number, link, factor) else None
+        if len(spelling) == 1 and spelling.isalpha():
+            if not link and number.form is Form.WHOLE and spelling in self._apart:
+                return None
+            if link == "-" and _HYPHENATED.match(text, end) and not self._witness.match(text, end):
+                return None  # 2-N-acetyl
+        return unit
+
+    def _witnessed(self, text: str, number: Number, link: str, factor: Factor) -> bool:
+        if factor.unit.dimension == "length" and self._witness.match(text, factor.end):
+            return True
+        if factor.spelling.isupper():
+            return number.form is Form.POWER
+        if len(factor.spelling) == 1 or number.form is Form.WORDS:
+            return False
+        if link == "-":
+            return not _HYPHENATED.match(text, factor.end)
+        return bool(_PUNCTUATION.match(text, factor.end)) or (not link and factor.spelling in ("in", "us"))
+
+
+def _fits(sense: Sense, text: str, number: Number, end: int) -> bool:
+    if number.value < sense.least or (sense.after and not re.compile(sense.after).match(text, end)):
+        return False
+    if not sense.near:
+        return True
+    before = _EDGE.split(text[max(number.start - NEAR, 0) : end])[-1]
+    return bool(re.search(sense.near, before + _EDGE.split(text[end : end + NEAR])[0]))
