@@ -2,20 +2,22 @@
 
 import re
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from spacy.tokens import Doc, Span
 
 from spacy_techtext.annotations.document import structure_of
 from spacy_techtext.annotations.quantities import quantity_parts
-from spacy_techtext.annotations.store import layer_spans
+from spacy_techtext.annotations.store import layer_spans, stored
 from spacy_techtext.annotations.view import content_of, view_of
 
 NUMBER = "$num$"
 CITATION = "$bibref$"
 FORMULA = "$math$"
+_START = itemgetter(0)
 _DIGITS = r"\d{1,3}(?:,\d{3})+|\d+"
 _NUMERAL = re.compile(rf"[-−+]?(?:(?:{_DIGITS})(?:\.\d+)?|\.\d+)")
 
@@ -40,24 +42,49 @@ class Extent(NamedTuple):
 
 
 def get_items(owner: Doc | Span) -> list[Item]:
-    """A span has the items that start in it."""
-    if isinstance(owner, Doc):
-        return [_item(owner, extent) for extent in extents_of(owner)]
-    extents = extents_of(owner.doc)
-    within = extents[bisect_left(extents, (owner.start,)) : bisect_left(extents, (owner.end,))]
-    return [_item(owner.doc, extent) for extent in within]
+    """A span has the items that start in it. Pattern rules may have hidden some, and supplied others."""
+    doc, start, end = (owner, 0, len(owner)) if isinstance(owner, Doc) else (owner.doc, owner.start, owner.end)
+    extents = _edited(doc)
+    within = extents[
+        bisect_left(extents, start, key=_START) : bisect_left(extents, end + (end == len(doc)), key=_START)
+    ]
+    return [_item(doc, extent) for extent in within]
 
 
 def extents_of(doc: Doc) -> list[Extent]:
-    """Kept until a layer is written again, since asking each sentence for its items would be quadratic otherwise."""
+    """The items that the text has, in order."""
+    layers = [doc.spans.get(layer) for layer in ("terms", "citations", "quantities", "unknown")]
+    return _kept(doc, "items", [content_of(doc), *layers], lambda: list(_extents(doc)))
+
+
+def _edited(doc: Doc) -> list[Extent]:
+    extents, hidden, supplied = extents_of(doc), stored(doc).get("hidden"), stored(doc).get("supplied")
+    if not (hidden or supplied):
+        return extents
+    return _kept(doc, "edited items", [extents, hidden, supplied], lambda: _edit(doc, hidden or (), supplied or ()))
+
+
+def _kept(doc: Doc, name: str, sources: list[Any], build: Callable[[], list[Extent]]) -> list[Extent]:
+    """Kept until a source changes, since asking each sentence for its items would be quadratic otherwise."""
     cache = view_of(doc).cache
-    sources = [content_of(doc), *(doc.spans.get(layer) for layer in ("terms", "citations", "quantities", "unknown"))]
-    stamp = [len(source or ()) for source in sources]
-    kept = cache.get("items")
-    if kept is None or kept[0] != stamp or kept[1] != list(map(id, sources)):
-        kept = cache["items"] = (stamp, list(map(id, sources)), sources, list(_extents(doc)))
-    extents: list[Extent] = kept[-1]
+    stamp = [(id(source), len(source or ())) for source in sources]
+    if name not in cache or cache[name][0] != stamp:
+        # Holding on to the sources keeps their ids from being used again.
+        cache[name] = (stamp, sources, build())
+    extents: list[Extent] = cache[name][2]
     return extents
+
+
+def _edit(doc: Doc, hidden: Iterable[Sequence[int]], supplied: Iterable[Sequence[Any]]) -> list[Extent]:
+    view = view_of(doc)
+    is_shown = bytearray(b"\1") * len(doc)
+    for characters in hidden:
+        start, end = view.token_range(*characters)
+        is_shown[start:end] = bytes(end - start)
+    places = [(bisect_left(view.starts, offset), word) for offset, word, _ in supplied]
+    added = [Extent(at, at, "word", word) for at, word in places]
+    shown = [extent for extent in extents_of(doc) if is_shown.find(1, extent.start, extent.end) >= 0]
+    return sorted(added + shown, key=_START)
 
 
 def _item(doc: Doc, extent: Extent) -> Item:

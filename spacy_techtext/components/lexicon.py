@@ -56,6 +56,7 @@ class TermFinder(Component[list[Found]]):
         return [
             Found(*passage.tokens(term.start, term.end), term.entry.category, _value(term), term.entry.id)
             for term in self._lexicon.find(passage)
+            if not passage.is_in_formula(term.start, term.end)
         ]
 
     def set_annotations(self, doc: Doc, matches: list[Found]) -> None:

@@ -13,6 +13,7 @@ from spacy_techtext.annotations.view import content_of, sentence_bounds, view_of
 from spacy_techtext.lexicon.passage import Capitals, Styled, Styles
 from spacy_techtext.lexicon.spelling import DASHES
 from spacy_techtext.markup.structure import Style
+from spacy_techtext.notation.manuscript import Stretches
 
 _HEADINGS = {"title", "heading"}
 _SENTENCE_ENDS = {".", "!", "?", ":"}
@@ -60,6 +61,10 @@ class DocPassage:
             return True
         first, last = self.tokens(start, end)
         return bisect_right(self._breaks, first) == bisect_left(self._breaks, last)
+
+    def is_in_formula(self, start: int, end: int) -> bool:
+        """A formula is one item, and its letters are variables."""
+        return bool(self._formulas) and self._formulas.overlaps(*self.tokens(start, end))
 
     def excuses(self, start: int, capitals: Capitals) -> bool:
         if capitals is Capitals.INITIAL and self._opens_sentence(start):
@@ -113,6 +118,11 @@ class DocPassage:
         edges += [edge for mark in self._structure.marks if mark.kind == "citation" for edge in mark[:2]]
         bounds = sentence_bounds(self._doc)
         return sorted(bounds + [bisect_left(self._view.starts, edge) for edge in edges]) if edges else bounds
+
+    @cached_property
+    def _formulas(self) -> Stretches:
+        marks = self._structure.marks
+        return Stretches(self._view.token_range(mark.start, mark.end) for mark in marks if mark.kind == "formula")
 
     @cached_property
     def _style_reach(self) -> list[int]:

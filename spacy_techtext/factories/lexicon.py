@@ -35,6 +35,8 @@ def create_lexicon(
     return TermFinder(name, lexicons=lexicons, chemistry=chemistry, scorer=scorer)
 
 
-@Language.factory("techtext_merge", default_config={})
+@Language.factory("techtext_merge", retokenizes=True)
 def create_merge(nlp: Language, name: str) -> Callable[[Doc], Doc]:
-    return lambda doc: doc  # Not built yet.
+    from spacy_techtext.components.merge import Merger
+
+    return Merger(name)

@@ -1,4 +1,4 @@
-"""Whether atoms can form a compound. This is what tells "KNO3" from the gene "SOCS3", which is spelled with elements."""
+"""Whether atoms can form a compound. That tells "KNO3" from the gene "SOCS3", which is spelled with elements."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence, Set

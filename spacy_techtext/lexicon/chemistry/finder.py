@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from spacy_techtext.lexicon.chemistry.formulae import LONGEST_FORMULA, Formulae, has_formula_shape
 from spacy_techtext.lexicon.chemistry.names import Kind, Names
@@ -111,7 +111,7 @@ class Chemistry:
             yield at, end
 
     def _with_other_words(self, names: list[Range], passage: Passage) -> list[Range]:
-        """Names of several words: "2-methylbutanoic acid", "ethyl 4-aminobenzoate", "phorbol 12-myristate 13-acetate"."""
+        """Names of several words: "2-methylbutanoic acid", "phorbol 12-myristate 13-acetate"."""
         words = passage.words
         whole: list[Range] = []
         for start, end in names:
@@ -151,7 +151,7 @@ def _cut_text(passage: Passage, start: int, end: int) -> str:
         return " ".join(words)
     text = "".join(_with_small_scripts(passage.written(start, end)).split())
     edges = list(accumulate(map(len, words), initial=0))
-    return " ".join(text[left:right] for left, right in zip(edges, edges[1:], strict=False))
+    return " ".join(text[left:right] for left, right in pairwise(edges))
 
 
 def _with_small_scripts(written: Styled) -> str:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from enum import Enum, auto
+from itertools import pairwise
 from typing import NamedTuple
 
 from spacy_techtext.lexicon.chemistry.formulae import Formulae
@@ -149,7 +150,7 @@ def _balanced_parts(run: list[_Piece]) -> Iterator[list[_Piece]]:
         elif piece.kind is Kind.CLOSE:
             opened.pop() if opened else cuts.append(at)
     cuts += [*opened, len(run)]
-    return (run[left + 1 : right] for left, right in zip(cuts, cuts[1:], strict=False))
+    return (run[left + 1 : right] for left, right in pairwise(cuts))
 
 
 def _trimmed(part: list[_Piece]) -> list[_Piece]:
