@@ -59,7 +59,7 @@ class Merger(Component[list[Extent]]):
         _move_values(doc, groups, grown)
 
 
-def _wording(span: Span, extent: Extent) -> dict[str, Any]:
+def _wording(span: Span, extent: Extent) -> dict[Any, Any]:
     """The norm and the lemma, without the line breaks that the text may have."""
     text = span.text if extent.kind in ("number", "citation", "formula") else extent.form
     lemma = "".join(token.lemma_ + token.whitespace_ for token in span) if span[0].lemma else ""

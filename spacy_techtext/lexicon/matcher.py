@@ -62,6 +62,11 @@ class Lexicon:
                 return entry
         return None
 
+    def is_chemical(self, word: str) -> bool:
+        """Whether the word is a chemical name or a part of one, by an entry or by its make-up."""
+        entry = self.entry_for(word)
+        return CHEMICAL.lower() in entry.concepts if entry else self.chemistry.is_substance(word)
+
     def forms(self) -> Iterator[str]:
         """As they are written in the lexicons."""
         return (form for table in self._tables for form in table.forms)

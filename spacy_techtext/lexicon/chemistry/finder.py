@@ -69,6 +69,10 @@ class Chemistry:
     def is_substance(self, word: str) -> bool:
         return self._names.kind_of(word) in (Kind.SUBSTANCE, Kind.ELEMENT, Kind.GUESS)
 
+    def goes_with(self, name: str, word: str) -> bool:
+        """Whether the word says what class such a name is in: "acid" after "-ic"."""
+        return any(word in words and name.endswith(ending) for ending, words in self._classes.items())
+
     def _clue(self, word: str) -> int:
         """Whether notation may hold this word."""
         if word in ("poly", "Poly") or word.startswith(("poly(", "Poly(")):
@@ -127,7 +131,7 @@ class Chemistry:
         return whole
 
     def _goes_on(self, last: str, word: str) -> bool:
-        if any(word.lower() in words for ending, words in self._classes.items() if last.endswith(ending)):
+        if self.goes_with(last, word.lower()):
             return True
         return last.endswith(("yl", "ium", ")")) and word.endswith(_ANIONS) and self.is_substance(word)
 
