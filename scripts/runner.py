@@ -8,6 +8,7 @@ import functools
 import importlib
 import json
 import pkgutil
+import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -30,6 +31,12 @@ def cpu_seconds(work: Callable[[], object]) -> float:
         for _ in result:
             pass
     return time.process_time() - began
+
+
+def in_new_process(code: str, *arguments: str) -> list[float]:
+    """The numbers that this Python code prints."""
+    output = subprocess.run([sys.executable, "-c", code, *arguments], stdout=subprocess.PIPE, text=True, check=True)
+    return [float(number) for number in output.stdout.split()]
 
 
 def main(kind: str) -> None:

@@ -1,0 +1,73 @@
+title: spacy-techtext
+description: Train the tagger, build the wheel, and measure the accuracy and speed of the pipelines.
+
+vars:
+  # The folder that holds the corpora. Point it to a local copy, and `spacy project assets` is not needed.
+  corpora: assets/corpora
+  # The modules of scripts/evaluate or scripts/benchmark to run, with spaces between them.
+  measures: all
+  split: dev
+  steps: 12000
+  weights: spacy_techtext/data/tagger/weights.npz
+
+directories: [assets, corpus, training, metrics, packages]
+
+assets:
+  - dest: assets/corpora/craft
+    description: CRAFT, biomedical articles with a treebank (CC BY 3.0). Its train split trains the tagger.
+    git: {repo: "https://github.com/UCDenver-ccp/CRAFT", branch: master, path: ""}
+  - dest: assets/corpora/ewt
+    description: The English Web Treebank (CC BY-SA 4.0). Its train file trains the tagger.
+    git: {repo: "https://github.com/UniversalDependencies/UD_English-EWT", branch: master, path: ""}
+  - dest: assets/corpora/stm
+    description: Elsevier articles from ten fields, some with a treebank (CC BY). For scoring.
+    git: {repo: "https://github.com/elsevierlabs/OA-STM-Corpus", branch: master, path: ""}
+  - dest: assets/corpora/bokmaal
+    description: The Norwegian Bokmål treebank (CC BY-SA 4.0). For scoring.
+    git: {repo: "https://github.com/UniversalDependencies/UD_Norwegian-Bokmaal", branch: master, path: ""}
+  - dest: assets/corpora/measeval
+    description: MeasEval, paragraphs with their quantities (texts CC BY). For scoring.
+    git: {repo: "https://github.com/harperco/MeasEval", branch: main, path: ""}
+  - dest: assets/corpora/mibio
+    description: MiBio, a scanned book with its corrections (no licence stated). For scoring.
+    git: {repo: "https://github.com/jie-mei/MiBio-OCR-dataset", branch: master, path: ""}
+  - dest: assets/corpora/muc
+    description: The MUC-3 and MUC-4 news stories and answer keys (public domain). For scoring.
+    git: {repo: "https://github.com/xinyadu/gtt", branch: master, path: ""}
+
+workflows:
+  all: [convert, train, evaluate, package, benchmark]
+
+commands:
+  - name: convert
+    help: Turn the treebanks into the tagger's training data, and augment it.
+    script:
+      - python -m scripts.convert --corpora "${vars.corpora}" --output corpus
+    outputs: [corpus/train.spacy, corpus/dev.spacy]
+    no_skip: true
+
+  - name: train
+    help: Train the tagger, and put its weights in place of the shipped ones.
+    script:
+      - python -m spacy train scripts/training/tagger.cfg --output training --training.max_steps ${vars.steps}
+      - python -c "import shutil, sys; shutil.copy(*sys.argv[1:])" training/model-last/tagger/weights.npz ${vars.weights}
+    deps: [corpus/train.spacy, corpus/dev.spacy, scripts/training/tagger.cfg]
+    outputs: [training/model-last, "${vars.weights}"]
+
+  - name: evaluate
+    help: Measure accuracy. The figures are printed, and filed in metrics/evaluate.
+    script:
+      - python -m scripts.evaluate ${vars.measures} --corpora "${vars.corpora}" --split ${vars.split}
+    no_skip: true
+
+  - name: package
+    help: Build the wheel, with the tagger's current weights, in packages.
+    script:
+      - python -m build --wheel --outdir packages
+    no_skip: true
+
+  - name: benchmark
+    help: Measure speed and memory. The figures are printed, and filed in metrics/benchmark.
+    script:
+      - python -m scripts.benchmark ${vars.measures} --corpora "${vars.corpora}"
+    no_skip: true
