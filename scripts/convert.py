@@ -12,21 +12,31 @@ from spacy.vocab import Vocab
 from scripts.corpora import Corpora
 from scripts.training.augment import fragments, restyled
 from scripts.training.conventions import harmonized
+from scripts.training.instructions import instructions
 from scripts.training.sentences import Sentence, as_doc, craft_sentences, ewt_sentences
+from scripts.training.swaps import Swapper
 
+_INSTRUCTIONS = 3000
 _SENTENCES_IN_A_DOC = 10  # Training has a cost for each Doc, whatever its length.
 
 
 def training_sentences(corpora: Corpora, random: Random) -> Iterator[Sentence]:
+    swapper = Swapper(random)
+    for sentence in instructions(random, _INSTRUCTIONS):
+        yield sentence
+        yield from swapper.copies(sentence, 0.4)
+        yield from restyled(sentence, random, capitals=0.1)
     for sentence, tree in craft_sentences(corpora, "train"):
         yield sentence
         yield from restyled(sentence, random, capitals=0.03)
+        yield from swapper.copies(sentence, 0.12)
         for fragment in fragments(sentence, tree, random):
             yield fragment
             yield from restyled(fragment, random, capitals=0.1)
     for sentence in ewt_sentences(corpora, "train"):
         yield sentence
         yield from restyled(sentence, random, capitals=0.25)
+        yield from swapper.copies(sentence, 0.12)
 
 
 def save(sentences: list[Sentence], path: Path) -> None:

@@ -1,5 +1,6 @@
 """Kinds of text that the treebanks have too little of, made from their own sentences."""
 
+import re
 from collections.abc import Iterator
 from random import Random
 
@@ -8,9 +9,7 @@ from scripts.treebank import Node
 
 _STOP = Word(".", ".")
 _MINOR_TAGS = frozenset({"CC", "DT", "IN", "POS", "TO"})
-_AUXILIARIES = frozenset(
-    ["be", "is", "are", "was", "were", "been", "being", "have", "has", "had", "having", "do", "does", "did"]
-)
+AUXILIARY = re.compile("be|is|are|am|was|were|been|being|have|has|had|having|do|does|did|['’].*", re.IGNORECASE)
 _LONGEST_COMMAND = 16
 _LONGEST_HEADING = 8
 # For a verb phrase that opens with this tag, the chance that it also stands alone: as a command ("Remove the
@@ -30,29 +29,29 @@ def fragments(sentence: Sentence, tree: Node, random: Random) -> Iterator[Senten
     """Commands, descriptions without a subject, and headings."""
     for node in tree.walk():
         words = sentence[node.start : node.end]
-        if node.label == "VP" and len(words) <= _LONGEST_COMMAND and words[0].text.lower() not in _AUXILIARIES:
+        if node.label == "VP" and len(words) <= _LONGEST_COMMAND and not AUXILIARY.fullmatch(words[0].text):
             if len(words) > 1 and random.random() < _ALONE.get(words[0].tag, 0):
                 yield _command(words, random) if words[0].tag in {"VB", "VBZ"} else _heading(words, random)
         elif node.label == "NP" and len(words) <= _LONGEST_HEADING and random.random() < 0.02:
             yield _heading(words[1:] if words[0].tag == "DT" and len(words) > 1 else words, random)
         elif node.label in {"TITLE", "HEADING"} and random.random() < 0.3:
-            yield _title_case(words)
+            yield title_case(words)
 
 
 def _command(words: Sentence, random: Random) -> Sentence:
-    *body, last = _capitalized(words)
+    *body, last = capitalized(words)
     return [*body, last._replace(space=False), _STOP] if random.random() < 0.85 else [*body, last]
 
 
 def _heading(words: Sentence, random: Random) -> Sentence:
-    return _title_case(words) if random.random() < 0.4 else _capitalized(words)
+    return title_case(words) if random.random() < 0.4 else capitalized(words)
 
 
-def _title_case(words: Sentence) -> Sentence:
-    return _capitalized([word if word.tag in _MINOR_TAGS else _with_capital(word) for word in words])
+def title_case(words: Sentence) -> Sentence:
+    return capitalized([word if word.tag in _MINOR_TAGS else _with_capital(word) for word in words])
 
 
-def _capitalized(words: Sentence) -> Sentence:
+def capitalized(words: Sentence) -> Sentence:
     return [_with_capital(words[0]), *words[1:]]
 
 

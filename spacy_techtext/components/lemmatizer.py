@@ -67,7 +67,7 @@ class Lemmatizer(Component[Hashes]):
 
     def set_annotations(self, doc: Doc, matches: Hashes) -> None:
         if len(matches):
-            doc.from_array([LEMMA], matches)
+            doc.from_array([LEMMA], matches)  # type: ignore[arg-type]
 
     def state(self) -> dict[str, Any]:
         return {"tables": self._sources.state()}

@@ -12,15 +12,18 @@ from thinc.api import Model
 @registry.architectures("techtext.WindowTagger.v1")
 def create_network(
     width: int = 64,
-    hidden_width: int = 96,
-    context_width: int = 32,
     window: int = 2,
+    first_width: int = 96,
+    second_width: int = 192,
     context_window: int = 3,
+    context_width: int = 48,
+    memory_width: int = 12,
     min_count: int = 8,
 ) -> Model[Any, Any]:
     from spacy_techtext.components.tagger.network import Sizes, build_network
 
-    return build_network(Sizes(width, hidden_width, context_width, window, context_window, min_count))
+    sizes = Sizes(width, window, first_width, second_width, context_window, context_width, memory_width, min_count)
+    return build_network(sizes)
 
 
 @Language.factory(
@@ -36,7 +39,7 @@ def create_network(
 def create_tagger(
     nlp: Language,
     name: str,
-    model: Model,
+    model: Model,  # type: ignore[type-arg]
     overwrite: bool,
     scorer: Callable | None,  # type: ignore[type-arg]
 ) -> Callable[[Doc], Doc]:

@@ -80,16 +80,16 @@ def build_dictionary() -> Dictionary:
 def _word_classes() -> Iterator[list[str]]:
     index, irregular = english_table("lemma_index"), english_table("lemma_exc")
     yield from (index[part] for part in ("noun", "verb", "adj", "adv"))
-    yield [*(_inflect(noun, "s") for noun in index["noun"]), *irregular["noun"]]
-    verbs = [*(_inflect(verb, ending) for verb in index["verb"] for ending in ("s", "ing", "ed")), *irregular["verb"]]
+    yield [*(inflect(noun, "s") for noun in index["noun"]), *irregular["noun"]]
+    verbs = [*(inflect(verb, ending) for verb in index["verb"] for ending in ("s", "ing", "ed")), *irregular["verb"]]
     yield [verb for verb in verbs if verb.endswith("s")]
     yield [verb for verb in verbs if verb.endswith("ing")]
     yield [verb for verb in verbs if not verb.endswith(("s", "ing"))]
     short = [adjective for adjective in index["adj"] if len(adjective) <= 6]
-    yield [*(_inflect(adjective, ending) for adjective in short for ending in ("er", "est")), *irregular["adj"]]
+    yield [*(inflect(adjective, ending) for adjective in short for ending in ("er", "est")), *irregular["adj"]]
 
 
-def _inflect(stem: str, ending: str) -> str:
+def inflect(stem: str, ending: str) -> str:
     if stem.endswith("y") and stem[-2:-1] not in _VOWELS and ending != "ing":
         return stem[:-1] + ("ies" if ending == "s" else "i" + ending)
     if ending == "s":
@@ -101,10 +101,10 @@ def _verbal_shares(frequencies: Mapping[str, float]) -> dict[str, int]:
     """Tells "remove", nearly always a verb, from "table", which seldom is."""
     shares = {}
     for verb in english_table("lemma_index")["verb"]:
-        participles = [_inflect(stem, ending) for stem in (verb, verb + verb[-1]) for ending in ("ed", "ing")]
+        participles = [inflect(stem, ending) for stem in (verb, verb + verb[-1]) for ending in ("ed", "ing")]
         commonest = max(frequencies.get(form, _UNSEEN) for form in participles)
         share = _band(commonest - frequencies.get(verb, _UNSEEN), -6, 2)
-        shares.update(dict.fromkeys([verb, _inflect(verb, "s")], share))
+        shares.update(dict.fromkeys([verb, inflect(verb, "s")], share))
     return shares
 
 

@@ -1,6 +1,7 @@
 """The hashed features of a word. They depend on nothing around it, so that their sum can be cached."""
 
 import string
+import unicodedata
 from collections.abc import Sequence
 from itertools import groupby
 from zlib import crc32
@@ -21,6 +22,7 @@ _LETTERS_AND_DIGITS = (string.ascii_lowercase + string.ascii_uppercase + string.
 _SHAPES = bytes.maketrans(_LETTERS_AND_DIGITS, b"x" * 26 + b"X" * 26 + b"d" * 10)
 _ZEROS = bytes.maketrans(b"3456789", b"2222222")
 _TYPOGRAPHY = str.maketrans("’‘‐‑−", "'`---")
+_STAND_INS = {"Ll": "x", "Lu": "X", "Lo": "X", "No": "0", "Nd": "0", "Sm": "=", "Sc": "$", "Pd": "-"}
 _LONGEST = 40
 
 # Each feature from the dictionary is one of its facts under a mask. A cluster's low bits are its coarse class.
@@ -59,11 +61,20 @@ def _spelling(hinted: str) -> tuple[int, ...]:
         crc32(lower[-2:], 6),
         crc32(written[-1:], 7),
         crc32(lower[:2], 8),
-        crc32(_shape(written), 9),
+        crc32(_shape(written if word.isascii() else encode("".join(map(_stand_in, word)))), 9),
         16 + 3 * min(len(word), 10) + casing,
         crc32(encode(hint), 10),
         casing,
     )
+
+
+def _stand_in(character: str) -> str:
+    """A character of the same kind that training has seen: there are too many letters and signs to meet them all."""
+    if character.isascii():
+        return character
+    if character.isalpha() and "\u0370" <= character < "\u0400":
+        return "α"
+    return _STAND_INS.get(unicodedata.category(character), character)
 
 
 def _shape(written: bytes) -> bytes:

@@ -1,41 +1,53 @@
 """The tagger's Thinc model.
 
-A word's vector is the sum of its features' embeddings. The first hidden layer sees a window of these vectors. The
-second sees the word's own first layer, and a narrow part of its neighbours'. The scores are read from both.
+A word's vector is the sum of its features' embeddings. The first hidden layer sees a window of these vectors, and its
+scores settle most words. Only where they are close does a second, larger layer look further and correct them.
 """
 
 from collections import Counter
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from thinc.api import Model, NumpyOps
+from thinc.api import Model
 
 from spacy_techtext.common.errors import InputError
 from spacy_techtext.components.tagger import features
 from spacy_techtext.components.tagger.dictionary import Dictionary, build_dictionary, find_rows
+from spacy_techtext.components.tagger.layers import (
+    OPS,
+    Context,
+    Counts,
+    Floats,
+    Indices,
+    Surroundings,
+    doubtful,
+    neighbours,
+    scatter,
+)
 
-Floats = NDArray[np.float32]
-Indices = NDArray[np.int32]
-PARAMETERS = ("embeddings", "first", "first_bias", "second", "second_bias", "output", "output_bias")
-OPS: Any = NumpyOps()
+LAYERS = ("first", "first_output", "second", "second_output")
+PARAMETERS = ("embeddings", *LAYERS, *(f"{layer}_bias" for layer in LAYERS))
 
+_TRAINING_MARGIN = 4.5  # Wider than the predictor's, so that the second layer has met all that it is asked.
 _FREQUENT = 3000  # Words seen this often are function words, which are never unknown.
 _RARE = 4  # A word seen this often is hidden half of the time.
 
 
 class Sentences(NamedTuple):
     words: list[str]
-    lengths: NDArray[np.intp]
+    lengths: Counts
 
 
 class Sizes(NamedTuple):
     width: int
-    hidden_width: int
-    context_width: int
     window: int
+    first_width: int
+    second_width: int
     context_window: int
+    context_width: int
+    memory_width: int
     min_count: int
 
 
@@ -46,11 +58,11 @@ def build_network(sizes: Sizes) -> Network:
     for name, size in sizes._asdict().items():
         if size < 1:
             raise InputError(f"the tagger's setting {name} must be at least 1, not {size}")
-    if sizes.hidden_width % sizes.context_width:
-        raise InputError("the tagger's setting hidden_width must be a multiple of context_width")
+    if sizes.first_width % sizes.context_width or sizes.first_width < sizes.memory_width:
+        raise InputError("the tagger's first_width must be a multiple of context_width, and at least memory_width")
     attrs = {"sizes": sizes, "dropout_rate": 0.0}
     params = dict.fromkeys(PARAMETERS)
-    return Model("window_tagger", _forward, init=_initialize, dims={"nO": None}, params=params, attrs=attrs, ops=OPS)
+    return Model("window_tagger", _forward, init=_initialize, params=params, attrs=attrs, ops=OPS)
 
 
 def parameter(model: Network, name: str) -> Floats:
@@ -63,29 +75,14 @@ def feature_rows(model: Network, words: list[str]) -> Indices:
     return find_rows(model.attrs["features"], keys).astype(np.int32)
 
 
-def neighbours(lengths: NDArray[np.intp], reach: int) -> Indices:
-    """For each word, the words up to `reach` away on both sides. One past the last word stands for any outside."""
-    count = int(lengths.sum())
-    slots = np.arange(count) + np.repeat(np.arange(1, len(lengths) + 1) * reach, lengths)
-    padded = np.full(count + reach * (len(lengths) + 1), count, np.int32)
-    padded[slots] = np.arange(count)
-    return padded.take(slots[:, None] + np.arange(-reach, reach + 1))
+def affine(model: Network, layer: str, inputs: Floats) -> Floats:
+    outputs = inputs @ parameter(model, layer)
+    outputs += parameter(model, f"{layer}_bias")
+    return outputs
 
 
-def second_layer(model: Network, first: Floats, lengths: NDArray[np.intp]) -> tuple[Floats, Floats, Indices]:
-    """The second layer's output, its input, and which parts of the first layer that input was taken from.
-
-    `first` ends in a row of zeros, for the outside. Its rows are cut into parts of `context_width`, so that one
-    gather fetches all of a word's own parts and the leading part of each neighbour.
-    """
-    reach, part = model.attrs["context"].tolist()
-    parts = first.shape[1] // part
-    own_parts = np.arange(len(first) - 1, dtype=np.int32)[:, None] * parts + np.arange(1, parts, dtype=np.int32)
-    taken = np.hstack([neighbours(lengths, reach) * parts, own_parts])
-    inputs = first.reshape(-1, part).take(taken, axis=0).reshape(len(taken), -1)
-    second = inputs @ parameter(model, "second")
-    second += parameter(model, "second_bias")
-    return np.maximum(second, 0, out=second), inputs, taken
+def context_of(model: Network) -> Context:
+    return Context(*model.attrs["context"].tolist())
 
 
 def window_of(model: Network) -> int:
@@ -93,9 +90,9 @@ def window_of(model: Network) -> int:
 
 
 def _initialize(model: Network, X: Sentences | None = None, Y: Floats | None = None) -> None:  # noqa: N803
-    """Start afresh. `X` is the whole corpus, since its features are counted."""
-    if X is None:
-        raise InputError("the tagger's model needs the training words to be initialized")
+    """Start afresh. `X` is the whole corpus, since its features are counted. `Y` has a column for each label."""
+    if X is None or Y is None:
+        raise InputError("the tagger's model needs the training words and labels to be initialized")
     sizes: Sizes = model.attrs["sizes"]
     dictionary = build_dictionary()
     words = Counter(X.words) + Counter({features.OUTSIDE: _FREQUENT})
@@ -108,16 +105,17 @@ def _initialize(model: Network, X: Sentences | None = None, Y: Floats | None = N
         facts=dictionary.facts,
         features=known[kept],
         counts=np.minimum([0, *counts[kept]], _FREQUENT).astype(np.uint16),
-        context=np.array([sizes.context_window, sizes.context_width]),
+        context=np.array([sizes.context_window, sizes.context_width, sizes.memory_width]),
     )
     embeddings = np.random.normal(0, 0.02, (kept.sum() + 1, sizes.width))
     embeddings[0] = 0
     model.set_param("embeddings", OPS.asarray2f(embeddings))
-    hidden = sizes.hidden_width
+    surroundings = sizes.first_width + 2 * sizes.context_window * sizes.context_width + 2 * sizes.memory_width
     layers = {
-        "first": (sizes.width * (2 * sizes.window + 1), hidden),
-        "second": (hidden + 2 * sizes.context_window * sizes.context_width, hidden),
-        "output": (2 * hidden, model.get_dim("nO")),
+        "first": (sizes.width * (2 * sizes.window + 1), sizes.first_width),
+        "first_output": (sizes.first_width, Y.shape[-1]),
+        "second": (surroundings, sizes.second_width),
+        "second_output": (sizes.second_width, Y.shape[-1]),
     }
     for name, (inputs, outputs) in layers.items():
         model.set_param(name, OPS.asarray2f(np.random.normal(0, inputs**-0.5, (inputs, outputs))))
@@ -125,27 +123,33 @@ def _initialize(model: Network, X: Sentences | None = None, Y: Floats | None = N
 
 
 def _forward(model: Network, sentences: Sentences, is_train: bool) -> tuple[Floats, Callable[[Floats], Sentences]]:
-    """Unnormalized scores, a row for each word. `Predictor` computes the same faster, but cannot learn."""
+    """Each word's scores after the first layer, and after both. `Predictor` is faster, but cannot learn."""
     dropout = model.attrs["dropout_rate"] if is_train else 0.0
     vectors, finish_embedding = _embed(model, sentences.words, dropout)
     window = neighbours(sentences.lengths, window_of(model))
     windows = vectors.take(window, axis=0).reshape(len(window), -1)
-    first = OPS.alloc2f(len(window) + 1, len(parameter(model, "first_bias")))
-    np.maximum(windows @ parameter(model, "first") + parameter(model, "first_bias"), 0, out=first[:-1])
-    second, context, taken = second_layer(model, first, sentences.lengths)
-    hidden = np.hstack([first[:-1], second])
-    mask = _dropout_mask(hidden.shape, dropout)
-    hidden *= mask
+    padded = OPS.alloc2f(len(window) + 1, len(parameter(model, "first_bias")))
+    first = np.maximum(affine(model, "first", windows), 0, out=padded[:-1])
+    first_mask = _dropout_mask(first.shape, dropout / 2)
+    first *= first_mask
+    scores = np.stack([affine(model, "first_output", first)] * 2)
+
+    chosen = doubtful(scores[0], scores[0].argmax(axis=1), _TRAINING_MARGIN)
+    surroundings = Surroundings(padded, sentences.lengths, chosen, context_of(model))
+    second = np.maximum(affine(model, "second", surroundings.inputs), 0)
+    second_mask = _dropout_mask(second.shape, dropout)
+    second *= second_mask
+    scores[1, chosen] += affine(model, "second_output", second)
 
     def backprop(d_scores: Floats) -> Sentences:
-        d_first, d_second = np.hsplit(_backprop_layer(model, "output", hidden, d_scores) * mask, 2)
-        d_context = _backprop_layer(model, "second", context, d_second * (second > 0))
-        d_first += _scatter(d_context, taken, first.size).reshape(first.shape)[:-1]
-        d_windows = _backprop_layer(model, "first", windows, d_first * (first[:-1] > 0))
-        finish_embedding(_scatter(d_windows, window, vectors.size))
+        d_second = _backprop_layer(model, "second_output", second, d_scores[1, chosen]) * second_mask * (second > 0)
+        d_first = surroundings.backprop(_backprop_layer(model, "second", surroundings.inputs, d_second))
+        d_first += _backprop_layer(model, "first_output", first, d_scores.sum(axis=0))
+        d_windows = _backprop_layer(model, "first", windows, d_first * first_mask * (first > 0))
+        finish_embedding(scatter(d_windows, window, vectors.size, vectors.shape[1]))
         return sentences
 
-    return hidden @ parameter(model, "output") + parameter(model, "output_bias"), backprop
+    return scores, backprop
 
 
 def _embed(model: Network, words: list[str], dropout: float) -> tuple[Floats, Callable[[Floats], None]]:
@@ -187,11 +191,3 @@ def _backprop_layer(model: Network, name: str, inputs: Floats, d_outputs: Floats
     model.inc_grad(name, OPS.asarray(inputs.T @ d_outputs))
     model.inc_grad(f"{name}_bias", OPS.asarray(d_outputs.sum(axis=0)))
     return d_outputs @ parameter(model, name).T
-
-
-def _scatter(d_gathered: Floats, taken: Indices, size: int) -> Floats:
-    """The gradient of a table of `size` numbers, from that of the rows that were taken from it."""
-    rows = d_gathered.reshape(taken.size, -1)
-    table: Floats = np.zeros(size, np.float32).reshape(-1, rows.shape[1])
-    OPS.scatter_add(table, taken.ravel(), rows)
-    return table

@@ -19,7 +19,8 @@ from thinc.api import Optimizer, set_dropout_rate
 from spacy_techtext.common.datafiles import DATA
 from spacy_techtext.common.errors import InputError
 from spacy_techtext.components.base import Scorer
-from spacy_techtext.components.tagger.network import OPS, Network, Sentences
+from spacy_techtext.components.tagger.layers import OPS, Floats
+from spacy_techtext.components.tagger.network import Network, Sentences
 from spacy_techtext.components.tagger.predictor import Predictor
 from spacy_techtext.components.tagger.reading import Batch
 from spacy_techtext.components.tagger.universal import UniversalTags
@@ -31,6 +32,7 @@ _SPACE_TAG = "_SP"
 _NO_WORD_TAG = "XX"
 _REVEALED = 0.02  # The share of tags that training shows, so that the network learns to use those that a Doc has.
 _SMOOTHING = 0.02
+_FIRST_LAYER_SHARE = 0.5  # The weight in the loss of the first layer's own scores.
 
 
 class WindowTagger(Tagger):  # type: ignore[misc]
@@ -66,7 +68,7 @@ class WindowTagger(Tagger):  # type: ignore[misc]
     def set_annotations(self, docs: Iterable[Doc], annotations: Iterable[NDArray[np.uint64]]) -> None:
         for doc, rows in zip(docs, annotations, strict=True):
             if len(rows):
-                doc.from_array([TAG, POS], rows)
+                doc.from_array([TAG, POS], rows)  # type: ignore[arg-type]
 
     def initialize(
         self,
@@ -82,9 +84,8 @@ class WindowTagger(Tagger):  # type: ignore[misc]
         batch = Batch(docs)
         seen = {self.vocab.strings[tag] for tag in np.unique(batch.given_tags).tolist() if tag}
         self.cfg["labels"] = sorted(seen if labels is None else labels)
-        self.model.set_dim("nO", len(self.labels), force=True)
-        self.model.initialize(X=self._training_input(batch, self._given_labels(batch)))
         self._forget()
+        self.model.initialize(self._training_input(batch, self._given_labels(batch)), OPS.alloc2f(1, len(self.labels)))
 
     def update(
         self,
@@ -103,19 +104,37 @@ class WindowTagger(Tagger):  # type: ignore[misc]
         if not docs or not (batch := Batch(docs)).words:
             return losses
         labels = self._given_labels(batch)
-        if len(unknown := batch.given_tags[(labels == len(self.labels)) & (batch.given_tags != 0)]):
-            tag = self.vocab.strings[unknown[0]]
-            raise InputError(f"{self.name} has no label {tag!r}; initialize it on examples that have this tag")
-        set_dropout_rate(self.model, drop)
-        scores, backprop = self.model.begin_update(self._training_input(batch, labels))
-        truths = np.eye(len(self.labels) + 1, len(self.labels), dtype=np.float32)[labels]
-        d_scores = OPS.softmax(scores) - truths * (1 - _SMOOTHING) - _SMOOTHING / len(self.labels)
-        d_scores[labels == len(self.labels)] = 0
-        backprop(d_scores)
-        if sgd:
-            self.finish_update(sgd)
-        losses[self.name] += float((d_scores**2).sum())
+        count = len(self.labels)
+        for tag in batch.given_tags[(labels == count) & (batch.given_tags != 0)]:
+            self.add_label(self.vocab.strings[tag])
+        truths = np.eye(count + 1, count, dtype=np.float32) * (1 - _SMOOTHING)
+        truths[:count] += _SMOOTHING / count
+        losses[self.name] += self._learn(self._training_input(batch, labels), truths[labels], drop, sgd)
         return losses
+
+    def rehearse(
+        self,
+        examples: Iterable[Example],
+        *,
+        drop: float = 0.0,
+        sgd: Optimizer | None = None,
+        losses: dict[str, float] | None = None,
+    ) -> dict[str, float]:
+        """Learn to score untagged text as the tagger did when `nlp.resume_training` was called."""
+        losses = {} if losses is None else losses
+        losses.setdefault(self.name, 0.0)
+        docs = [example.predicted for example in examples]
+        if self._rehearsal_model is not None and docs and (batch := Batch(docs)).words:
+            sentences = batch.sentences({})
+            losses[self.name] += self._learn(
+                sentences, OPS.softmax(self._rehearsal_model.predict(sentences)), drop, sgd
+            )
+        return losses
+
+    def add_label(self, label: str) -> int:
+        if label not in self.labels:
+            raise InputError(f"{self.name} has no label {label!r}; initialize it on examples that have this tag")
+        return 0
 
     def finish_update(self, sgd: Optimizer) -> None:
         super().finish_update(sgd)
@@ -156,10 +175,21 @@ class WindowTagger(Tagger):  # type: ignore[misc]
     def _label_indices(self) -> dict[int, int]:
         return {self.vocab.strings[label]: i for i, label in enumerate(self.labels)}
 
+    def _learn(self, sentences: Sentences, truths: Floats, dropout: float, sgd: Optimizer | None) -> float:
+        """One step towards these probabilities, in which a row of zeros teaches nothing. Returns the loss."""
+        set_dropout_rate(self.model, dropout)
+        scores, backprop = self.model.begin_update(sentences)
+        d_scores = OPS.softmax(scores) * truths.sum(axis=-1, keepdims=True) - truths
+        d_scores[0] *= _FIRST_LAYER_SHARE
+        backprop(d_scores)
+        if sgd:
+            self.finish_update(sgd)
+        return float((d_scores[1] ** 2).sum())
+
     def _forget(self) -> None:
         """Drop what was derived from the weights and labels."""
         for name in ("_predictor", "_universal", "_label_indices"):
-            vars(self).pop(name, None)
+            self.__dict__.pop(name, None)
 
     def _load(self, data: bytes, name: str) -> Self:
         self.cfg["labels"] = load_weights(self.model, data, name)

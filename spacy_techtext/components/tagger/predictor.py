@@ -6,21 +6,20 @@ from threading import Lock
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from spacy_techtext.components.tagger.features import OUTSIDE
+from spacy_techtext.components.tagger.layers import OPS, Counts, Indices, Surroundings, doubtful, neighbours
 from spacy_techtext.components.tagger.network import (
-    OPS,
-    Indices,
     Network,
     Sentences,
+    affine,
+    context_of,
     feature_rows,
-    neighbours,
     parameter,
-    second_layer,
     window_of,
 )
 
+_MARGIN = 2.5  # A label that leads by this much after the first layer is twelve times as likely as the next.
 _CACHED_WORDS = 24_000
 _CACHED_CHARACTERS = 1_000_000
 _BLOCK = 768  # Words at a time: few enough for the layers to stay in the processor's cache.
@@ -44,7 +43,7 @@ class Predictor:
     def __reduce__(self) -> tuple[Any, ...]:
         return Predictor, (self._network,)
 
-    def __call__(self, sentences: Sentences) -> NDArray[np.intp]:
+    def __call__(self, sentences: Sentences) -> Counts:
         """The index of each word's best label."""
         best = np.empty(len(sentences.words), np.intp)
         with self._lock:
@@ -52,7 +51,7 @@ class Predictor:
                 best[start:end] = self._predict(sentences.words[start:end], lengths)
         return best
 
-    def _predict(self, words: list[str], lengths: NDArray[np.intp]) -> NDArray[np.intp]:
+    def _predict(self, words: list[str], lengths: Counts) -> Counts:
         network = self._network
         slots = self._find_slots([*words, OUTSIDE]) * len(self._places)
         rows = np.zeros((len(slots), len(self._places)), np.int32)
@@ -60,12 +59,13 @@ class Predictor:
         first = OPS.gather_add(self._products.reshape(-1, self._width), rows)
         np.maximum(first, 0, out=first)
         first[-1] = 0
-        second, _, _ = second_layer(network, first, lengths)
-        output = parameter(network, "output")
-        scores = first[:-1] @ output[: self._width]
-        scores += second @ output[self._width :]
-        scores += parameter(network, "output_bias")
-        best: NDArray[np.intp] = scores.argmax(axis=1)
+        scores = affine(network, "first_output", first[:-1])
+        best: Counts = scores.argmax(axis=1)
+        chosen = doubtful(scores, best, _MARGIN)
+        if len(chosen):
+            second = affine(network, "second", Surroundings(first, lengths, chosen, context_of(network)).inputs)
+            corrections = affine(network, "second_output", np.maximum(second, 0, out=second))
+            best[chosen] = (scores[chosen] + corrections).argmax(axis=1)
         return best
 
     def _find_slots(self, words: list[str]) -> Indices:
@@ -89,7 +89,7 @@ class Predictor:
         self._characters += sum(map(len, words))
 
 
-def _blocks(lengths: NDArray[np.intp]) -> Iterator[tuple[int, int, NDArray[np.intp]]]:
+def _blocks(lengths: Counts) -> Iterator[tuple[int, int, Counts]]:
     """Runs of whole sentences. A sentence that is longer than a block is cut into several."""
     start = size = 0
     block: list[int] = []

@@ -1,11 +1,12 @@
 """Docs as the network reads them."""
 
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, compress, count, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
-from spacy.attrs import IS_SPACE, POS, SENT_START, SPACY, TAG
+from spacy.attrs import IS_SPACE, ORTH, POS, SENT_START, SPACY, TAG
+from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
 from spacy_techtext.annotations.view import content_of
@@ -15,7 +16,8 @@ from spacy_techtext.components.tagger.network import Sentences
 # Spacing tells an opening quote from a closing one, and a dash from a hyphen.
 _READ_WITH_SPACING = frozenset("\"'-–/")
 _SPACINGS = ("closed", "closing", "opening", "spaced")
-_COLUMNS = [TAG, POS, SENT_START, IS_SPACE, SPACY]
+_COLUMNS = [TAG, POS, SENT_START, IS_SPACE, SPACY, ORTH]
+_STOPS = np.array([get_string_id(stop) for stop in ".!?"], np.uint64)
 
 
 class Batch:
@@ -39,6 +41,8 @@ class Batch:
 
         opens = np.append(columns[:, 2] == 1, True)
         opens[self._bounds] = True
+        if not columns[:, 2].all():  # The network knows single sentences, so guess where the Doc does not say.
+            opens[1:-1] |= (columns[1:, 2] == 0) & np.isin(columns[:-1, 5], _STOPS)
         lengths = np.bincount(opens[:-1].cumsum()[self.is_word])
         self.lengths = lengths[lengths > 0]
         # Item i is whether there is a gap before token i.
@@ -47,7 +51,7 @@ class Batch:
     def sentences(self, tags: dict[int, str]) -> Sentences:
         """The network's input, in which the words with these indices are marked with their tags."""
         words = self.words.copy()
-        marks = [i for i, word in enumerate(words) if word in _READ_WITH_SPACING]
+        marks = list(compress(count(), map(_READ_WITH_SPACING.__contains__, words)))
         if marks:
             tokens = self.is_word.nonzero()[0][marks]
             for i, spacing in zip(marks, (2 * self._gaps[tokens] + self._gaps[tokens + 1]).tolist(), strict=True):

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import compress, count
 from typing import NamedTuple
 
 import numpy as np
@@ -43,7 +44,7 @@ class UniversalTags:
         universal = self._by_label[labels]
         exceptions, names, indices = self._exceptions, self._labels, labels.tolist()
         ends = lengths.cumsum()
-        for i in [i for i, word in enumerate(words) if word in exceptions]:
+        for i in compress(count(), map(exceptions.__contains__, words)):
             exception = exceptions[words[i]].get(names[indices[i]])
             if exception is None:
                 continue

@@ -1,19 +1,21 @@
 """The file that holds a trained tagger: NumPy arrays in an archive, with the weights at half precision."""
 
 from io import BytesIO
+from typing import Any
 from zipfile import BadZipFile
 
 import numpy as np
 
 from spacy_techtext.common.errors import InputError, check_version
-from spacy_techtext.components.tagger.network import OPS, PARAMETERS, Network
+from spacy_techtext.components.tagger.layers import OPS
+from spacy_techtext.components.tagger.network import PARAMETERS, Network
 
 WEIGHTS_VERSION = 1  # Covers the features too: weights are of no use with other features.
 _TABLES = ("words", "facts", "features", "counts", "context")
 
 
 def dump_weights(network: Network, labels: list[str]) -> bytes:
-    arrays = {name: np.asarray(network.get_param(name), np.float16) for name in PARAMETERS}
+    arrays: dict[str, Any] = {name: np.asarray(network.get_param(name), np.float16) for name in PARAMETERS}
     arrays |= {name: network.attrs[name] for name in _TABLES}
     file = BytesIO()
     np.savez(file, version=WEIGHTS_VERSION, labels=labels, **arrays)
@@ -33,5 +35,4 @@ def load_weights(network: Network, data: bytes, name: str) -> list[str]:
     for key in PARAMETERS:
         network.set_param(key, OPS.asarray(arrays[key], dtype="float32"))
     network.attrs.update({key: arrays[key] for key in _TABLES})
-    network.set_dim("nO", len(arrays["labels"]), force=True)
     return [str(label) for label in arrays["labels"]]
