@@ -15,7 +15,19 @@ GAP = r"(?:[^\S\n]{0,12}+(?:\n[^\S\n]{0,40}+)?)"
 SPACE = rf"(?:(?=\s){GAP})"
 
 _LISTS = (
-    *("conjunctions", "et_al", "particles", "name_suffixes", "name_links", "undated", "not_names", "before_years"),
+    *(
+        "conjunctions",
+        "et_al",
+        "particles",
+        "name_suffixes",
+        "name_links",
+        "bodies",
+        "anonymous",
+        "undated",
+        "unpublished",
+        "not_names",
+        "before_years",
+    ),
     *("signals", "leads", "tails", "reference_nouns", "locators", "governors"),
     *("before_intervals", "before_intervals_at_times", "after_indices", "before_equations", "before_labels"),
     *("before_powers", "before_numbers", "numbered_names", "short_forms", "word_endings", "measures", "crossref_parts"),

@@ -37,6 +37,9 @@ class Manuscript(NamedTuple):
     def marked(self, *kinds: str) -> list[Mark]:
         return [Mark(*mark) for mark in self.marks if mark[2] in kinds]
 
+    def covered_by(self, kind: str) -> "Stretches":
+        return Stretches([mark[:2] for mark in self.marks if mark[2] == kind]) if self.marks else NOWHERE
+
 
 class Stretches:
     """A set of positions, made of ranges that may overlap."""
@@ -66,3 +69,6 @@ class Stretches:
     def is_cut_at(self, position: int) -> bool:
         index = bisect_right(self._ends, position)
         return index < len(self._starts) and self._starts[index] < position
+
+
+NOWHERE = Stretches(())

@@ -1,5 +1,6 @@
 """Everything by which a document points elsewhere: its reference list, cross-references and citations."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,6 +11,10 @@ from spacy_techtext.notation.citations.reader import Citation, CitationReader
 from spacy_techtext.notation.crossrefs.reader import Crossref, CrossrefReader
 from spacy_techtext.notation.cues import Cues
 from spacy_techtext.notation.manuscript import Manuscript, Range, Stretches
+
+# A digit, a bracket, or a capital that serves as a number. Headings and short texts often have none.
+_MAY_POINT = re.compile(r"[0-9(\[⁰¹²³⁴-⁹A-Z](?:(?<![A-Z])|(?<=[\s.][A-Z])[IVX]*\b)")
+_OF_ANOTHER_WORK = re.compile(r"\s{1,9}(?:of|in|from)\s{1,9}")
 
 
 class References(NamedTuple):
@@ -27,6 +32,8 @@ class ReferenceReader:
 
     def read(self, manuscript: Manuscript, terms: Sequence[Range]) -> References:
         text = manuscript.text
+        if len(manuscript.blocks) < 2 and not (manuscript.marks or _MAY_POINT.search(text)):
+            return References([], [], [], [])
         entries = self._bibliography.read(manuscript)
         closed = [entry[:2] for entry in entries]
         closed += [mark[:2] for mark in manuscript.marks if mark[2] in {"formula", "label"}]
@@ -41,5 +48,15 @@ class ReferenceReader:
         )
         if citations and crossrefs:  # A locator points into the cited work.
             cited = Stretches(citation[:2] for citation in citations)
-            crossrefs = [crossref for crossref in crossrefs if not cited.overlaps(crossref.start, crossref.end)]
+            crossrefs = [
+                _unlinked_if_foreign(text, crossref, cited)
+                for crossref in crossrefs
+                if not cited.overlaps(*crossref[:2])
+            ]
         return References(citations, crossrefs, entries, closed + labels)
+
+
+def _unlinked_if_foreign(text: str, crossref: Crossref, cited: Stretches) -> Crossref:
+    """The figure in "Fig. 2 of Orlen (2001)" is not this document's."""
+    link = _OF_ANOTHER_WORK.match(text, crossref.end) if crossref.targets else None
+    return crossref._replace(targets=[]) if link and cited.overlaps(link.end(), link.end() + 1) else crossref

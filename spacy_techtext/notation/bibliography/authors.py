@@ -8,7 +8,7 @@ from spacy_techtext.notation.cues import LETTER, Cues, any_of
 _MAX_AUTHORS = 200
 _CAPITAL = r"[^\W\d_a-zß-öø-ÿ]"
 _REST = r"[\w\u0300-\u036f'’]*+(?:[-‐]\s?[\w\u0300-\u036f'’]++){0,3}"
-_INITIAL = rf"{_CAPITAL}[a-z]?\."
+_INITIAL = rf"(?:O['’])?{_CAPITAL}[a-z]?\."
 _NEXT_INITIAL = rf"\s?[-‐]?\s?{_INITIAL}|[-‐][a-z]\.|[-‐]?{_CAPITAL}\b"
 _DOTTED = rf"(?:{_INITIAL}(?:{_NEXT_INITIAL}){{0,4}}|{_CAPITAL}[-‐]{_CAPITAL}\.)"
 _BARE = rf"{_CAPITAL}(?:[-‐]?{_CAPITAL}|[-‐][a-z]){{0,4}}\b"

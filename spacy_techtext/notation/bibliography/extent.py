@@ -17,8 +17,12 @@ _CAPITAL = r"[^\W\d_a-zß-öø-ÿ]"
 _SURNAME = rf"(?:[a-z]{{1,4}}\s?){{0,2}}{_CAPITAL}[a-zß-ž'’]{{0,30}}+(?:[ -]?{_CAPITAL}?[a-zß-ž]{{1,30}}+){{0,2}}?"
 _SURNAME_FIRST = rf"{_SURNAME},?\s?{_CAPITAL}(?:-?{_CAPITAL}){{0,2}}(?:[ ,.:]|{_CAPITAL}[a-z])"
 _INITIALS_FIRST = rf"(?:{_CAPITAL}\.[ -]?){{1,3}}{_SURNAME}[,.: ]"
+_DATE = r"[12][0-9]{3}[a-z]?"
+_BEFORE_DATE = rf"{_CAPITAL}[^.()0-9\n]{{1,80}}+(?:\. \(?{_DATE}\)?\.|\({_DATE}\)[.:]) "
 _LABEL = r"\[[\w+ .,-]{1,30}\]|\(?[0-9]{1,4}[.)]?"
-_OPENING = re.compile(rf"(?:(?P<label>{_LABEL})\s{{0,9}})?(?P<author>{_SURNAME_FIRST}|{_INITIALS_FIRST})?")
+_OPENING = re.compile(
+    rf"(?:(?P<label>{_LABEL})\s{{0,9}})?(?P<author>{_SURNAME_FIRST}|{_INITIALS_FIRST}|{_BEFORE_DATE})?"
+)
 _YEAR = re.compile(r"(?:1[6-9]|20)[0-9]{2}(?<![0-9].{4})|[Ii]n press")
 _PAGES = rf"[0-9]\)?[.:,;]? ?[A-Za-z]?[0-9]{{1,6}}(?:{DASH}|\s)[A-Za-z]?[0-9]|[0-9]{{4}}[.;]? ?[0-9]+[:(]|[0-9]{{8}}"
 _SOURCE = re.compile(rf"{_PAGES}|\b(?:doi|DOI|ISBN|arXiv|pp\.|Press\b)|[.,;(] ?[12][0-9]{{3}}[a-z]?\)?\.?\Z")

@@ -4,7 +4,7 @@ import re
 
 from spacy_techtext.notation.bibliography.authors import AuthorList
 from spacy_techtext.notation.bibliography.entries import Entry
-from spacy_techtext.notation.cues import DASHES, Cues, any_of
+from spacy_techtext.notation.cues import DASHES, Cues
 
 MAX_LENGTH = 5000  # Of the text that is searched for fields.
 
@@ -27,13 +27,14 @@ _CLAUSE = re.compile(r"(?P<title>.+?)(?=, (?:[A-Z0-9]|in\b|vol\b|pp\b)|\. [A-Z]|
 _JOURNAL = re.compile(r"(?:[A-Z][a-z]{0,9}\. ?){2}|(?:[A-Z][A-Za-z]*\.? ){1,5}[0-9]+(?:[,:;]| \()")
 _INITIALS_FIRST = re.compile(r"\w[.'-]|\w+(?:,| \w\.)")
 _RUN_TOGETHER_YEAR = re.compile(r"(?<=[^\W\d]|[.)])(?:19|20)[0-9]{2}")
+_BACKLINKS = re.compile(r"\A[\^↑↵] ?(?:[a-z] )*")  # From a web page's list to its text.
 _SAME_AUTHORS = re.compile(rf"[{DASHES}_]{{2,}}|[—⸺⸻]")
 
 
 class Fields:
     def __init__(self, cues: Cues) -> None:
         self._authors = AuthorList(cues)
-        undated = any_of(form for phrase in cues["undated"] for form in (phrase, phrase.capitalize()))
+        undated = cues.pattern("undated", "unpublished")
         # Some publishers repeat the citation before the entry: "Orlen and Li, 1999a A. Orlen, B. Li, ..."
         self._label = re.compile(rf"(?P<name>[^\s,]{{1,40}})[^,0-9]{{0,60}}, {_YEAR} ?")
         self._date = re.compile(
@@ -42,7 +43,7 @@ class Fields:
 
     def read(self, start: int, end: int, written: str, previous: Entry | None) -> Entry:
         """`written` is the entry without its label."""
-        text = " ".join(written[:MAX_LENGTH].split())
+        text = _BACKLINKS.sub("", " ".join(written[:MAX_LENGTH].split()))
         label = self._label.match(text)
         if label and _INITIALS_FIRST.match(text, label.end()) and label["name"] in text[label.end() :]:
             text = text[label.end() :]

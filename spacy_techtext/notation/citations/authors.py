@@ -50,13 +50,37 @@ class AuthorReader:
     ) -> Authors | None:
         """`is_listed` tells whether the reference list has a first author, which settles where the names begin."""
         tokens = _tokens(text, max(floor, end - _REACH), end)
+        if not (et_al or in_prose) and (body := self._body(text, tokens, end)):
+            return body
         names, rest = self._names(tokens, et_al=et_al, in_prose=in_prose)
         if not names:
             return None
         kept = _from_listed(names, is_listed) or self._trimmed(names, rest, in_prose=in_prose)
         before = next((token.text for token in tokens if token.start < kept[0].start), "")
-        stand_alone = not (before[:1].isalnum() or before == "#") or before.lower().rstrip(".") in self._openers or len(before) == 2
+        stand_alone = (
+            not (before[:1].isalnum() or before == "#")
+            or before.lower().rstrip(".") in self._openers
+            or len(before) == 2
+        )
         return Authors(kept[0].start, tuple(name.surname for name in kept), stand_alone)
+
+    def _body(self, text: str, tokens: list[Token], end: int) -> Authors | None:
+        """A body that fills its place in a group may have any words in its name: "1000 Genomes Consortium"."""
+        words = [token for token in tokens if token is not _EDGE]
+        if not 1 < len(words) <= _MAX_WORDS + 2 or self._cues["bodies"].isdisjoint(w.text.lower() for w in words):
+            return None
+        if not text[max(words[-1].start - 9, 0) : words[-1].start].rstrip().endswith(("(", "[", ";")):
+            return None
+        start = words[-1].start
+        if words[-1].text.lower().rstrip(".") in self._openers - {"the"}:
+            return None
+        if (
+            words[-1].text.islower()
+            or not self._is_name(words[0].text, is_last=True)
+            or not all(word.text[0].isalnum() for word in words)
+        ):
+            return None
+        return Authors(start, (" ".join(text[start:end].split()).removeprefix("The "),), stand_alone=True)
 
     def _names(self, tokens: list[Token], *, et_al: bool, in_prose: bool) -> tuple[list[Name], list[Token]]:
         """As many names as there may be, in reading order, and the tokens before them."""
@@ -83,6 +107,7 @@ class AuthorReader:
     def _name(self, tokens: list[Token], at: int, *, after_comma: bool, in_prose: bool) -> tuple[Name | None, int]:
         if tokens[at].text.lower().rstrip(".") in self._cues["name_suffixes"] and tokens[at].text[0].isupper():
             at += 1 + (tokens[at + 1].text == ",")
+        at += 0 if in_prose else self._trailing_initials(tokens, at)
         words: list[Token] = []
         while len(words) < (3 if in_prose else _MAX_WORDS):
             step = self._step(tokens, at, words, in_prose=in_prose)
@@ -92,11 +117,25 @@ class AuthorReader:
             at += step
         if not words:
             return None, at
+        if tokens[at].text == "t" and tokens[at + 1].text in {"'", "’"}:  # ’t Hooft
+            words.append(Token(tokens[at + 1].start, "’t"))
+            at += 2
         start = words[-1].start
         while _INITIALS.fullmatch(tokens[at].text) and tokens[at].text.isupper() and not in_prose:
             start = tokens[at].start
             at += 1
         return Name(start, words[::-1], after_comma), at
+
+    def _trailing_initials(self, tokens: list[Token], at: int) -> int:
+        """How many tokens the initials take in "Wang Y et al." or "Orlen, A. B., 2001"."""
+        size = 0
+        while size < 3 and _INITIALS.fullmatch(tokens[at + size].text) and tokens[at + size].text.isupper():
+            size += 1
+        if size:
+            size += tokens[at + size].text == ","
+        elif len(tokens[at].text) <= 2 and tokens[at].text.isalpha() and tokens[at].text.isupper():
+            size = int(tokens[at + 1].text.istitle() and not tokens[at + 2].text[:1].isalnum())
+        return size if size and self._is_name(tokens[at + size].text, is_last=True) else 0
 
     def _step(self, tokens: list[Token], at: int, words: list[Token], *, in_prose: bool) -> int:
         """How many more tokens belong to the name."""
@@ -119,7 +158,11 @@ class AuthorReader:
         if not word[:1].isupper():
             prefix = _PREFIX.match(word)  # d'Alembert, al-Farabi
             return bool(prefix and prefix[1] in self._cues["particles"] and prefix[2].isupper())
-        if word[-1] == "." or (is_last and len(word) == 1) or any(map(str.isdigit, word)):
+        if (
+            (word[-1] == "." and word.lower() not in self._cues["anonymous"])
+            or (is_last and len(word) == 1)
+            or any(map(str.isdigit, word))
+        ):
             return False
         lower = word.lower()
         if is_last:  # An, So and To are surnames too.
@@ -160,4 +203,4 @@ def _tokens(text: str, start: int, end: int) -> list[Token]:
     for token in _TOKEN.finditer(backwards, 0, stretch.end() if stretch else 0):
         word = token[1][::-1]
         tokens.append(Token(end - token.end(), word if word.isalpha() else _BROKEN_WORD.sub("", word)))
-    return [*tokens, *[_EDGE] * 4]
+    return [*tokens, *[_EDGE] * 8]

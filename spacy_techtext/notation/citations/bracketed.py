@@ -15,6 +15,7 @@ _GOES_ON = re.compile(rf"\w|{DASH}{LETTER}|{GAP}[=<>≤≥×%°∈]")  # [18]cro
 _NEXT_WORD = re.compile(rf"{GAP}(\w{{1,30}})")
 _CHAIN = re.compile(rf"{GAP}(?:,|{DASH}{{1,2}})?{GAP}")  # [1], [2]–[4]
 _WORDS = re.compile(rf"{LETTER}+")
+_VALUE_BEFORE = re.compile(r"\s([0-9]{1,3}(?:\.[0-9]{1,2})?)%?\s?\Z")
 _ET_AL = re.compile(r"\bet\sal\.?,?\s?$")
 
 _KEY = rf"{LETTER}[\w+.:/'’-]{{0,30}}"
@@ -27,7 +28,9 @@ _ALPHABETIC = re.compile(
 class Bracketed:
     def __init__(self, cues: Cues, syntax: Syntax) -> None:
         self._cues = cues
-        closing = rf"(?:[,:;]?{GAP}(?P<locator>{syntax.locator}))??(?:{syntax.tail})?{GAP}(?P<closer>[\])])"
+        self._further = re.compile(rf";{GAP}(?P<numbers>{syntax.numbers})(?:,{GAP}(?P<locator>{syntax.locator}))?")
+        further = rf"(?P<further>;{GAP}[0-9][^\[\]()]{{0,80}}+(?=\]))?"  # [4, p. 3; 6, ch. 2]
+        closing = rf"(?:[,:;]?{GAP}(?P<locator>{syntax.locator}){further})??(?:{syntax.tail})?{GAP}(?P<closer>[\])])"
         keys = rf"{_KEY}(?:[,;]{GAP}{_KEY}){{0,{MAX_ITEMS}}}?"
         # A list that is followed by other matter, as in [12; data not shown].
         left_open = rf"(?=;{GAP}{LETTER}|,?{GAP}{syntax.conjunction}{GAP}{LETTER})"
@@ -67,7 +70,13 @@ class Bracketed:
             context = self._square(text, group, works)
         else:
             context = self._round(text, group, works)
-        return Candidate(start, end, style, min(certainty, context), works, group["locator"])
+        if _is_spread(text, group.start(), works):
+            context = min(context, Certainty.DOUBTFUL)
+        locators = [group["locator"]]
+        for item in self._further.finditer(text, *group.span("further")) if group["further"] else ():
+            works += numbered_works(text, *item.span("numbers"))
+            locators.append(item["locator"])
+        return Candidate(start, end, style, min(certainty, context), works, "; ".join(filter(None, locators)) or None)
 
     def _square(self, text: str, group: re.Match[str], works: list[Work]) -> Certainty:
         start, end = group.span()
@@ -156,6 +165,14 @@ def by_numbers(works: list[Work]) -> Certainty:
         if low == high or (work.closes_range and not 0 < high - low < MAX_RANGE):
             return Certainty.DOUBTFUL
     return Certainty.DOUBTFUL if max(numbers) > _USUAL_COUNT else Certainty.SURE
+
+
+def _is_spread(text: str, start: int, works: list[Work]) -> bool:
+    """Whether two numbers enclose the value before them, as in "a median of 4 [2–7] days"."""
+    value = _VALUE_BEFORE.search(text, max(start - 9, 0), start) if len(works) == 2 else None
+    if value is None or not all(work.key.isdecimal() for work in works):
+        return False
+    return int(works[0].key) <= float(value[1]) <= int(works[1].key)
 
 
 def _chained(text: str, first: Candidate, second: Candidate) -> Candidate | None:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from spacy_techtext.notation.bibliography.index import Index
 from spacy_techtext.notation.citations.candidates import Candidate, Certainty, Style
 
+_WHOLE_LIST = 5  # A list with fewer entries may be a fragment.
 _WEIGHTS = {Certainty.NEVER: 0, Certainty.DOUBTFUL: 0, Certainty.LIKELY: 1, Certainty.SURE: 4}
 
 
@@ -23,6 +24,9 @@ def checked(candidate: Candidate, index: Index) -> Candidate:
         return candidate
     if any(index.find(work) is not None for work in candidate.works):
         return candidate
+    is_name_alone = candidate.style is Style.AUTHOR_YEAR and candidate.certainty < Certainty.SURE
+    if is_name_alone and len(index.entries) >= _WHOLE_LIST:  # Hurricane Katrina (2005)
+        return candidate._replace(certainty=Certainty.NEVER)
     return candidate._replace(certainty=Certainty(candidate.certainty - 1))
 
 

@@ -1,7 +1,6 @@
 """Superscript citations that stripping the markup has left on the line: "in mice4,5", "it creeps.12 We"."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator
 from functools import cache
 
@@ -10,6 +9,7 @@ from spacy_techtext.notation.citations.bracketed import by_numbers
 from spacy_techtext.notation.citations.candidates import Candidate, Certainty, Style
 from spacy_techtext.notation.citations.syntax import MAX_ITEMS, numbered_works
 from spacy_techtext.notation.cues import DASH, LETTER, Cues, word_before
+from spacy_techtext.notation.manuscript import Stretches
 
 _NUMBER = "[1-9][0-9]{0,2}+"
 _MORE = rf"(?:(?:,|{DASH}{{1,2}}){_NUMBER}){{0,{MAX_ITEMS}}}+"
@@ -46,20 +46,29 @@ class Flattened:
         self._labels = {name.rstrip(".") for name in cues.kinds}.union(*(cues[name] for name in lists))
         self._short_forms = cues["short_forms"]
 
-    def find(self, text: str) -> list[Candidate]:
+    def find(self, text: str, whole: Stretches) -> list[Candidate]:
         attached: list[Candidate] = []
         detached: list[Candidate] = []
-        for candidate in self._candidates(text):
+        for candidate in self._candidates(text, whole):
             (detached if text[candidate.start - 1].isspace() else attached).append(candidate)
+        if not (attached or detached):
+            return []
         if any(candidate.certainty > Certainty.DOUBTFUL for candidate in attached):
             return _without_strays(text, attached)
         # A number after a space is so often something else that it takes a list, or several words, to show the style.
         hosts = {word_before(text, c.start): _weight(text, c) for c in detached if c.certainty > Certainty.DOUBTFUL}
         return _without_strays(text, detached) if sum(hosts.values()) > 1 else attached
 
-    def _candidates(self, text: str) -> Iterator[Candidate]:
-        runs = [(run, _HOST.match(text[max(run.start() - 48, 0) : run.start()][::-1])) for run in _RUN.finditer(text)]
-        uses = Counter(host["word"] for _, host in runs if host and not (host["signs"] or host["space"]))
+    def _candidates(self, text: str, whole: Stretches) -> Iterator[Candidate]:
+        runs = [
+            (run, _HOST.match(text[max(run.start() - 48, 0) : run.start()][::-1]))
+            for run in _RUN.finditer(text)
+            if not whole.is_cut_at(run.start())
+        ]
+        uses: dict[str, int] = {}
+        for _, host in runs:
+            if host and not (host["signs"] or host["space"]):
+                uses[host["word"]] = uses.get(host["word"], 0) + 1
         floor = 0
         for run, host in runs:
             if host is None or run.start() < floor:

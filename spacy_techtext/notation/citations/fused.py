@@ -6,7 +6,7 @@ from functools import cache
 from spacy_techtext.common.datafiles import shipped
 from spacy_techtext.notation.citations.reader import CitationReader
 from spacy_techtext.notation.cues import LETTER, Cues
-from spacy_techtext.notation.manuscript import Manuscript, Stretches
+from spacy_techtext.notation.manuscript import NOWHERE, Manuscript
 
 _ON_A_WORD = r"(?<=[a-z]{4}.)|(?<=[A-Z]{2}s.)|(?<=[a-z)][.,].)|(?<=et al.)"
 _RAISED = rf"(?<=[^1-9])(?:(?<={LETTER}{{3}}.)|(?<=[.,].))"
@@ -19,8 +19,7 @@ def fused_citations(text: str) -> list[int]:
     signs = len(_FUSED.findall(text))
     if not signs or signs <= len(_OTHER_STYLE.findall(text)):
         return []
-    nothing = Stretches(())
-    citations, _ = _reader().read(Manuscript(text), [], nothing, nothing)
+    citations, _ = _reader().read(Manuscript(text), [], NOWHERE, NOWHERE)
     return [citation.start for citation in citations if text[citation.start].isdigit()]
 
 

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from spacy_techtext.notation.citations.bracketed import by_numbers
 from spacy_techtext.notation.citations.candidates import Candidate, Certainty, Style
 from spacy_techtext.notation.citations.syntax import Syntax, numbered_works
-from spacy_techtext.notation.cues import GAP, Cues
+from spacy_techtext.notation.cues import GAP, Cues, any_of
 
 
 class Named:
     def __init__(self, cues: Cues, syntax: Syntax) -> None:
         self._noun = re.compile(rf"\b(?P<word>{cues.pattern('reference_nouns')})(?:(?<![a-z]{5})\.)?{GAP}")
-        self._numbers = re.compile(rf"{syntax.numbers}(?![\w%]|[.,][0-9])")
+        self._numbers = re.compile(rf"{syntax.numbers}(?![\w%]|[.,][0-9]|\s{any_of(cues['measures'])}\b)")
         # Looking for a few letters first spares most texts the search.
         self._stems = sorted({form[:3] for word in cues["reference_nouns"] for form in (word, word.capitalize())})
 

@@ -53,27 +53,27 @@ class CitationReader:
         """
         text = manuscript.text
         index = Index(entries) if entries else _NO_ENTRIES
-        candidates = self._candidates(manuscript, index)
+        candidates = self._candidates(manuscript, index, whole)
         if not (candidates or entries or manuscript.marks):
             return [], []
         chosen, style = self._chosen(manuscript, candidates, index, solid, whole)
         entries = with_ids(entries, by_position=style in _BY_NUMBER) if entries else entries
-        linker = Linker(index, [entry.id for entry in entries])
+        linker = Linker(index, [entry.id for entry in entries]) if entries or manuscript.marks else None
         citations: list[Citation] = []
         for candidate, marks in chosen:
             if citations and candidate.start < citations[-1].end:
                 candidate = candidate._replace(start=citations[-1].end)
-            targets = linker.targets(candidate.works, marks) if entries or marks else []
+            targets = linker.targets(candidate.works, marks) if linker else []
             role = "nominal" if self._is_nominal(text, candidate, citations[-1] if citations else None) else "aside"
             locator = candidate.locator and " ".join(candidate.locator.split())
             citations.append(Citation(candidate.start, candidate.end, keys_of(candidate.works), targets, role, locator))
         return citations, entries
 
-    def _candidates(self, manuscript: Manuscript, index: Index) -> list[Candidate]:
+    def _candidates(self, manuscript: Manuscript, index: Index, whole: Stretches) -> list[Candidate]:
         text = manuscript.text
         numbered = self._bracketed.find(text, index) + self._raised.find(manuscript)
         found = self._named.find(text, numbered) + self._author_year.find(text, index)
-        return found + self._flattened.find(text) if self._may_be_flattened(manuscript, found) else found
+        return found + self._flattened.find(text, whole) if self._may_be_flattened(manuscript, found) else found
 
     def _may_be_flattened(self, manuscript: Manuscript, found: list[Candidate]) -> bool:
         if self._style not in {None, Style.SUPERSCRIPT} or (manuscript.styles and manuscript.styled("sup")):
@@ -85,8 +85,7 @@ class CitationReader:
         self, manuscript: Manuscript, candidates: list[Candidate], index: Index, solid: Stretches, whole: Stretches
     ) -> tuple[list[Linked], Style | None]:
         marks = manuscript.marked("citation")
-        marked = Stretches(mark[:2] for mark in marks)
-        others = Stretches(mark[:2] for mark in manuscript.marked("crossref"))
+        marked, others = manuscript.covered_by("citation"), manuscript.covered_by("crossref")
 
         def is_free(start: int, end: int) -> bool:
             is_in_the_way = solid.overlaps(start, end) or others.overlaps(start, end)

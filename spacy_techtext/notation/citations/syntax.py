@@ -29,7 +29,7 @@ class Syntax:
 
     def __init__(self, cues: Cues) -> None:
         self.conjunction = rf"{any_of(cues['conjunctions'])}(?!{LETTER})"
-        item = f"{_NUMBER}{_PART}?"
+        item = f"{_NUMBER}{_PART}?[•∗*]{{0,2}}"  # Reviews mark works of special interest.
         link = rf"{GAP}(?:[{DASHES}~]{{1,2}}|[,;](?:{GAP}{self.conjunction})?|{self.conjunction}){GAP}"
         self.numbers = rf"{item}(?:{link}{item}){{0,{MAX_ITEMS}}}"
         self.lead = rf"(?:{cues.pattern('signals', 'leads')}(?!{LETTER})[.,:]{{0,2}}{GAP}){{1,8}}"
@@ -40,4 +40,4 @@ class Syntax:
         place = rf"(?:\([0-9.]{{1,8}}[a-z]?\)|{_PLACE})"
         places = rf"{place}(?:{GAP}(?:{DASH}|,|{self.conjunction}){GAP}{place}){{0,9}}(?:{SPACE}ff?\.)?"
         named = rf"{name}\.?{GAP}{places}"
-        self.locator = rf"(?:[IVX]{{1,6}},{GAP})?{named}(?:,{GAP}{named}){{0,3}}"
+        self.locator = rf"(?:[IVX]{{1,6}},{GAP})?{named}(?:(?:,|{SPACE}{self.conjunction}){GAP}{named}){{0,3}}"

@@ -16,6 +16,8 @@ _ROMAN_DIGITS = ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
 _ROMAN_NUMBERS = ["X" * (number // 10) + _ROMAN_DIGITS[number % 10] for number in range(40)]
 _ENDS_PHRASE = re.compile(rf"{GAP}(?:[,;:.)\]]|$)")
 _PROSE_GOES_ON = re.compile(r"\s[a-z]")
+_POST_OFFICE = re.compile(r"\bP\.? ?O\.?\s\Z")
+_IS_COMPARED = re.compile(r"\s?[=<>%]")
 _BEFORE_NAME = ' \n\t\xa0\u2009(\\[/;,:.“"—–'
 
 
@@ -42,7 +44,7 @@ class Mentions:
         spellings = (form for name in cues.kinds for form in _spellings(name))
         self._names = re.compile(rf"[{_BEFORE_NAME}](?P<name>{any_of(spellings)})(?![a-z])\.?")
         qualifiers = any_of(form for name in cues.series for form in _spellings(name))
-        self._qualifier = re.compile(rf"\b(?P<name>{qualifiers})\.?{SPACE}\Z")
+        self._qualifier = re.compile(rf"\b(?P<name>{qualifiers})[.,]?{SPACE}\Z")
         self._qualifier_ends = tuple({name[-3:] for name in cues.series})
         self._number_first = re.compile(r"\bS[0-9]{1,3}(?:[A-Z])?(?=\s\Z)")
         conjunction = rf"(?:{any_of(cues['conjunctions'])}|or)(?!{LETTER})"
@@ -56,7 +58,7 @@ class Mentions:
         )
         self._panel = re.compile(rf"(?P<panel>{_PANEL})|(?P<panels>{_PANELS_IN_BRACKETS})")
         self._detached_panel = re.compile(
-            rf"(?:,?\s)(?=[A-Za-z](?:[,;).]|{DASH}[A-Za-z]\b|\s{conjunction}\s[A-Za-z]\b))"
+            rf",?\s(?:panels?\s|(?=[A-Za-z](?:[,;).]|{DASH}[A-Za-z]\b|\s{conjunction}\s[A-Za-z]\b)))"
         )
 
     def find(self, text: str) -> list[Mention]:
@@ -68,6 +70,11 @@ class Mentions:
                 found.append(mention)
                 floor = mention.end
         return found
+
+    def equations_at(self, text: str, at: int) -> Mention | None:
+        """Numbers in brackets that have no name before them."""
+        keys, end = self._keys(text, at, "equation", is_plural=True)
+        return Mention(at, end, "equation", keys) if keys else None
 
     def keys_in(self, label: str) -> list[Key]:
         """The keys of a label or a link that has no name before it."""
@@ -89,7 +96,7 @@ class Mentions:
             return Mention(before.start(), start + len(name), kind, [Key(number, before[0][len(number) :])])
         if not self._is_plausible(text, start, end, name, keys):
             return None
-        if text[max(start - 6, 0) : start].lower().rstrip(" .\n\xa0").endswith(self._qualifier_ends) and (
+        if text[max(start - 6, 0) : start].lower().rstrip(" .,\n\xa0").endswith(self._qualifier_ends) and (
             qualifier := self._qualifier.search(text, max(start - 40, floor), start)
         ):
             prefix, start = self._series[plain(qualifier["name"])], qualifier.start()
@@ -108,6 +115,8 @@ class Mentions:
                 and not self._measures.match(text, end)
             )
         if name.islower() and len(name) > 4 and text[end - 1] == "]":  # "the Hill equation [3]" cites.
+            return False
+        if kind == "box" and (name.islower() or _POST_OFFICE.search(text, max(start - 8, 0), start) or len(number) > 2):
             return False
         if kind == "supplement" and " " not in word:  # "Text S1", but not "protocol 2".
             return number.startswith("S") and number[1:2].isdecimal()
@@ -162,7 +171,7 @@ class Mentions:
             return None
         number = item["number"]
         has_panel = bool(item["panel"] or item["panels"])
-        if self._measures.match(text, item.end()) or number[0] == "0" or text.startswith(("%", "="), item.end()):
+        if self._measures.match(text, item.end()) or number[0] == "0" or _IS_COMPARED.match(text, item.end()):
             return None
         is_alike = (
             (has_panel and last.panel) or item["opener"] or number[0] == "S" or (link["range"] and len(link[0]) < 3)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from spacy_techtext.notation.crossrefs.mentions import Key, Mention, Mentions
+from spacy_techtext.notation.crossrefs.mentions import Mention, Mentions
 from spacy_techtext.notation.crossrefs.targets import EQUATION_NUMBER, Targets
 from spacy_techtext.notation.cues import Cues, word_before
 from spacy_techtext.notation.manuscript import Manuscript, Mark, Range, Stretches
@@ -31,19 +31,22 @@ class CrossrefReader:
         """The cross-references, and the labels by which captions, headings and equations name themselves."""
         text = manuscript.text
         found = self._mentions.find(text)
-        if not (found or manuscript.marks or "\n" in text):
-            return [], []
+        if not (manuscript.marks or "\n" in text or (found and found[0].start == 0)):  # Nothing to link to.
+            return [_linked(text, mention, [], None) for mention in found if not solid.overlaps(*mention[:2])], []
         marks = [mark for mark in manuscript.marked("crossref") if mark.start < mark.end]
         targets = Targets(manuscript, found, self._mentions)
         labels = set(targets.labels)
-        marked = Stretches(mark[:2] for mark in marks)
+        marked = manuscript.covered_by("crossref")
         found = [
             mention
             for mention in found
             if marked.overlaps(*mention[:2]) or not (mention[:2] in labels or solid.overlaps(*mention[:2]))
         ]
         crossrefs = list(self._with_marks(text, found, marks, targets))
-        if targets.has_equations and not marks:
+        if marks:  # The signs that lead from an author to an address point to no part of the text.
+            signs = [crossref[:2] for crossref in crossrefs if _is_sign(crossref)]
+            return [crossref for crossref in crossrefs if not _is_sign(crossref)], targets.labels + signs
+        if targets.has_equations:
             taken = Stretches([*targets.labels, *solid.ranges(), *(crossref[:2] for crossref in crossrefs)])
             crossrefs = sorted([*crossrefs, *self._bare_equations(text, targets, taken)])
         return crossrefs, targets.labels
@@ -74,26 +77,27 @@ class CrossrefReader:
 
     def _bare_equations(self, text: str, targets: Targets, taken: Stretches) -> Iterator[Crossref]:
         """As in "putting (3) into (4)", in a document that has equations of those numbers."""
-        last_end = -1
+        floor = 0
         for number in _BARE_NUMBER.finditer(text):
-            start, end = number.span()
-            target = targets.find("equation", Key(number["number"]))
-            if target is None or taken.overlaps(start, end) or not text[start - 1 : start].isspace():
+            start = number.start()
+            if start < floor or taken.overlaps(*number.span()) or not text[start - 1 : start].isspace():
                 continue
             word = word_before(text, start).lower()
-            goes_on = text[last_end:start].split() in ([","], ["and"], [",", "and"]) if start - last_end < 9 else False
-            if (
-                goes_on
-                or word in self._cues["governors"]
-                or word in self._cues["before_equations"]
-                or word.endswith("ing")
-            ):
-                last_end = end
-                yield Crossref(start, end, "equation", [number["number"]], [target], is_firm=False)
+            is_announced = word in self._cues["governors"] or word in self._cues["before_equations"]
+            if not (is_announced or word.endswith("ing") or "." in number[0]):
+                continue
+            mention = self._mentions.equations_at(text, start)
+            if mention and targets.find("equation", mention.keys[0]) and not taken.overlaps(start, mention.end):
+                floor = mention.end
+                yield _linked(text, mention, [], targets)._replace(is_firm=False)
 
 
-def _linked(text: str, mention: Mention, marks: list[Mark], targets: Targets) -> Crossref:
-    linked = [target for key in mention.keys if (target := targets.find(mention.kind, key))]
+def _is_sign(crossref: Crossref) -> bool:
+    return crossref.kind == "other" and crossref.end - crossref.start <= len("a,b")
+
+
+def _linked(text: str, mention: Mention, marks: list[Mark], targets: Targets | None) -> Crossref:
+    linked = [target for key in mention.keys if (target := targets.find(mention.kind, key))] if targets else []
     start, end = mention[:2]
     if marks:
         stated = [target for mark in marks for target in mark.targets]

@@ -75,7 +75,7 @@ def _equation_numbers(text: str) -> Iterator[tuple[str, Range]]:
         if line[-1:].isspace() and _is_equation(line):
             yield number["number"], number.span()
     for number in _OPENS_LINE.finditer(text):
-        if _is_equation(text[number.end() : number.end() + _LINE].partition("\n")[0]):
+        if _is_equation(text[number.end() : number.end() + _LINE // 3].partition("\n")[0]):
             yield number["number"], number.span("label")
 
 

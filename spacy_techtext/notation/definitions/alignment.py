@@ -42,6 +42,9 @@ class Aligner:
         letters = _letters(singular(short))
         if len(letters) < 2:
             return None
+        start = self._by_initials(letters, before)
+        if start is not None and not (whole and start):
+            return start
         size = min(len(letters) + 5, 2 * len(letters))
         window = before.rsplit(None, size)
         if len(window) > size and whole:
@@ -50,9 +53,7 @@ class Aligner:
         if not _may_align(letters, before[offset:]):
             return None
         words = list(self._words(before, offset))
-        first = self._by_initials(letters, words)
-        if first is None or (whole and first):
-            first = self._cheapest(letters, words, _allowance(short, letters), whole=whole)
+        first = self._cheapest(letters, words, _allowance(short, letters), whole=whole)
         if first is None:
             return None
         is_lone_letter = before[words[first].start : words[first].start + 2] == f"{letters[0]} "
@@ -79,11 +80,15 @@ class Aligner:
             letters = word if word.isascii() else _letters(word)
             yield _Word(start, letters, self._signs.get(word, ""), skipping, is_joined)
 
-    def _by_initials(self, letters: str, words: list[_Word]) -> int | None:
-        first = len(words) - len(letters)
-        if first < 0 or words[first].letters in self._small:
+    def _by_initials(self, letters: str, before: str) -> int | None:
+        """Most short forms are just the initials of the last words."""
+        spaced = before.replace("-", " ")
+        words = spaced.rsplit(None, len(letters))
+        own = words[-len(letters) :]
+        if "".join([word[0] for word in own]).lower() != letters or own[0].lower() in self._small:
             return None
-        return first if "".join(word.letters[:1] for word in words[first:]) == letters else None
+        start = spaced.find(own[0], len(words[0]) if len(words) > len(own) else 0)
+        return None if before.endswith("-", 0, start) else start
 
     def _cheapest(self, letters: str, words: list[_Word], allowance: int, *, whole: bool) -> int | None:
         """The first word of the best alignment. `costs[n]` is that of finding `letters[n:]` in the words so far."""
@@ -141,7 +146,8 @@ def _may_align(letters: str, window: str) -> bool:
 
 def _letters(form: str) -> str:
     """Letters and digits in lower case, without accents. A Greek letter counts as the first of its name."""
-    return "".join(map(_plain_letter, filter(str.isalnum, form.lower())))
+    letters = "".join(filter(str.isalnum, form.lower()))
+    return letters if letters.isascii() else "".join(map(_plain_letter, letters))
 
 
 @lru_cache(maxsize=1024)

@@ -24,7 +24,7 @@ _INNER_SPACE = r"\s(?!\.\w\w)(?<!\n\n)(?<!\n\r\n)"
 _INNER_BRACKETS = r"\)[^()\n]{1,40}\((?=[\w-])|(?<=\S)[)\]][^()\s\[]{1,9}[(\[]"
 _CLAUSE = re.compile(rf"(?:{_PLAIN}|{_INNER_SPACE}|{_INNER_BRACKETS})*+")
 _LAST_WORD = re.compile(rf"\s{{0,3}}([^\s(\[“\"]{{2,{LONGEST_SHORT_FORM}}}+)(?![^\s(\[“\"])")
-_CITATION = re.compile(r"(?:\s?\[[0-9][0-9,–\s-]{0,20}\])?[\s”\"’]{0,12}\Z")
+_GAP_WITH_CITATION = re.compile(r"[\s”\"’]{0,12}(?:\][0-9,–\s-]{1,20}\[\s?)?")
 _BETWEEN_WORDS = re.compile(r"[\s/,®™]")
 _LOWER_CASE = re.compile(r"[^\W\d_A-Z]{4}")
 _YEAR = re.compile(r",?\s(?:19|20)[0-9]{2}")
@@ -35,7 +35,9 @@ class Brackets:
         self._words = words
         self._aligner = aligner
         announcers = rf"(?:{words.pattern('announcers')}[.,:]{{0,2}}{SPACE}){{0,5}}"
-        self._openings = re.compile(rf"[(\[](?<![^\s”’\"a-z].)(?=\s?[{_QUOTES}]?[0-9,-]{{0,6}}+{LETTER})")
+        remark = rf"{words.pattern('remarks')}[ .]"
+        opens_word = rf"\s?[{_QUOTES}]?[0-9,-]{{0,6}}+{LETTER}[^\s)]"
+        self._openings = re.compile(rf"[(\[](?<![^\s”’\"a-z].)(?={opens_word}|{LETTER}\s|[0-9]{LETTER})(?!{remark})")
         self._short = re.compile(rf"{GAP}{announcers}[{_QUOTES}]?(?P<form>{SHORT_FORM})[”\"]?{GAP}{_ENDS}")
         self._long = re.compile(rf"{GAP}(?:for\s)?[{_QUOTES}]?(?P<form>{_LONG_FORM}){_ENDS}")
         self._after_comma = re.compile(rf"[;,]\s(?P<form>{SHORT_FORM})\)")
@@ -56,8 +58,8 @@ class Brackets:
             is_word(short) and (is_attached or _YEAR.match(text, inside.end()))
         ):
             return None
-        gap = _CITATION.search(text, max(at - 36, 0), at)
-        end = gap.start() if gap else at
+        gap = _GAP_WITH_CITATION.match(text[max(at - 36, 0) : at][::-1])
+        end = at - gap.end() if gap else at
         clause = _CLAUSE.match(text[max(end - _REACH, 0) : end][::-1])
         if not (clause and clause[0]) or "\n\n" in text[end:at] or text[end - 1] in ".,":
             return None
@@ -69,14 +71,12 @@ class Brackets:
             return None
         long = inside["form"].rstrip(f"{_QUOTES} \n")
         start, end = inside.start("form"), inside.start("form") + len(long)
-        if long.partition(" ")[0].lower().rstrip(".") in self._words["remarks"]:
-            return None
         after = self._after_comma.match(text, inside.end())
         has_short_form = after and self._is_clearly_short(after["form"])
         if after and has_short_form and (both := self._aligned(text, *after.span("form"), start, end, whole=True)):
             return both
         last = _LAST_WORD.match(text[max(at - 2 * LONGEST_SHORT_FORM, 0) : at][::-1])
-        if last is None:
+        if last is None or last[1].islower():
             return None
         short = last[1][::-1]
         is_gene_like = short.istitle() and len(short) <= 6 and " " in long

@@ -40,9 +40,9 @@ class Lists:
 
     def _marked(self, manuscript: Manuscript) -> Iterator[Definition]:
         text = manuscript.text
-        marks = manuscript.marked("term", "definition")
+        marks = manuscript.marked("term", "label", "definition")
         for term, definition in pairwise(marks):
-            if (term.kind, definition.kind) == ("term", "definition"):
+            if term.kind != "definition" and definition.kind == "definition":
                 yield from self._stated(text, (term.start, term.end), (definition.start, definition.end))
         for mark in manuscript.marked("abbreviation"):
             expansion = " ".join(mark.attributes.get("expansion", "").split())

@@ -12,7 +12,7 @@ from spacy_techtext.notation.definitions.alignment import Aligner
 from spacy_techtext.notation.definitions.brackets import Brackets
 from spacy_techtext.notation.definitions.forms import Definition, Words, singular
 from spacy_techtext.notation.definitions.lists import Lists
-from spacy_techtext.notation.manuscript import Manuscript, Range, Stretches
+from spacy_techtext.notation.manuscript import NOWHERE, Manuscript, Range, Stretches
 
 _PLACE = attrgetter("short_start")
 
@@ -47,7 +47,7 @@ class DefinitionReader:
         # Initials in the reference list, and names in a program, only look like short forms.
         closed = Stretches(entries + manuscript.labelled("reference", "code"))
         by_form = _by_form(text, [d for d in found if not closed.overlaps(d.short_start, d.short_end)])
-        symbols = Stretches(manuscript.styled("italic") + [mark[:2] for mark in manuscript.marked("formula")])
+        symbols = _symbols(manuscript) if 1 in map(len, by_form) else NOWHERE
         uses = []
         for first, last, form in _occurrences(text, tokens, by_form):
             start, end = tokens.starts[first], tokens.ends[last]
@@ -67,6 +67,11 @@ class DefinitionReader:
             return False
         before = word_before(text, start)
         return form.islower() or not before or before[-1] in ".?!:" or text.endswith("\n", 0, start)
+
+
+def _symbols(manuscript: Manuscript) -> Stretches:
+    """Where a lone letter is a symbol, rather than an article, an initial or the name of a panel."""
+    return Stretches(manuscript.styled("italic") + manuscript.covered_by("formula").ranges())
 
 
 def _by_form(text: str, definitions: list[Definition]) -> dict[str, list[Definition]]:
