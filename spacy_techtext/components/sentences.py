@@ -1,5 +1,6 @@
 """Sentence starts, from blocks, sentence tags and punctuation."""
 
+import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
@@ -20,6 +21,7 @@ from spacy_techtext.markup.structure import Structure
 from spacy_techtext.segmentation.language import FOLDER, LanguageData
 from spacy_techtext.segmentation.sentences import SentenceSplitter
 
+_NOT_SPACE = re.compile(r"\S")
 _UNSPLIT_BLOCKS = frozenset({"reference", "code", "formula"})
 _UNSPLIT_MARKS = frozenset({"sentence", "formula", "citation", "crossref"})
 
@@ -38,7 +40,7 @@ class Sentences(Component[list[int]]):
 
     def match(self, doc: Doc) -> list[int]:
         """The tokens that start a sentence, apart from the first."""
-        if doc.to_array(SENT_START).all():
+        if np.count_nonzero(doc.to_array(SENT_START)) == len(doc):
             return []
         view, structure = view_of(doc), structure_of(doc)
         offsets = [block.start for block in structure.blocks[1:]]
@@ -52,7 +54,7 @@ class Sentences(Component[list[int]]):
 
     def set_annotations(self, doc: Doc, matches: list[int]) -> None:
         given = doc.to_array(SENT_START).view(np.int64)
-        if given.all():
+        if np.count_nonzero(given) == len(doc):
             return
         # Non-starts are set too, or a parser would add boundaries.
         found = np.full(len(doc), -1, np.int64)
@@ -88,7 +90,8 @@ def _tagged_starts(structure: Structure, text: str) -> Iterator[int]:
     for start, end, kind, _ in structure.marks:
         if kind == "sentence":
             yield start
-            yield end + text.startswith(" ", end)
+            if following := _NOT_SPACE.search(text, end):
+                yield following.start()
 
 
 def _outside_marks(offsets: Iterable[int], structure: Structure) -> Iterator[int]:

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 from spacy.language import Language
 from spacy.tokens import Doc
@@ -50,7 +50,7 @@ class Tokenizer(Saved):
         _refuse_surrogates(source)
         cuts = markup_cuts(text, structure.marks, structure.styles, self._language.words["short_words"])
         words, spaces = self._splitter.split(text, cuts)
-        doc = Doc(self.vocab, words, spaces)
+        doc = Doc(self.vocab, words, cast(list[bool], spaces))  # Any sequence will do.
         view = remember_view(doc, text, words)
         store_structure(doc, structure)
         if source_map:

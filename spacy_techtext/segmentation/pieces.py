@@ -29,6 +29,8 @@ _DECADE = rf"{_APOSTROPHE}\d0s(?!\w)"
 _EMOTICON = r"^[:;]-?[()DP]$"
 _SYMBOL_RUN = r"\.{2,}|[!?]+|(?P<repeated>[-=*_+#~§$<>^])(?P=repeated)+|[<>!]=|[-=]>|''|``"
 
+_LONE_MARK = r"[,()\[\]/%]"
+
 _INNER_STOP = r"\.(?=[^\W_])"
 _THOUSANDS = r"(?<=\d),(?=\d{3}(?!\d))"
 _DECIMAL_COMMA = r"(?<=\d)[,:](?=\d)"
@@ -62,7 +64,7 @@ class PieceSplitter:
         clitics = _any_of(language.words["clitics"]).replace("'", _APOSTROPHE)
         self._clitic = re.compile(rf"(?i:{clitics})\Z")
         self._token = re.compile(
-            rf"(?P<whole>{_URL}|{_EMAIL}|{_DATE}|{_TELEPHONE}|{_CLOCK}|{_E_NOTATION}|{_DEGREES}|{_DECADE}"
+            rf"{_LONE_MARK}|(?:{_URL}|{_EMAIL}|{_DATE}|{_TELEPHONE}|{_CLOCK}|{_E_NOTATION}|{_DEGREES}|{_DECADE}"
             rf"|{_EMOTICON}|(?i:{clitics})(?!\w)(?!{_APOSTROPHE})|{_SYMBOL_RUN})"
             rf"|(?P<word>{_word_pattern(language)})(?P<stop>\.(?!\.))?|."
         )
@@ -70,6 +72,8 @@ class PieceSplitter:
     def split(self, piece: str) -> list[str]:
         if piece.isalpha():
             return self._split_contraction(piece)
+        if piece[-1] in ",;)" and piece[:-1].isalpha():  # The commonest kind by far.
+            return [*self._split_contraction(piece[:-1]), piece[-1]]
         tokens: list[str] = []
         for found in self._token.finditer(piece):
             word = found["word"]

@@ -17,7 +17,8 @@ _BRACKETED_CITATION = rf"\[{_NUMBER_LIST}\]"
 _RAISED_DIGITS = "[⁰¹²³⁴⁵⁶⁷⁸⁹⁻˒†‡]{1,20}+"
 _FUSED_CITATION = rf"(?:(?:{_BRACKETED_CITATION}[,–-]?){{1,20}}+|\({_NUMBER_LIST}\)|{_RAISED_DIGITS})"
 _STRIPPED_CITATION = rf"(?:(?<=[a-z]{{4}}\.)|(?<=[)\]”\"]\.)|(?<=\.[”\"])){_NUMBER_LIST}(?=\s+[A-Z])"
-_MARKS = r"[.!?…。！？][.!?…]*+"
+_NO_DECIMAL_POINT = r"(?!(?<=\d\.)\d)"
+_MARKS = rf"[.!?…。！？]{_NO_DECIMAL_POINT}(?:(?: \.){{2,}}+|[.!?…]*+)"
 _COLON_BEFORE_SENTENCE = r"|:(?=\s(?:[-–] )?[«\"“]?[A-ZÆØÅ])"
 _AFTER_MARKS = rf"(?P<closers>{_CLOSERS}){_SPACED_CLOSER}(?:{_FUSED_CITATION}|{_STRIPPED_CITATION})?(?P<gap>\s*+)"
 # After the stop, but with no sentence of its own to belong to.
@@ -31,9 +32,6 @@ _LIST_MARKER = re.compile(r"\(?(?:[a-z]|[ivx]{2,4})[.)]\s")
 _WORD = re.compile(r"[^\W\d_]{2,20}")
 _CLOSED = re.compile(r"(?<=[a-z)\]])")
 _SPACE = re.compile(r"\s*+")
-_BRACKETED = re.compile(
-    rf"\((?:[^()]|\([^()]{{0,{_LONGEST_CITATION}}}+\)){{0,{_LONGEST_ASIDE}}}+\)|\[[^\[\]]{{0,{_LONGEST_ASIDE}}}+\]"
-)
 # A time stamp that heads a message or a log entry, unlike "on 3/4/2020 10:15 AM".
 _TIME_STAMP = re.compile(r"(?<![\w/])\d\d/\d\d/\d{4} \d\d:\d\d(?::\d\d)? [AP]M\s+(?=\w)")
 _NEED_NO_SPACE = ("。", "！", "？", "...", "…")
@@ -52,12 +50,15 @@ class SentenceSplitter:
         """The offsets after `start` at which sentences begin. `raised` maps a citation mark's start to its end."""
         if text.find("M ", start, end) >= 0 and text.find("/", start, end) >= 0:
             yield from self._around_time_stamps(text, start, end)
-        asides = _Asides(text, start, end)
         for found in self._terminal.finditer(text, start, end):
-            resumes = self._next_start(text, found, end, raised)
-            if not start < resumes < end or _ends_list_marker(text, start, found.start()):
-                continue
-            if self._is_final(text, found, resumes) and not asides.holds(found, start):
+            stop, resumes = found.span()
+            if not self._stops.plainly_ends_sentence(text, stop):
+                resumes = self._next_start(text, found, end, raised)
+                if not (start < resumes < end and self._is_final(text, found, resumes)):
+                    continue
+                if _ends_list_marker(text, start, stop):
+                    continue
+            if start < resumes < end and not _is_in_aside(text, start, stop, resumes):
                 start = resumes
                 yield start
 
@@ -95,7 +96,7 @@ class SentenceSplitter:
             return self._stops.ends_sentence(text, found.start(), resumes)
         if marks == ":":
             return self._opens_sentence(text, resumes)
-        if marks.strip(".…"):
+        if marks.strip(".… "):
             return not (first.islower() and text[found.start() - 1].isspace())
         return first.isupper()
 
@@ -112,17 +113,12 @@ def _ends_list_marker(text: str, sentence_start: int, stop: int) -> bool:
     return not text[stop - 2 : stop].isalpha() and bool(_INLINE_ENUMERATOR.search(text, max(stop - 3, 0), stop))
 
 
-class _Asides:
-    """The bracketed stretches of a block, looked for only when asked, and asked from left to right."""
-
-    def __init__(self, text: str, start: int, end: int) -> None:
-        self._found = _BRACKETED.finditer(text, start, end)
-        self._current = (start, start)
-
-    def holds(self, terminal: re.Match[str], sentence_start: int) -> bool:
-        """Whether the terminal is in brackets that opened within this sentence, and close later."""
-        while self._current[1] <= terminal.start():
-            found = next(self._found, None)
-            self._current = found.span() if found else (terminal.endpos, terminal.endpos)
-        opens, closes = self._current
-        return sentence_start < opens < terminal.start() and terminal.end() < closes
+def _is_in_aside(text: str, sentence_start: int, stop: int, resumes: int) -> bool:
+    """Whether the stop is in brackets that opened within this sentence, and close later."""
+    since = max(sentence_start + 1, stop - _LONGEST_ASIDE)
+    for opener, closer in ("()", "[]"):
+        if text.count(opener, since, resumes) > text.count(closer, since, resumes):
+            until = stop + _LONGEST_ASIDE
+            if text.count(closer, resumes, until) > text.count(opener, resumes, until):
+                return True
+    return False

@@ -12,7 +12,7 @@ _LONGEST_DOUBTFUL = 3  # letters. A word so short may be an abbreviation that is
 
 _LAST_WORD_REVERSED = re.compile(r"(?:[^\W_]|(?<=\w)\.(?=\w))*")
 _FOLLOWING = re.compile(rf"\s*(?P<openers>[\"'“‘«„(\[{{¿¡]{{0,3}})(?P<word>[^\W_]{{0,{_WINDOW}}})(?P<stop>\.?)")
-_PLAIN_END = re.compile(r"(?<=[a-z]{5})\. [A-Z][a-z]")
+_PLAIN_END = re.compile(r"(?:(?<=[a-z]{4})|(?<=\w\w[)\]]))\. [A-Z][a-zA-Z ]")
 _LIST_MARKER = re.compile(r"\s*\(?(?:[a-z](?:[-–,] ?[a-z])?|[ivx]{2,4})(?:[):]\s|\.\s[A-Z])")
 _NUMBER = re.compile(r"[-−~<>(]?\d(?:[\d.,–-]*\d)?")
 _SYMBOL_JOINT = re.compile(r"(?:[°º˚/′^_+→>]|[\w)][-–'’])\Z")
@@ -40,12 +40,14 @@ class Stops:
         self._lettered = {word.lower() for word in language.words["lettered"]}
         self._short_words = language.words["short_words"]
         self._has_ordinal_stops = language.switches["ordinal_stops"]
-        self._abbreviation_ends = {word[-len("abcde.") :] for word in language.abbreviations}
+        self._abbreviation_ends = {word[-len("abcd.") :] for word in language.abbreviations}
+
+    def plainly_ends_sentence(self, text: str, at: int) -> bool:
+        """A quick test that settles most stops: after a long word or a bracket, and before a capitalised word."""
+        return bool(_PLAIN_END.match(text, at)) and text[at - len("abcd") : at + 1] not in self._abbreviation_ends
 
     def ends_sentence(self, text: str, at: int, resumes: int) -> bool:
         """Judge the stop at this offset, where the text goes on at `resumes`."""
-        if _PLAIN_END.match(text, at) and text[at - len("abcde") : at + 1] not in self._abbreviation_ends:
-            return True
         before = text[max(at - _WINDOW, 0) : at]
         word = _matched(_LAST_WORD_REVERSED, before[::-1])[0][::-1]
         stop = _Stop(before[: len(before) - len(word)], word, *_matched(_FOLLOWING, text, resumes).groups())

@@ -1,9 +1,9 @@
-"""Text to tokens. Each piece between white space is split once and remembered; context then adds cuts and joins."""
+"""Text to tokens. Each piece between spaces is split once and remembered; context then adds cuts and joins."""
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import chain, pairwise
-from operator import itemgetter
+from functools import reduce
+from operator import iadd, itemgetter
 
 from spacy_techtext.segmentation.language import Abbreviation, LanguageData
 from spacy_techtext.segmentation.pieces import PieceSplitter
@@ -11,78 +11,80 @@ from spacy_techtext.segmentation.stops import Stops
 
 _MOST_REMEMBERED = 100_000
 _LONGEST_REMEMBERED = 100
+_LONGEST_ABBREVIATION = 12
 
 # As in spaCy, one space belongs to the token before it, and any other white space is a token.
-_PIECE = r"\S+ ?|\s+"
-_LONGEST_ABBREVIATION = 12
-# A stop that may end a sentence, after no more than a few letters.
+_SPACE_TOKEN = re.compile(r"\s(?<!\S )\s*")
+_ORDINAL = re.compile(r"(?<![^\s(\[])\d{1,3}\.(?= [a-zæøå])")
 _STOP_AFTER_SHORT_WORD = re.compile(r"\.(?<=[^\W\d]\.)(?<![^\W\d]{6}\.)(?=\s|\Z)(?! [a-z]+ )")
 _WORD_AT_END = re.compile(r"(?<![\w.])[\w.]+\Z")
-_ORDINAL_WITH_NEXT_WORD = r"[(\[]?\d{1,3}\. [a-zæøå]\S* ?"
-
-Tokens = tuple[list[str], list[bool]]
+_WORDS, _SPACES = itemgetter(0), itemgetter(1)
 
 
-class _Memory(dict[str, Tokens]):
+class _Memory(dict[str, tuple[tuple[str, ...], bytes]]):
+    """A piece's tokens, and for each whether a space follows, given that one follows the piece."""
+
     def __init__(self, splitter: PieceSplitter) -> None:
-        self._splitter = splitter
+        self._split = splitter.split
 
-    def __missing__(self, piece: str) -> Tokens:
-        tokens = self._split(piece)
+    def __missing__(self, piece: str) -> tuple[tuple[str, ...], bytes]:
+        words = tuple(self._split(piece))
+        tokens = words, b"\1".rjust(len(words), b"\0")
         if len(piece) <= _LONGEST_REMEMBERED:
             if len(self) >= _MOST_REMEMBERED:
                 self.clear()
             self[piece] = tokens
         return tokens
 
-    def _split(self, piece: str) -> Tokens:
-        if piece.isspace():
-            return [piece], [False]
-        first, space, rest = piece.partition(" ")
-        if rest:  # An ordinal, with the word that shows it to be one.
-            bracket = first.rstrip("0123456789.")
-            words, spaces = self[rest]
-            return [*bracket, first[len(bracket) :], *words], [*[False] * len(bracket), True, *spaces]
-        words = self._splitter.split(first)
-        return words, [*[False] * (len(words) - 1), bool(space)]
-
 
 class TokenSplitter:
     def __init__(self, language: LanguageData) -> None:
-        self._memory = _Memory(PieceSplitter(language))
+        self._tokens_of = _Memory(PieceSplitter(language)).__getitem__
         self._stops = Stops(language)
-        splits_final_stops = language.switches["split_final_stops"]
+        self._has_ordinal_stops = language.switches["ordinal_stops"]
         self._final_abbreviations = {
             word
             for word, kind in language.abbreviations.items()
-            if splits_final_stops and kind is not Abbreviation.TRANS
+            if language.switches["split_final_stops"] and kind is not Abbreviation.TRANS
         }
-        self._piece = re.compile(
-            f"{_ORDINAL_WITH_NEXT_WORD}|{_PIECE}" if language.switches["ordinal_stops"] else _PIECE
-        )
 
-    def split(self, text: str, cuts: Iterable[int] = ()) -> Tokens:
+    def split(self, text: str, cuts: Iterable[int] = ()) -> tuple[list[str], bytearray]:
         """The tokens, and whether a space follows each. No token reaches across a cut."""
-        pieces: list[str] = []
-        inner_cuts = sorted(cut for cut in {*cuts, *self._final_stops(text)} if _is_inside_piece(text, cut))
-        for start, end in pairwise([0, *inner_cuts, len(text)]):
-            pieces += self._piece.findall(text, start, end)
-        tokens = list(map(self._memory.__getitem__, pieces))
-        words = list(chain.from_iterable(map(itemgetter(0), tokens)))
-        return words, list(chain.from_iterable(map(itemgetter(1), tokens)))
+        words: list[str] = []
+        spaces = bytearray()
+        at = 0
+        for start, end in self._settled(text, cuts):
+            if at < start:
+                tokens = list(map(self._tokens_of, text[at:start].split()))
+                reduce(iadd, map(_WORDS, tokens), words)
+                spaces += b"".join(map(_SPACES, tokens))
+                spaces[-1] = text[start - 1] == " "
+                at = start
+            if at == start < end:
+                words.append(text[start:end])
+                spaces.append(text.startswith(" ", end))
+                at = end + spaces[-1]
+        return words, spaces
+
+    def _settled(self, text: str, cuts: Iterable[int]) -> list[tuple[int, int]]:
+        """The stretches that are one token whatever their piece, in order. A cut is an empty one, and so is the end."""
+        settled = [(cut, cut) for cut in (*cuts, *self._final_stops(text)) if _is_inside_piece(text, cut)]
+        if not text.isprintable() or "  " in text or text.startswith(" "):
+            settled += map(re.Match.span, _SPACE_TOKEN.finditer(text))
+        if self._has_ordinal_stops:
+            settled += map(re.Match.span, _ORDINAL.finditer(text))
+        return [*sorted(settled), (len(text), len(text))]
 
     def _final_stops(self, text: str) -> Iterator[int]:
-        """A stop that ends a sentence is a token: that in "77 K.", but not that in "K. Orlen"."""
+        """A stop that ends a sentence is a token: that in "77 K.", but not that in "K. Example"."""
         for found in _STOP_AFTER_SHORT_WORD.finditer(text):
             stop, resumes = found.span()
-            word = _WORD_AT_END.search(text, max(stop - _LONGEST_ABBREVIATION, 0), resumes)
-            if not (
-                word and (word[0] in self._final_abbreviations or (len(word[0]) == len("K.") and word[0].isupper()))
-            ):
-                continue
-            is_last = resumes == len(text) or text.startswith(("\n\n", "\r\n\r\n"), resumes)
-            if is_last or self._stops.ends_sentence(text, stop, resumes):
-                yield stop
+            last = _WORD_AT_END.search(text, max(stop - _LONGEST_ABBREVIATION, 0), resumes)
+            word = last[0] if last else ""
+            if word in self._final_abbreviations or (len(word) == len("K.") and word.isupper()):
+                is_last = resumes == len(text) or text.startswith(("\n\n", "\r\n\r\n"), resumes)
+                if is_last or self._stops.ends_sentence(text, stop, resumes):
+                    yield stop
 
 
 def _is_inside_piece(text: str, offset: int) -> bool:
