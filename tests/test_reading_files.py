@@ -1,0 +1,63 @@
+"""Files in whatever encoding they were saved."""
+
+import gzip
+
+import pytest
+
+from spacy_techtext import read
+
+WESTERN = "The café’s oven ran at 200 °C ± 5 for 3 µs – naïvely.\n"
+RUSSIAN = "Насос работал два дня, затем давление упало, и мы заменили уплотнение на новое.\n" * 3
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(data):
+        (tmp_path / "file.txt").write_bytes(data)
+        return tmp_path / "file.txt"
+
+    return save
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_encodings(saved, encoding, pack):
+    assert read(saved(pack(WESTERN.encode(encoding)))) == WESTERN
+
+
+def test_an_undeclared_legacy_encoding(saved):
+    assert read(saved(RUSSIAN.encode("cp1251"))) == RUSSIAN
+
+
+@pytest.mark.parametrize("head", ['<?xml version="1.0" encoding="ISO-8859-7"?>', '<meta charset="iso-8859-7">'])
+def test_a_declared_encoding(saved, head):
+    assert read(saved(f"{head}<p>α</p>".encode("iso-8859-7"))).endswith("<p>α</p>")
+
+
+def test_a_stale_declaration_is_overruled(saved):
+    assert read(saved('<?xml version="1.0" encoding="ISO-8859-1"?><p>α</p>'.encode())).endswith("<p>α</p>")
+
+
+def test_the_guess_can_be_overruled(saved):
+    assert read(saved("é".encode("mac-roman")), encoding="mac-roman") == "é"
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b"%PDF-1.7\n", r"file\.txt: this is a PDF.*GROBID"),
+        (b"\x89PNG\r\n", r"file\.txt: this is an image"),
+        (bytes(range(256)), r"file\.txt: this is a binary file"),
+        (gzip.compress(b"words" * 99)[:-9], r"file\.txt: the gzip data is damaged"),
+        ("αβγ δεζ\nηθι".encode() + b"\xff", r"file\.txt, line 2: byte 0xff"),
+    ],
+    ids=["pdf", "image", "binary", "gzip", "utf-8"],
+)
+def test_what_is_not_text_is_refused_by_name(saved, data, message):
+    with pytest.raises(ValueError, match=message):
+        read(saved(data))
+
+
+def test_what_gzip_unpacks_to_is_limited(saved):
+    with pytest.raises(ValueError, match=r"limit.*max_bytes"):
+        read(saved(gzip.compress(b" " * 100_000)), max_bytes=1_000)
