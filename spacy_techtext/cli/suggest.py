@@ -51,7 +51,7 @@ def suggest(
     rejections = [EntryFile(rejections_path(path)) for path in lexicon or ()]
     if output:
         _check_output(output, lambda form: bool(known.entry_for(form)) or any(form in file for file in rejections))
-    census = Census(Spotter(known, rules.vague))
+    census = Census(Spotter(known, rules))
     failures = _read(nlp, read_inputs(files, Reading(encoding)), census)
     if not census.documents:
         raise InputError(f"found no documents in {', '.join(files)}")

@@ -99,13 +99,13 @@ class UnknownFinder:
         if len(word) == 1:
             return _Kind.ORDINARY
         if word.isupper():
-            if _ROMAN_NUMERAL.fullmatch(word):
+            if _ROMAN_NUMERAL.fullmatch(word) or (self._english and self._english.is_listed(word)):
                 return _Kind.ORDINARY
             if self._english and not self._english.is_ordinary(word.capitalize()):
                 return _Kind.NOTATION
             return _Kind.CAPITALS if len(word) < _SHORTEST_WORD_IN_CAPITALS else _Kind.ORDINARY
         if not word[1:].islower():
-            return _Kind.NOTATION
+            return _Kind.ORDINARY if self._english and self._english.is_listed(word) else _Kind.NOTATION
         return _Kind.WORD if self._english and not self._english.is_ordinary(word) else _Kind.ORDINARY
 
 

@@ -5,10 +5,12 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from spacy_techtext.common.datafiles import DataFile
+from spacy_techtext.lexicon.english import english
 
 _RULE_KEYS = ("endings", "heads", "shape", "except", "weight")
 _LAST_WORD = re.compile(r"(?<![^\W\d_])([^\W\d_]{3,})(?:[ -](?:\d+|[A-Zα-ω]\d*|[IVX]+))?$")  # "kinase" in "kinase C".
 _SHORTEST_STEM = 2
+_TELLING_ENDING = 5  # A shorter one means nothing in an ordinary word: "disease", "decide".
 _LONGEST_FORM = 200
 
 
@@ -21,13 +23,15 @@ class Guess(NamedTuple):
 class Morphology:
     def __init__(self, files: Iterable[DataFile]) -> None:
         self.vague: set[str] = set()
+        self.skipped_sections: tuple[str, ...] = ()
         self._endings: dict[str, str] = {}
         self._heads: dict[str, str] = {}
         self._shapes: list[tuple[re.Pattern[str], str]] = []
         self._exceptions: dict[str, set[str]] = {}
         self._weights: dict[str, float] = {}
         for file in files:
-            table = file.table(["vague", "categories"])
+            table = file.table(["vague", "skipped_sections", "categories"])
+            self.skipped_sections += tuple(map(str.lower, file.words(table, "skipped_sections")))
             self.vague.update(file.words(table, "vague"))
             categories = table.get("categories", {})
             if not isinstance(categories, dict):
@@ -49,8 +53,8 @@ class Morphology:
             return self._guess(self._heads[word], f'by the word "{word}"')
         for ending in (word[at:] for at in range(len(word))):
             category = self._endings.get(ending, "")
-            has_stem = len(word) - len(ending) >= _SHORTEST_STEM or len(ending) > 4
-            if category and has_stem and word not in self._exceptions[category]:
+            has_stem = len(word) - len(ending) >= _SHORTEST_STEM and not english().is_listed(word)
+            if category and (has_stem or len(ending) >= _TELLING_ENDING) and word not in self._exceptions[category]:
                 return self._guess(category, f"by the ending -{ending}")
         return None
 

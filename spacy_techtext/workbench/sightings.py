@@ -1,6 +1,6 @@
 """What one Doc offers the lexicographer: its unknowns, definitions, runs of chemical names and noun groups."""
 
-from collections.abc import Iterator, Set
+from collections.abc import Iterator
 from enum import Enum, auto
 from itertools import groupby
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from spacy_techtext.annotations.store import layer_spans
 from spacy_techtext.annotations.view import sentence_bounds, view_of
 from spacy_techtext.lexicon.matcher import Lexicon
 from spacy_techtext.lexicon.memo import Memo
+from spacy_techtext.workbench.morphology import Morphology
 
 _HYPHENS = frozenset("-‐‑")
 _NOT_PROSE = ("reference", "code", "formula")
@@ -20,7 +21,7 @@ _LONGEST_PHRASE = 4
 _LONGEST_FORM = 200
 # How the first and the last part of a chemical name end: "sodium bromide", "butyl acetate".
 _FIRST_PARTS = ("ium", "yl")
-_LAST_PARTS = ("ide", "ate", "ite", "ol", "one", "amine")
+_LAST_PARTS = ("ide", "ate", "ite", "amine")
 
 
 class Source(Enum):
@@ -49,15 +50,17 @@ class _Unit(NamedTuple):
 
 
 class Spotter:
-    def __init__(self, lexicon: Lexicon, vague: Set[str]) -> None:
+    def __init__(self, lexicon: Lexicon, morphology: Morphology) -> None:
         self._lexicon = lexicon
-        self._vague = vague
+        self._vague = morphology.vague
+        self._skipped_sections = morphology.skipped_sections
         self._is_chemical = Memo(lexicon.is_chemical)
 
     def sightings(self, doc: Doc) -> Iterator[Sighting]:
-        yield from _definitions(doc)
+        is_prose = _prose(doc, self._skipped_sections)
+        yield from (definition for definition in _definitions(doc) if is_prose[definition.start])
         run: list[_Unit] = []
-        for unit in _units(doc):
+        for unit in _units(doc, is_prose):
             if not unit.joint:
                 yield from self._phrases(run)
                 run = []
@@ -83,7 +86,7 @@ class Spotter:
     def _may_stand_in_group(self, unit: _Unit) -> bool:
         word = unit.extent.form.lower()
         is_bound_participle = unit.joint == "-" and unit.tag in ("VBN", "VBG")  # As in "calcium-binding protein".
-        is_vague = word in self._vague or word.removesuffix("s") in self._vague
+        is_vague = word in self._vague or word.removesuffix("s") in self._vague or word.endswith(".")
         return (unit.tag.startswith(("NN", "JJ", "FW")) or is_bound_participle) and not is_vague
 
     def _chemical_names(self, run: list[_Unit]) -> Iterator[tuple[int, int]]:
@@ -101,7 +104,7 @@ class Spotter:
             return self._is_chemical[first] or (left.kind == "unknown" and first.isalpha())
         if not (last.isalpha() and last.endswith(_LAST_PARTS) and self._is_chemical[last]):
             return False
-        if first.isalpha() and self._is_chemical[first]:
+        if first.isalpha() and not first.isupper() and self._is_chemical[first]:
             return True
         return left.kind == "unknown" and first.endswith(_FIRST_PARTS)
 
@@ -117,10 +120,9 @@ def _sighting(units: list[_Unit], source: Source) -> Sighting:
     return Sighting(parts, form, source, units[0].extent.start, units[-1].extent.end, units[-1].tag)
 
 
-def _units(doc: Doc) -> Iterator[_Unit]:
+def _units(doc: Doc, is_prose: bytearray) -> Iterator[_Unit]:
     view, strings = view_of(doc), doc.vocab.strings
     tags = doc.to_array(TAG).tolist()
-    is_prose = _prose(doc)
     sentence_starts = set(sentence_bounds(doc))
     reach, joint = -1, ""  # The end of the last unit in characters, and what has come since.
     for extent in extents_of(doc):
@@ -138,9 +140,13 @@ def _units(doc: Doc) -> Iterator[_Unit]:
         reach, joint = view.ends[extent.end - 1], " "
 
 
-def _prose(doc: Doc) -> bytearray:
+def _prose(doc: Doc, skipped_sections: tuple[str, ...]) -> bytearray:
     is_prose = bytearray(b"\1") * len(doc)
-    blocks = [span for span in layer_spans(doc, "blocks") if span.label_ in _NOT_PROSE]
+    blocks = [
+        span
+        for span in layer_spans(doc, "blocks")
+        if span.label_ in _NOT_PROSE or any(heading.lower().startswith(skipped_sections) for heading in span._.section)
+    ]
     for span in blocks + layer_spans(doc, "crossrefs"):
         is_prose[span.start : span.end] = bytes(len(span))
     return is_prose

@@ -21,7 +21,7 @@ _INSIDE_LONGER = 0.8  # A group that mostly stands inside one longer group is on
 _DEFINED = 1.3
 _CHEMICALS = 1.6
 _NOT_A_NOUN = 0.6
-_NAME = 0.5  # A word that always has a capital is mostly a person, a place or a firm.
+_NAME = 0.4  # A word that always has a capital is mostly a person, a place or a firm.
 _TWO_LETTERS = 0.5
 _LOOSE_GROUP = 0.45  # It rises by up to 1 as its words keep to each other.
 
@@ -40,7 +40,8 @@ class Ranker:
         ranked = []
         for key, form, candidate in candidates:
             is_own = candidate.count >= _LEAST_RECURRENCE and in_longer[key] < _INSIDE_LONGER * candidate.count
-            if (is_own or candidate.sources != {Source.NOUN_GROUP}) and self._lexicon.entry_for(form) is None:
+            is_known = self._lexicon.entry_for(form) or (english().is_listed(form) and not candidate.long_forms)
+            if (is_own or candidate.sources != {Source.NOUN_GROUP}) and not is_known:
                 suggestion, weight = self._classify(form, candidate)
                 ranked.append((-weight * _spread(candidate), form, suggestion))
         return self._without_repeats([suggestion for *_, suggestion in sorted(ranked)], rejected)
@@ -62,7 +63,7 @@ class Ranker:
         entry_id = ""
         guess = self._morphology.guess(form)
         if candidate.long_forms:
-            guess, synonyms = self._defined(candidate)
+            guess, synonyms = self._defined(candidate, min(_unknown(form, candidate, guess).weight, 1))
         elif Source.CHEMICALS in candidate.sources:
             guess = Guess(CHEMICAL, "a sequence of chemical names", _CHEMICALS)
         elif Source.UNKNOWN not in candidate.sources:
@@ -76,7 +77,7 @@ class Ranker:
         )
         return suggestion._replace(synonyms=synonyms, id=entry_id), guess.weight
 
-    def _defined(self, candidate: Candidate) -> tuple[Guess, tuple[str, ...]]:
+    def _defined(self, candidate: Candidate, weight: float) -> tuple[Guess, tuple[str, ...]]:
         """The long form that most documents give, in lower case where they differ in that."""
         long_forms = candidate.long_forms
         votes: Counter[str] = Counter()
@@ -90,15 +91,14 @@ class Ranker:
         entry, guess = self._lexicon.entry_for(long_form), self._morphology.guess(long_form)
         category = entry.category if entry else guess.category if guess else DEFAULT_CATEGORY
         agreement = max(votes.values()) / votes.total()  # A short form with many meanings makes a poor entry.
-        return Guess(category, f'a definition in the text: "{long_form}"', _DEFINED * agreement), (long_form,)
+        reason = f'a definition in the text: "{long_form}"'
+        return Guess(category, reason, _DEFINED * agreement * sqrt(weight)), (long_form,)
 
     def _noun_group(self, form: str, candidate: Candidate, guess: Guess | None) -> Guess:
         words = form.lower().replace("-", " ").split()
         counts = [max(self._census.words[w] + self._census.words[f"{w}s"], candidate.count) for w in words]
         cohesion = candidate.count / sqrt(counts[0] * counts[-1])
-        weight = _LOOSE_GROUP + sqrt(cohesion) * (_NAME if form.istitle() else 1)
-        if guess and english().is_listed(words[-1]) and " ending " in guess.reason:
-            guess = None  # Endings tell little about ordinary words: "gene", "state", "station".
+        weight = (_LOOSE_GROUP + sqrt(cohesion)) * (_NAME if form.istitle() else 1)
         reason = f"a recurring noun group; {guess.reason}" if guess else "a recurring noun group"
         return Guess(guess.category if guess else DEFAULT_CATEGORY, reason, weight)
 
