@@ -17,14 +17,21 @@ _COORDINATORS = ("CC", "CONJ")
 _START = itemgetter(0)
 
 
+class Columns(NamedTuple):
+    labels: list[str]
+    starts: list[int]
+    ends: list[int]
+    heads: list[int]
+
+
 class Analysis(NamedTuple):
     """What is stored. It counts in words and gives their characters, so it outlasts retokenizing."""
 
     start_chars: list[int]
     end_chars: list[int]
     supplied: list[tuple[int, str, str]]  # The words that a rule has put in: place, text and tag.
-    nodes: list[tuple[int, int, int, str]]  # Start, end, head and label; by start, and outer ones first.
-    utterances: list[tuple[int, str]]  # A word of a sentence and its type; enclosed matter follows all sentences.
+    trees: Columns  # By start, and outer ones first.
+    utterances: Columns  # The element at which each was matched. Enclosed matter follows all sentences.
 
 
 @dataclass(frozen=True, repr=False)
@@ -57,9 +64,10 @@ class Forest:
     """A Doc's analysis with the indexes that look-ups need. It holds no Span, since it is cached with the Doc."""
 
     def __init__(self, analysis: Analysis) -> None:
-        self.start_chars, self.end_chars, supplied, self.nodes, utterances = analysis
+        self.start_chars, self.end_chars, supplied, (labels, *places), (types, words, _, _) = analysis
+        self.nodes: list[tuple[int, int, int, str]] = list(zip(*places, labels, strict=True))
         self._supplied = {place: (text, tag) for place, text, tag in supplied}
-        self._utterances = sorted((word, order, label) for order, (word, label) in enumerate(utterances))
+        self._utterances = sorted(zip(words, range(len(words)), types, strict=True))
 
     def words_of(self, span: Span) -> tuple[int, int]:
         start, end = bisect_right(self.end_chars, span.start_char), bisect_left(self.start_chars, span.end_char)

@@ -1,22 +1,29 @@
-"""What the first scan reads: a Doc's words, with earlier results as single elements."""
+"""What the first scan reads: the words of some Docs, with earlier results as single elements."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
-from operator import itemgetter, or_
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from operator import itemgetter
 from typing import NamedTuple
 
-from spacy.attrs import TAG
+import numpy as np
+from spacy.attrs import SENT_START, TAG
+from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
 from spacy_techtext.annotations.document import structure_of
 from spacy_techtext.annotations.store import layer_spans, layer_value, stored
-from spacy_techtext.annotations.view import content_of, sentence_bounds, view_of
+from spacy_techtext.annotations.view import content_of, view_of
 from spacy_techtext.components.elements import symbols_of
+from spacy_techtext.grammar.bulk import Matches
 from spacy_techtext.grammar.cascade import Cascade, Stream
 from spacy_techtext.grammar.symbols import Memo
+from spacy_techtext.grammar.tables import Numbering, Numbers, Table
 
 _LAYERS = {"terms": "TERM", "quantities": "QUANTITY", "crossrefs": "CROSSREF", "citations": "CITATION"}
-_START = itemgetter(0)
+_BRACKET, _ITEM, _ASIDE = range(3)
+_NUMBER = get_string_id("CD")
+_NOUNS = frozenset(map(get_string_id, ["NN", "NNS", "NNP", "NNPS"]))
 
 
 class Words(NamedTuple):
@@ -32,111 +39,152 @@ class Words(NamedTuple):
         return bisect_right(self.end_chars, start_char), bisect_left(self.start_chars, end_char)
 
 
-class _Stretch(NamedTuple):
-    start_char: int
-    end_char: int
-    label: str
-    role: str  # "item", "aside", "bracket" or "hidden"
+class Batch(NamedTuple):
+    """The stream counts the words of all Docs in one run."""
+
+    words: list[Words]
+    offsets: list[int]  # Of each Doc's first word, then the number of all words.
+    stream: Stream
+    units: dict[int, int]  # From the first word of a quantity to the first of its unit.
 
 
-class StreamReader:
+class BatchReader:
     def __init__(self, cascade: Cascade) -> None:
-        self._grammar = cascade.grammar
-        self._effects = cascade.effects
-        self._features = self._grammar.features & {"word", "root", "concept", "style"}
-        self._tag_masks: dict[int, int] = {}  # By the tag's hash, which is the same in every Vocab.
-        self._items = Memo(self._effects.item)
-        self._brackets = Memo(self._effects.build)
+        self._cascade = cascade
+        self._features = cascade.grammar.features & {"word", "root", "concept", "style"}
+        self._word_classes = classes = Numbering(0)
+        self._tag_classes = Numbering(0)
+        masks, effects = cascade.grammar.masks["word"], cascade.effects
+        self._by_word = Memo[str, int](lambda word: classes[masks[word]])
+        self._by_tag: dict[int, int] = {}  # By the tag's hash, which is the same in every Vocab.
+        self._symbols = Table(classes, self._tag_classes, lambda word, tag: cascade.symbols[word | tag])
+        self._actions = Memo[tuple[str, int], int](
+            lambda key: cascade.actions[
+                effects.build(key[0]) if key[1] == _BRACKET else effects.item(key[0])._replace(skips=key[1] == _ASIDE)
+            ]
+        )
 
-    def read(self, doc: Doc) -> tuple[Words, Stream]:
-        words = _words_of(doc)
-        symbols = list(map(or_, symbols_of(doc, self._grammar, self._features), self._tags(doc, words)))
-        if stored(doc).get("supplied"):
-            words, symbols = self._with_supplied(doc, words, symbols)
-        bounds = sentence_bounds(doc)
-        if len(symbols) != len(doc) or words.supplied:
-            bounds = [*(bisect_left(words.starts, bound) for bound in bounds[:-1]), len(symbols)]
-        stream = Stream(symbols, bounds)
-        stretches, irrelevant = list(_stretches(doc)), stored(doc).get("irrelevant")
-        if stretches or irrelevant:
-            kept = [True] * len(stream.symbols)
-            for start_char in irrelevant or ():
-                sentence = bisect_right(bounds, bisect_right(words.end_chars, start_char)) - 1
-                if sentence < len(bounds) - 1:
-                    start, end = bounds[sentence] + sentence, bounds[sentence + 1] + sentence + 1
-                    kept[start:end] = [False] * (end - start)
-            self._join(stretches, words, bounds, stream, kept)
-            stream.keep(kept)
-        return words, stream
+    def read(self, docs: Sequence[Doc]) -> Batch:
+        all_words, classes, arrays = [], list[int](), []
+        for doc in docs:
+            words, own_classes, array = self._words(doc)
+            all_words.append(words)
+            classes += own_classes
+            arrays.append(array)
+        offsets = [0, *accumulate(map(len, arrays))]
+        tags, starting = np.concatenate(arrays).T
+        is_bound = np.append(starting == 1, True)
+        is_bound[offsets] = True
+        bounds = is_bound.nonzero()[0]
+        tag_list: list[int] = tags.tolist()
+        symbols = self._symbols(np.array(classes, np.intp), self._tags(tag_list, docs, offsets))
+        batch = Batch(all_words, offsets, Stream(symbols, bounds[1:]), {})
+        self._join(docs, batch, bounds.tolist(), tag_list)
+        return batch
 
-    def _tags(self, doc: Doc, words: Words) -> list[int]:
-        keys: list[int] = doc.to_array(TAG).tolist()
-        if len(keys) != len(words.starts):
-            keys = list(map(keys.__getitem__, words.starts))
-        masks = self._tag_masks
+    def _words(self, doc: Doc) -> tuple[Words, list[int], np.ndarray]:
+        """The words, their classes, and a row for each with its tag and whether it starts a sentence."""
+        view, (texts, starts, ends) = view_of(doc), content_of(doc)
+        array = doc.to_array([TAG, SENT_START]).reshape(-1, 2)
+        if len(starts) == len(array):
+            words = Words(starts, ends, view.starts, view.ends, [])
+        else:
+            words = Words(starts, ends, [view.starts[i] for i in starts], [view.ends[i - 1] for i in ends], [])
+            sentences = (array[:, 1] == 1).cumsum()[starts]
+            array = array[starts]
+            array[1:, 1] = sentences[1:] != sentences[:-1]
+        if self._features <= {"word"}:
+            classes = list(map(self._by_word.__getitem__, texts))
+        else:
+            classes = list(map(self._word_classes.__getitem__, symbols_of(doc, self._cascade.grammar, self._features)))
+        if starts and stored(doc).get("supplied"):
+            return self._with_supplied(doc, words, classes, array)
+        return words, classes, array
+
+    def _tags(self, tags: list[int], docs: Sequence[Doc], offsets: list[int]) -> Numbers:
+        known = self._by_tag
         try:
-            return list(map(masks.__getitem__, keys))
+            return np.fromiter(map(known.__getitem__, tags), np.intp, len(tags))
         except KeyError:
-            if len(masks) > Memo.LIMIT:
-                masks.clear()
-            masks.update({key: self._effects.of_tag(doc.vocab.strings[key]) for key in set(keys)})
-            return list(map(masks.__getitem__, keys))
+            if len(known) > Memo.LIMIT:
+                known.clear()
+            for tag, word in dict(zip(tags, range(len(tags)), strict=True)).items():
+                name = docs[bisect_right(offsets, word) - 1].vocab.strings[tag]
+                known[tag] = self._tag_classes[self._cascade.effects.of_tag(name)]
+            return self._tags(tags, docs, offsets)
 
-    def _with_supplied(self, doc: Doc, words: Words, symbols: list[int]) -> tuple[Words, list[int]]:
-        masks, size = self._grammar.masks, len(symbols)
-        rows = [(place, 1, *row) for place, row in enumerate(zip(*words[:4], symbols, strict=True))]
-        supplied = []
-        for offset, word, tag in sorted(stored(doc)["supplied"], key=_START) if size else ():
-            place = min(bisect_right(words.end_chars, offset), size - 1)
+    def _with_supplied(
+        self, doc: Doc, words: Words, classes: list[int], array: np.ndarray
+    ) -> tuple[Words, list[int], np.ndarray]:
+        masks, last = self._cascade.grammar.masks, len(classes) - 1
+        rows = [(place, 1, *row) for place, row in enumerate(zip(*words[:4], classes, *array.T.tolist(), strict=True))]
+        supplied: list[tuple[int, str, str]] = []
+        for offset, word, tag in sorted(stored(doc)["supplied"], key=itemgetter(0)):
+            place = min(bisect_right(words.end_chars, offset), last)
             end, end_char = (words.ends[place - 1], words.end_chars[place - 1]) if place else (0, 0)
-            symbol = masks["word"][word] | masks["root"][word] | self._effects.of_tag(tag)
-            rows.append((place, 0, words.starts[place], end, words.start_chars[place], end_char, symbol))
+            where = words.starts[place], end, words.start_chars[place], end_char
+            word_class = self._word_classes[masks["word"][word] | masks["root"][word]]
+            rows.append((place, 0, *where, word_class, doc.vocab.strings.add(tag), rows[place][-1]))
+            rows[place] = (*rows[place][:-1], 0)
             supplied.append((place + len(supplied), word, tag))
         rows.sort(key=itemgetter(0, 1))
-        starts, ends, start_chars, end_chars, symbols = ([row[column] for row in rows] for column in range(2, 7))
-        return Words(starts, ends, start_chars, end_chars, supplied), symbols
+        starts, ends, start_chars, end_chars, classes = ([row[column] for row in rows] for column in range(2, 7))
+        array = np.array([row[7:] for row in rows], np.uint64)
+        return Words(starts, ends, start_chars, end_chars, supplied), classes, array
 
-    def _join(
-        self, stretches: list[_Stretch], words: Words, bounds: list[int], stream: Stream, kept: list[bool]
-    ) -> None:
-        """Of stretches that overlap, the first and then the longest wins. What is hidden is hidden in any case."""
-        reach, hidden = 0, []
-        for start_char, end_char, label, role in sorted(stretches, key=lambda one: (one[0], -one[1])):
-            first, after = words.covering(start_char, end_char)
-            if role == "hidden":
-                hidden += [word + bisect_right(bounds, word) - 1 for word in range(first, after)]
-                continue
-            sentence = bisect_right(bounds, first) - 1
-            if first < reach or first >= after or not kept[first + sentence]:
-                continue
-            reach = min(after, bounds[sentence + 1])
-            start, end = first + sentence, reach + sentence
-            head = start if label == "CROSSREF" else end - 1
-            stream.replace(start, end, head, (self._brackets if role == "bracket" else self._items)[label])
-            kept[start:end] = [role != "aside", *[False] * (end - start - 1)]
-        for place in hidden:
-            kept[place] = False
-
-
-def _words_of(doc: Doc) -> Words:
-    view, (_, starts, ends) = view_of(doc), content_of(doc)
-    if len(starts) == len(doc):
-        return Words(starts, ends, view.starts, view.ends, [])
-    return Words(starts, ends, list(map(view.starts.__getitem__, starts)), [view.ends[end - 1] for end in ends], [])
+    def _join(self, docs: Sequence[Doc], batch: Batch, bounds: list[int], tags: list[int]) -> None:
+        """Of stretches that overlap, the first and then the longest wins."""
+        joined, dropped = [], list[int]()
+        for doc, words, offset in zip(docs, batch.words, batch.offsets, strict=False):
+            unread = set(_unread(doc, words, offset, bounds))
+            dropped += unread
+            reach = 0
+            for start_char, negated_end, role, label in sorted(_stretches(doc)):
+                start, end = words.covering(start_char, -negated_end)
+                start, end = start + offset, end + offset
+                if reach <= start < end and start not in unread:
+                    reach = end = min(end, bounds[bisect_right(bounds, start)])
+                    joined.append(
+                        (start, end - 1, start if label == "CROSSREF" else end - 1, self._actions[label, role])
+                    )
+                    if label == "QUANTITY" and (unit := _unit_start(tags, start, end)):
+                        batch.units[start] = unit
+        if joined or dropped:
+            rows = np.array(joined, np.intp).reshape(-1, 4).T
+            starts, lasts, heads = batch.stream.places[rows[:3]]
+            self._cascade.replace(
+                batch.stream, Matches(starts, lasts + 1, heads, rows[3]), batch.stream.places[dropped]
+            )
 
 
-def _stretches(doc: Doc) -> Iterator[_Stretch]:
+def _unread(doc: Doc, words: Words, offset: int, bounds: list[int]) -> Iterator[int]:
+    """The words that a rule has hidden, and those of irrelevant sentences."""
     data = stored(doc)
     for start_char, end_char in data.get("hidden", ()):
-        yield _Stretch(start_char, end_char, "", "hidden")
-    for start_char, end_char, label in data.get("brackets", ()):
-        yield _Stretch(start_char, end_char, label, "bracket")
-    for mark in structure_of(doc).marks:
-        if mark.kind == "formula":
-            yield _Stretch(mark.start, mark.end, "FORMULA", "item")
-        elif mark.kind == "label":
-            yield _Stretch(mark.start, mark.end, "LABEL", "aside")
+        start, end = words.covering(start_char, end_char)
+        yield from range(start + offset, end + offset)
+    for start_char in data.get("irrelevant", ()):
+        if (word := bisect_right(words.end_chars, start_char)) < len(words.starts):
+            sentence = bisect_right(bounds, word + offset)
+            yield from range(bounds[sentence - 1], bounds[sentence])
+
+
+def _stretches(doc: Doc) -> list[tuple[int, int, int, str]]:
+    """Each one's first character, its end (negated, so that the longest sorts first), its role and its label."""
+    found = [(start, -end, _BRACKET, label) for start, end, label in stored(doc).get("brackets", ())]
+    for start, end, kind, _ in structure_of(doc).marks:
+        if kind in ("formula", "label"):
+            found.append((start, -end, _ITEM if kind == "formula" else _ASIDE, kind.upper()))
     for layer, label in _LAYERS.items():
         for span in layer_spans(doc, layer):
             aside = layer == "citations" and (layer_value(span, layer) or {}).get("role") != "nominal"
-            yield _Stretch(span.start_char, span.end_char, label, "aside" if aside else "item")
+            found.append((span.start_char, -span.end_char, _ASIDE if aside else _ITEM, label))
+    return found
+
+
+def _unit_start(tags: list[int], start: int, end: int) -> int | None:
+    """The noun after a quantity's first numbers, unless a hyphen binds it to them."""
+    for word in range(start + 1, end):
+        if tags[word] in _NOUNS:
+            return word if tags[word - 1] == _NUMBER else None
+    return None

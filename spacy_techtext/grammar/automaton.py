@@ -69,18 +69,18 @@ class Automaton:
         network.finish()
         self._starting = network.reachable(self._entries.values(), through_tests=False)
         self._following = Memo[int, int](lambda node: network.reachable(network.exits[node], through_tests=False))
-        self._lookahead = Lookahead(network, network.reachable(self._entries.values(), through_tests=True), bits, meter)
+        self.lookahead = Lookahead(network, network.reachable(self._entries.values(), through_tests=True), bits, meter)
         self._outcomes: dict[tuple[Rule, int], Outcome] = {}
         self._paths: dict[_Threads, _Paths] = {}
         self._steps: dict[tuple[_Threads, Outcome | None, bool], Step] = {}
         self._openings: dict[int, _Threads] = {}
-        self._idle = self._step((), None, True)
+        self.idle = self._step((), None, True)
 
     def gaps(self, symbols: Sequence[int]) -> list[Gap]:
-        return self._lookahead.gaps(symbols)
+        return self.lookahead.gaps(symbols)
 
     def steps(self, gaps: list[Gap]) -> list[Step]:
-        steps = accumulate(gaps, transition, initial=self._idle)
+        steps = accumulate(gaps, transition, initial=self.idle)
         next(steps)
         return list(steps)
 

@@ -1,56 +1,40 @@
 """Layered parsing: ordered scans, each replacing what it finds with a tree that later scans see as one element."""
 
-from collections.abc import Callable, Sequence
-from itertools import compress, count
+from collections.abc import Callable
+
+import numpy as np
 
 from spacy_techtext.common.errors import InputError
-from spacy_techtext.grammar.automaton import Step
+from spacy_techtext.grammar.bulk import FIRST, BulkMatcher, Matches
 from spacy_techtext.grammar.effects import Effect, Effects, utterance_of
-from spacy_techtext.grammar.grammar import OUTCOME, OUTSIDE, Grammar, Match, Stage
+from spacy_techtext.grammar.grammar import Grammar, Match, Stage
 from spacy_techtext.grammar.model import Rule, Rules
-from spacy_techtext.grammar.symbols import BOUNDARY, union
+from spacy_techtext.grammar.symbols import BOUNDARY
+from spacy_techtext.grammar.tables import Column, Numbering, Numbers, Table, ranges
 
 MAX_ROUNDS = 8  # Of a scan that repeats. A bound keeps the time linear, however deep the input nests.
-Node = tuple[int, int, int, str]  # Start, end and head in words, and the label.
+SYMBOL, START, END, HEAD = range(4)
+_NO, _YES = 1, 2
 
 
 class Stream:
-    """The elements between two scans, with a BOUNDARY after each sentence, and the trees built so far."""
+    """The elements between two scans, with a BOUNDARY after each sentence, and what the scans have found so far.
 
-    __slots__ = ("ends", "heads", "nodes", "starts", "symbols", "utterances")
+    Each array has a column for an element, a tree or an utterance. Its rows are the start, end and head in words, after
+    the number of the element's symbol or of the label.
+    """
 
-    def __init__(self, symbols: list[int], bounds: Sequence[int]) -> None:
-        """`bounds` are the sentences' first words, then the number of words."""
-        self.symbols: list[int] = []
-        self.starts: list[int] = []
-        for start, end in zip(bounds, bounds[1:], strict=False):  # noqa: RUF007
-            self.symbols += symbols[start:end]
-            self.symbols.append(BOUNDARY)
-            self.starts += range(start, end + 1)
-        self.ends = self.starts[1:] + self.starts[-1:]
-        self.heads = self.starts.copy()
-        self.nodes: list[Node] = []  # Inner ones first.
-        self.utterances: list[tuple[int, str]] = []
-
-    def replace(self, start: int, end: int, head: int, effect: Effect) -> None:
-        """Let the first element stand for all; `keep` must then drop the others."""
-        symbols = self.symbols
-        symbols[start] = symbols[head] & effect.from_head | symbols[start] & effect.from_first | effect.added
-        self.ends[start], self.heads[start] = self.ends[end - 1], self.heads[head]
-        if effect.label:
-            self.nodes.append((self.starts[start], self.ends[start], self.heads[start], effect.label))
-
-    def enclose(self, start: int, end: int) -> None:
-        """Append these elements as a sentence of their own."""
-        for column in (self.symbols, self.starts, self.ends, self.heads):
-            column += column[start : end + 1]
-        self.symbols[-1] = BOUNDARY
-
-    def keep(self, flags: Sequence[object]) -> None:
-        self.symbols = list(compress(self.symbols, flags))
-        self.starts = list(compress(self.starts, flags))
-        self.ends = list(compress(self.ends, flags))
-        self.heads = list(compress(self.heads, flags))
+    def __init__(self, symbols: Numbers, sentence_ends: Numbers) -> None:
+        words = np.arange(len(symbols))
+        boundaries = sentence_ends + np.arange(len(sentence_ends))
+        is_word = np.ones(len(symbols) + len(sentence_ends), bool)
+        is_word[boundaries] = False
+        self.places = is_word.nonzero()[0]  # Of each word among the elements, until any are replaced.
+        self.elements: Numbers = np.full((4, len(is_word)), FIRST)
+        for row, values in enumerate((symbols, words, words + 1, words)):
+            self.elements[row][self.places] = values
+        self.trees: list[Numbers] = [self.elements[:, :0]]  # Inner ones first.
+        self.utterances: list[Numbers] = [self.elements[:, :0]]  # Enclosed matter follows all sentences.
 
 
 Listener = Callable[[Stage, list[Match], Stream], None]
@@ -60,64 +44,88 @@ class Cascade:
     def __init__(self, rules: Rules) -> None:
         self.grammar = Grammar(rules.stages)
         self.effects = Effects(self.grammar)
-        self._effects: dict[Rule, Effect] = {}
-        self._utterances: dict[Rule, str] = {}
-        for scan in self.grammar.stages:
-            for option in sorted(set(scan.options) - {"repeat"}):
-                cause = f"scan {scan.name} has the unknown option {option}; choose from before, repeat, replace"
-                raise InputError.at(scan.file, scan.line, cause)
-            if any(action.name == "utterance" for rule in scan.rules for action in rule.actions):
-                self._utterances.update({rule: utterance_of(rule) for rule in scan.rules})
-            else:
-                self._effects.update({rule: self.effects.of_rule(rule) for rule in scan.rules})
         self.scans = [scan for scan in self.grammar.stages if scan.rules]
+        self.symbols = symbols = Numbering(BOUNDARY)
+        self.labels = labels = Numbering[str | None](None)
+        self.actions = actions = Numbering(Effect(0, 0, None, skips=True))
+        self._numbers: dict[Rule, int] = {}  # Of each rule's effect, or of its utterance type.
+        self._naming = [scan for scan in self.scans if self._read(scan)]
+        self._matchers: dict[Stage, BulkMatcher] = {}
+        self._triggers = {scan: self._trigger(scan) for scan in self.scans if scan.options}
+        openings = Numbering(0)
+        self._openings = Column(symbols, lambda symbol: openings[self.effects.opening(symbol)])
+        self._from_head = Table(symbols, actions, lambda head, effect: symbols[head & effect.kept | effect.added])
+        self._with_opening = Table(symbols, openings, lambda symbol, opening: symbols[symbol | opening])
+        self._labels = Column(actions, lambda effect: labels[effect.label])
+        self._special = Column(actions, lambda effect: 1 + effect.skips + 2 * effect.encloses)
+
+    def _read(self, scan: Stage) -> bool:
+        """Check a scan's rules, and tell whether it names utterance types."""
+        for option in sorted(set(scan.options) - {"repeat"}):
+            cause = f"scan {scan.name} has the unknown option {option}; choose from before, repeat, replace"
+            raise InputError.at(scan.file, scan.line, cause)
+        naming = any(action.name == "utterance" for rule in scan.rules for action in rule.actions)
+        for rule in scan.rules:
+            self._numbers[rule] = (
+                self.labels[utterance_of(rule)] if naming else self.actions[self.effects.of_rule(rule)]
+            )
+        return naming
+
+    def _trigger(self, scan: Stage) -> Column[int]:
+        return Column(self.symbols, lambda symbol: _YES if scan.is_key(max(symbol, 0)) else _NO)
 
     def run(self, stream: Stream, listener: Listener | None = None) -> None:
         """`listener` is shown each scan's matches before they are replaced."""
         for scan in self.scans:
-            if not scan.options:
-                self._scan(scan, stream, listener)
-                continue
-            for _ in range(MAX_ROUNDS):
-                if not scan.can_match(union(set(stream.symbols) - {BOUNDARY})):
+            for _ in range(MAX_ROUNDS if scan.options and scan not in self._naming else 1):
+                if listener:
+                    listener(scan, scan.scan(self.symbols.at(stream.elements[SYMBOL])), stream)
+                matches = self._find(scan, stream.elements[SYMBOL])
+                if matches is None or not len(matches.rules):
                     break
-                if not self._scan(scan, stream, listener):
-                    break
+                if scan in self._naming:
+                    stream.utterances.append(stream.elements.take(matches.starts, axis=1))
+                    stream.utterances[-1][SYMBOL] = matches.rules
+                else:
+                    self.replace(stream, matches)
 
-    def _scan(self, scan: Stage, stream: Stream, listener: Listener | None) -> bool:
-        """Whether the scan replaced anything."""
-        if listener:
-            listener(scan, scan.scan(stream.symbols), stream)
-        automaton = scan.automaton()
-        steps = automaton.steps(automaton.gaps(stream.symbols))
-        match_ends = list(compress(count(), map(OUTCOME, steps)))
-        if scan.rules[0] in self._utterances:
-            stream.utterances += [
-                (stream.starts[end - 1], self._utterances[OUTCOME(steps[end]).rule]) for end in match_ends
-            ]
-            return False
-        if match_ends:
-            self._replace(stream, steps, match_ends)
-        return bool(match_ends)
+    def _find(self, scan: Stage, symbols: Numbers) -> Matches | None:
+        automaton, matcher = scan.automaton(), self._matchers.get(scan)
+        if matcher is None or matcher.automaton is not automaton:
+            matcher = self._matchers[scan] = BulkMatcher(automaton, self.symbols, self._numbers)
+        if scan not in self._triggers:
+            return matcher.find(symbols) if len(symbols) else None
+        # A scan that repeats has less to do each time, so it reads only the sentences that hold what its rules need.
+        keys = (self._triggers[scan](symbols) == _YES).nonzero()[0]
+        if not len(keys):
+            return None
+        bounds = np.concatenate([[0], (symbols == FIRST).nonzero()[0] + 1])
+        sentences = np.bincount(bounds.searchsorted(keys, "right")).nonzero()[0]
+        places = ranges(bounds[sentences - 1], bounds[sentences])
+        starts, ends, heads, rules = matcher.find(symbols[places])
+        return Matches(places[starts], places[ends], places[heads], rules)
 
-    def _replace(self, stream: Stream, steps: list[Step], match_ends: list[int]) -> None:
-        symbols, starts, ends, heads = stream.symbols, stream.starts, stream.ends, stream.heads
-        kept, effects, add_node = list(map(OUTSIDE, steps[:-1])), self._effects, stream.nodes.append
-        for end in match_ends:
-            outcome = OUTCOME(steps[end])
-            start = last = end - 1
-            head = last - outcome.head_distance
-            while not kept[start]:
-                start -= 1
-            from_head, from_first, added, label, encloses, skips = effects[outcome.rule]
-            if encloses and last - start > 1:
-                stream.enclose(start + 1, last)
-            if skips:
-                kept[start] = False
-            # This is Stream.replace, written out since it runs about once for every word.
-            symbols[start] = symbols[head] & from_head | symbols[start] & from_first | added
-            ends[start] = last = ends[last]
-            heads[start] = head = heads[head]
-            if label:
-                add_node((starts[start], last, head, label))
-        stream.keep(kept + [True] * (len(symbols) - len(kept)))
+    def replace(self, stream: Stream, matches: Matches, dropped: Numbers | None = None) -> None:
+        """Put one element in the place of each match, as its effect says, and drop some others as well."""
+        starts, ends, heads, actions = matches
+        elements = stream.elements
+        symbols = elements[SYMBOL]
+        built = np.empty((4, len(starts)), np.intp)
+        built[SYMBOL], built[START] = self._labels(actions), elements[START].take(starts)
+        built[END], built[HEAD] = elements[END].take(ends - 1), elements[HEAD].take(heads)
+        stream.trees.append(built)
+        new = self._with_opening(self._from_head(symbols.take(heads), actions), self._openings(symbols.take(starts)))
+        kept = np.ones(len(symbols), bool)
+        kept[ranges(starts + 1, ends)] = False
+        if dropped is not None:
+            kept[dropped] = False
+        special, enclosed = self._special(actions) - 1, None
+        if np.count_nonzero(special):
+            kept[starts[special & 1 > 0]] = False
+            enclosing = (special > 1) & (ends - starts > 2)
+            inner_starts, inner_ends = starts[enclosing] + 1, ends[enclosing]
+            enclosed = elements.take(ranges(inner_starts, inner_ends), axis=1)
+            enclosed[SYMBOL][(inner_ends - inner_starts).cumsum() - 1] = FIRST
+        symbols[starts], elements[END][starts], elements[HEAD][starts] = new, built[END], built[HEAD]
+        elements = elements.take(kept.nonzero()[0], axis=1)
+        stream.elements = elements if enclosed is None else np.concatenate([elements, enclosed], axis=1)

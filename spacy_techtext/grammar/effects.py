@@ -17,10 +17,9 @@ _OPTIONS = {"build": ("tag", "kind"), "enclose": ("tag", "kind"), "retag": ("kin
 
 
 class Effect(NamedTuple):
-    """The new element's symbol is `head & from_head | first & from_first | added`."""
+    """The new element's symbol is `head & kept | added`, with the opening of the first element."""
 
-    from_head: int
-    from_first: int
+    kept: int
     added: int
     label: str | None  # Of the tree, if one is built.
     encloses: bool = False
@@ -39,13 +38,17 @@ class Effects:
         """A word is its own head, and its own first word."""
         return self._masks["tag"][tag] | self._masks["head"][tag] | self._masks["first"][tag]
 
+    def opening(self, symbol: int) -> int:
+        """What a symbol says of the element's first word."""
+        return symbol & self._bits["first"]
+
     def build(self, label: str, tag: str | None = None, kind: str = "") -> Effect:
         dropped = self._bits["first"] | self._bits["kind"]
         added = self._masks["kind"][kind] if kind else 0
         if tag != _OWN_TAG:
             dropped |= self._bits["tag"]
             added |= self._masks["tag"][tag or label]
-        return Effect(~dropped, self._bits["first"], added, label)
+        return Effect(~dropped, added, label)
 
     def item(self, label: str) -> Effect:
         """A term or a quantity takes the tag of its last word, and any other item is a noun."""
@@ -59,11 +62,11 @@ class Effects:
         for checked in rule.actions:
             _check_arguments(rule, checked)
         if action.name == "skip":
-            return Effect(0, 0, 0, None, skips=True)
+            return Effect(0, 0, None, skips=True)
         kind = action.options.get("kind", "")
         if action.name == "retag":
-            added = self.of_tag(action.args[0]) | (self._masks["kind"][kind] if kind else 0)
-            return Effect(~union(self._bits.values()), 0, added, None)
+            kept, added, *_ = self.build(action.args[0], kind=kind)
+            return Effect(kept & ~self._bits["head"], added | self._masks["head"][action.args[0]], None)
         built = self.build(action.args[0], action.options.get("tag"), kind)
         return built._replace(encloses="enclose" in names, skips="skip" in names)
 

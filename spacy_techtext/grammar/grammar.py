@@ -77,6 +77,10 @@ class Stage:
         """Whether any rule has all that it requires, given the union of some symbols."""
         return bool(self._index.triggered(present))
 
+    def is_key(self, symbol: int) -> bool:
+        """Every sentence that a rule matches holds an element for which this is true."""
+        return self._index.is_key(symbol)
+
     def automaton(self, number: int | None = None) -> Automaton:
         """That of one rule, or of all together."""
         if self._meter.built > MAX_TRANSITIONS:

@@ -29,6 +29,9 @@ class RuleIndex:
                 self._always.append(number)
         self._keys = union(1 << bit for bit in self._by_bit)
 
+    def is_key(self, symbol: int) -> bool:
+        return bool(self._always or symbol & self._keys)
+
     def triggered(self, present: int) -> list[int]:
         """The places of the rules whose needs are met by the union of a sentence's symbols."""
         if not present & self._keys:

@@ -11,7 +11,7 @@ from typing import Any
 
 from spacy_techtext.grammar.model import Atom, Pattern
 from spacy_techtext.grammar.network import Network
-from spacy_techtext.grammar.symbols import BOUNDARY, union
+from spacy_techtext.grammar.symbols import BOUNDARY, Memo, union
 
 transition: Any = dict.__getitem__
 _LETTERS = attrgetter("letters")
@@ -52,32 +52,42 @@ class Lookahead:
         self._meter = meter
         self._letters: dict[int, _Letter] = {}
         self._tables: dict[int, _Letters] = {}
-        self._last = _Sweep(network, wanted, meter).gap(0)
+        self.last = _Sweep(network, wanted, meter).gap(0)
         self._left_gates = {gate: context for gate, context in network.gates.items() if context.behind}
-        self._first: Gap | None = None
+        self.first: Gap | None = None
+        self._mirror = mirror = Network(bits, mirrored=True)
+        self._after_gates = {gate: network.reachable([gate], through_tests=False) for gate in self._left_gates}
+        self._useful_gates = Memo[int, int](
+            lambda nodes: union(1 << gate for gate, after in self._after_gates.items() if after & nodes)
+        )
         if self._left_gates:
-            mirror = Network(bits, mirrored=True)
             for context in self._left_gates.values():
                 mirror.add_context(context.inner)
             mirror.finish()
             wanted_behind = mirror.first_from(mirror.context_entries[c.inner] for c in self._left_gates.values())
-            self._first = _Sweep(mirror, wanted_behind, meter, self._attach_letters).gap(0)
+            self.first = _Sweep(mirror, wanted_behind, meter, self._attach_letters).gap(0)
         else:
             self._plain = _Letters(self, 0)
 
     def gaps(self, symbols: Sequence[int]) -> list[Gap]:
         """The gap before each element, and the one after the last."""
         closed = [*symbols, BOUNDARY]
-        if self._first is None:
+        if self.first is None:
             letters = list(map(self._plain.__getitem__, closed))
         else:
-            behind = accumulate(symbols, transition, initial=self._first)
+            behind = accumulate(symbols, transition, initial=self.first)
             letters = list(map(transition, map(_LETTERS, behind), closed))
-        return list(accumulate(reversed(letters), transition, initial=self._last))[:0:-1]
+        return list(accumulate(reversed(letters), transition, initial=self.last))[:0:-1]
+
+    def tests_passed(self, symbol: int) -> tuple[int, int]:
+        """All that the passes can tell about a symbol."""
+        return self._network.passed_by(symbol), self._mirror.passed_by(symbol) if self._left_gates else 0
 
     def letter(self, symbol: int, open_gates: int) -> "_Letter":
         self._meter.built += 1
-        nodes = self._network.passed_by(symbol) | open_gates
+        nodes = self._network.passed_by(symbol)
+        # A gate matters only where a path can go on behind it. Leaving out the others makes far fewer letters.
+        nodes |= open_gates & self._useful_gates[nodes | self._network.accepting]
         return self._letters.get(nodes) or self._letters.setdefault(nodes, _Letter(nodes))
 
     def _attach_letters(self, gap: Gap) -> None:
