@@ -95,7 +95,7 @@ def _documents(stream: IO[bytes], whole: Input, unpack_limit: int) -> Iterator[I
 
 
 def _records(stream: IO[bytes], whole: Input, unpack_limit: int | None) -> Iterator[Input]:
-    buffered = io.BufferedReader(_Rejoined(b"", stream))
+    buffered: io.BufferedReader = io.BufferedReader(_Rejoined(b"", stream))
     for number, given_id, text in jsonl.read_lines(buffered, whole.place, whole.reading, unpack_limit):
         yield Input(
             id=given_id or f"{whole.id}:{number}",

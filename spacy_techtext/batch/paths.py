@@ -23,7 +23,7 @@ class File(NamedTuple):
 def find_files(paths: Iterable[str | os.PathLike[str]], include: Iterable[str] = ()) -> Iterator[File]:
     """Files in the order given, and by name within a folder or a pattern."""
     patterns = tuple(include)
-    for given in map(os.fspath, paths):
+    for given in (os.fspath(path) for path in paths):
         if given == STDIN or os.path.lexists(given):
             yield from _files_at(Path(given), Path(given).name, patterns)
         elif matches := sorted(glob.glob(given, recursive=True)):  # noqa: PTH207 (Path.glob takes no absolute pattern)

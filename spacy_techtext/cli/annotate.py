@@ -72,7 +72,6 @@ def annotate(
     to = _format_of(to, output, until, tokens)
     _check_running(jobs, scheduler, shard_size)
     job = Job(options.make_recipe(preset, pipeline, lexicon, rules, values), to, reading, tokens, until, format)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     run = Run(job, _open(output, job), jobs or _cores(), scheduler, shard_size)
     _carry_out(run, files, output)
 
@@ -80,6 +79,7 @@ def annotate(
 def _carry_out(run: Run, files: list[str], output: Path | None) -> None:
     report = Report(run, files, output)
     advice = "; run the same command to resume" if isinstance(run.output, OutputFolder) else ""
+    handler = signal.signal(signal.SIGTERM, signal.default_int_handler)  # A polite kill is as good as Ctrl-C.
     try:
         with report:
             run.annotate(read_inputs(files, run.job.reading))
@@ -93,6 +93,8 @@ def _carry_out(run: Run, files: list[str], output: Path | None) -> None:
         cause = os.strerror(error.errno) if error.errno else str(error)
         report.summarize(f"{output or 'standard output'}: {cause}{advice}")
         raise typer.Exit(1) from None
+    finally:
+        signal.signal(signal.SIGTERM, handler)
     if not run.tally.met:
         raise InputError(f"found no documents in {', '.join(files)}")
     report.summarize()

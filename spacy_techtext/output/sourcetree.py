@@ -62,10 +62,8 @@ class SourceTree:
             for node in nodes:
                 if isinstance(node, tuple):
                     whole.append((max(node[0], start), min(node[1], end)))
-                elif (not node.children and not (start <= node.start and node.end <= end)) or (
-                    earliest <= node.start
-                    and node.end <= latest
-                    and (not node.children or (len(nodes) > 1 and node.content_end < node.end))
+                elif not node.children or (
+                    len(nodes) > 1 and earliest <= node.start and node.content_end < node.end <= latest
                 ):
                     whole.append((node.start, node.end))
                 else:

@@ -90,7 +90,7 @@ def _spans(doc: Doc, places: Places) -> Columns:
     layers = list(layers_of(doc))
     starts = np.concatenate([offsets([]), *(layer.starts for layer in layers)])
     ends = np.concatenate([offsets([]), *(layer.ends for layer in layers)])
-    columns = places.columns(starts, ends) | {"layer": [], "label": [], "id": []}
+    columns: Columns = places.columns(starts, ends) | {"layer": [], "label": [], "id": []}
     columns |= {column: [None] * len(starts) for column, _ in VALUES.values()}
     for layer in layers:
         if layer.name in VALUES:

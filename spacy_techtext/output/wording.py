@@ -31,7 +31,7 @@ def describe_span(row: Row) -> str:
         return f"{crossref['kind']} {_links(crossref)}"
     if correction := row["correction"]:
         confidence = correction["confidence"]
-        return correction["text"] + ("" if confidence is None else f" (confidence {confidence:.2f})")
+        return str(correction["text"]) + ("" if confidence is None else f" (confidence {confidence:.2f})")
     return row["expansion"] or " ".join(filter(None, (row["label"], row["id"] and f"({row['id']})")))
 
 
@@ -40,7 +40,7 @@ def describe_quantity(quantity: Row) -> str:
     parts = [
         _COMPARATORS.get(comparator, comparator),
         _values(quantity["kind"], quantity["values"]),
-        uncertainty is not None and f"± {_number(uncertainty)}",
+        None if uncertainty is None else f"± {_number(uncertainty)}",
         _unit(quantity["unit"]) or quantity["unit_text"],
     ]
     return " ".join(filter(None, parts))

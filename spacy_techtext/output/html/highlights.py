@@ -47,7 +47,7 @@ def highlights(record: Row, targets: dict[str, int]) -> list[Highlight]:
 
 def _sentences(record: Row) -> Iterator[Highlight]:
     for row in record["sentences"]:
-        facts = [f"number {row['sentence']}", row["utterance"], not row["relevant"] and "not relevant"]
+        facts = [f"number {row['sentence']}", row["utterance"], None if row["relevant"] else "not relevant"]
         yield Highlight(row["start_char"], row["end_char"], "sentences", ", ".join(filter(None, facts)))
 
 
