@@ -11,7 +11,7 @@ GENERATOR = "# generator = spacy-techtext"
 
 
 def to_conllu(doc: Doc, doc_id: str = "") -> str:
-    """White-space tokens are left out. Heads and relations are filled in only where a parser has run."""
+    """White-space tokens are left out. Unless a parser has run, every word hangs on its sentence's first as `dep`."""
     return "".join(f"{line}\n" for line in _lines(doc, " ".join(doc_id.split())))
 
 
@@ -34,8 +34,8 @@ def _lines(doc: Doc, doc_id: str) -> Iterator[str]:
 
 
 def _dependency(token: Token, numbers: dict[int, int]) -> tuple[str, str]:
-    if not token.has_dep():
-        return "", ""
+    if not token.has_dep():  # With no heads at all, spaCy would read each word as a sentence.
+        return ("0", "root") if numbers[token.i] == 1 else ("1", "dep")
     head = token.head
     while head.i not in numbers and head.head.i != head.i:  # A parser may hang words on white space.
         head = head.head

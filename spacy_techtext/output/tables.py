@@ -7,6 +7,8 @@ import numpy as np
 from spacy.attrs import LEMMA, NORM, POS, TAG
 from spacy.tokens import Doc, Span
 
+from spacy_techtext.annotations.bibliography import Reference, get_bibliography
+from spacy_techtext.annotations.chunks import get_utterance
 from spacy_techtext.annotations.document import get_format, get_metadata
 from spacy_techtext.annotations.frames import Frame, get_frames, get_relevant, get_topics
 from spacy_techtext.annotations.store import layer_spans, stored
@@ -36,7 +38,6 @@ def rows_of(columns: Columns) -> list[Row]:
 
 def _document(doc: Doc, doc_id: str) -> Row:
     metadata = get_metadata(doc)
-    entries = doc._.bibliography.values() if stored(doc).get("bibliography") else ()
     return {
         "doc_id": doc_id,
         "format": get_format(doc),
@@ -46,11 +47,11 @@ def _document(doc: Doc, doc_id: str) -> Row:
         "identifiers": metadata.get("identifiers", {}),
         "topics": get_topics(doc),
         "text": view_of(doc).text,
-        "bibliography": list(map(_reference, entries)),
+        "bibliography": list(map(_reference, get_bibliography(doc).values())),
     }
 
 
-def _reference(entry: Any) -> Row:
+def _reference(entry: Reference) -> Row:
     return {
         "id": entry.id,
         "label": entry.label,
@@ -67,10 +68,9 @@ def _reference(entry: Any) -> Row:
 
 def _sentences(doc: Doc, places: Places) -> Columns:
     sentences = [Span(doc, start, end) for start, end in places.sentences]
-    is_chunked = "chunks" in doc.spans
     return {
         **places.columns(places.sentence_starts, places.sentence_ends),
-        "utterance": [sentence._.utterance if is_chunked else None for sentence in sentences],
+        "utterance": list(map(get_utterance, sentences)),
         "relevant": list(map(get_relevant, sentences)),
     }
 
@@ -118,7 +118,7 @@ def _frames(doc: Doc, places: Places) -> Columns:
         "attributes": [dict(frame.attributes) for frame in frames],
         "negated": [frame.negated for frame in frames],
         "hedged": [frame.hedged for frame in frames],
-        "event": [getattr(frame, "event", 0) for frame in frames],
+        "event": [frame.event for frame in frames],
         "rules": [list(frame.rules) for frame in frames],
     }
 

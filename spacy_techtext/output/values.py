@@ -6,6 +6,11 @@ from typing import Any
 
 from spacy.tokens import Span
 
+from spacy_techtext.annotations.citations import get_citation, get_crossref
+from spacy_techtext.annotations.corrections import get_confidence, get_correction
+from spacy_techtext.annotations.definitions import get_expansion
+from spacy_techtext.annotations.quantities import get_quantity
+from spacy_techtext.annotations.terms import get_entry
 from spacy_techtext.annotations.view import view_of
 
 Row = dict[str, Any]
@@ -16,7 +21,7 @@ def text_of(span: Span) -> str:
 
 
 def quantity(span: Span) -> Row | None:
-    if not (found := span._.quantity):
+    if not (found := get_quantity(span)):
         return None
     si_values, si_unit = found.to_si() or (None, None)
     return {
@@ -33,29 +38,29 @@ def quantity(span: Span) -> Row | None:
 
 
 def _entry(span: Span) -> Row | None:
-    found = span._.entry
-    return found and {"form": found.form, "concepts": list(found.concepts)}
+    found = get_entry(span)
+    return {"form": found.form, "concepts": list(found.concepts)} if found else None
 
 
 def _citation(span: Span) -> Row | None:
-    if not (found := span._.citation):
+    if not (found := get_citation(span)):
         return None
     return {"keys": list(found.keys), "targets": list(found.targets), "role": found.role, "locator": found.locator}
 
 
 def _crossref(span: Span) -> Row | None:
-    found = span._.crossref
-    return found and {"kind": found.kind, "keys": list(found.keys), "targets": list(found.targets)}
+    found = get_crossref(span)
+    return {"kind": found.kind, "keys": list(found.keys), "targets": list(found.targets)} if found else None
 
 
 def _expansion(span: Span) -> str | None:
-    found = span._.expansion
+    found = get_expansion(span)
     return None if found is None else text_of(found)
 
 
 def _correction(span: Span) -> Row | None:
-    found = span._.correction
-    return None if found is None else {"text": found, "confidence": span._.confidence}
+    found = get_correction(span)
+    return None if found is None else {"text": found, "confidence": get_confidence(span)}
 
 
 def _numbers(values: Iterable[float]) -> list[float | None]:

@@ -30,8 +30,7 @@ def describe_span(row: Row) -> str:
     if crossref := row["crossref"]:
         return f"{crossref['kind']} {_links(crossref)}"
     if correction := row["correction"]:
-        confidence = correction["confidence"]
-        return str(correction["text"]) + ("" if confidence is None else f" (confidence {confidence:.2f})")
+        return f"{correction['text']} (confidence {correction['confidence']:.2f})"
     return row["expansion"] or " ".join(filter(None, (row["label"], row["id"] and f"({row['id']})")))
 
 

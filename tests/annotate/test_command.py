@@ -69,7 +69,7 @@ def test_a_lexicon_is_added_to_a_stage_that_has_run(annotate):
     Path("terms.csv").write_text("form,category\nflagellar motor,PART\n")
     annotate("article.xml -o done.spacy")
     assert "flagellar motor" not in annotate("done.spacy").out
-    assert "flagellar motor   PART" in annotate("done.spacy --lexicon terms.csv").out
+    assert "flagellar motor PART" in " ".join(annotate("done.spacy --lexicon terms.csv").out.split())
 
 
 def test_a_saved_pipeline(annotate):

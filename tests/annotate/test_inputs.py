@@ -56,7 +56,10 @@ class TestArchives:
         pack(name, {"blank.txt": b" " * 1_000_000})
         outcome = annotate(f"{name} --set max_unpacked_bytes=100000")
         assert (outcome.code, outcome.out) == (1, "")
-        assert f"{name}: what it unpacks to is past the limit of 100,000; raise the setting max_unpacked_bytes" in outcome.err
+        assert (
+            f"{name}: what it unpacks to is past the limit of 100,000; raise the setting max_unpacked_bytes"
+            in outcome.err
+        )
 
     def test_a_member_past_the_limit_spares_the_others(self, annotate, name):
         pack(name, {"large.txt": b"a " * 1_000, "small.txt": b"Small."})
@@ -88,7 +91,13 @@ def test_jsonl_in_any_encoding_with_blank_lines(annotate, encoding):
 
 
 def test_faulty_lines_of_jsonl_are_named(annotate):
-    lines = ['{"id": "a", "text": "One."}', "{", '{"body": "Two."}', '{"id": "a", "text": "Other."}', '{"text": "End."}']
+    lines = [
+        '{"id": "a", "text": "One."}',
+        "{",
+        '{"body": "Two."}',
+        '{"id": "a", "text": "Other."}',
+        '{"text": "End."}',
+    ]
     Path("set.jsonl.gz").write_bytes(gzip.compress("\n".join(lines).encode()))
     outcome = annotate("set.jsonl.gz --to jsonl")
     assert list(texts(outcome).values()) == ["One.", "End."]

@@ -37,14 +37,15 @@ def start():
     started = []
 
     def popen(command, **options):
-        started.append(subprocess.Popen(command, start_new_session=True, text=True, **{"stderr": subprocess.PIPE, **options}))
+        started.append(
+            subprocess.Popen(command, start_new_session=True, text=True, **{"stderr": subprocess.PIPE, **options})
+        )
         return started[-1]
 
     yield popen
     for process in started:
-        with contextlib.suppress(ProcessLookupError):
+        with process, contextlib.suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGKILL)
-        process.communicate()
 
 
 def wait_until(condition):
@@ -82,7 +83,10 @@ def test_the_same_command_resumes(annotate, expected, rows, start, stop):
     os.killpg(process.pid, signal.SIGINT) if stop == "Ctrl-C" else process.kill()
     _, err = process.communicate()
     if stop == "Ctrl-C":
-        assert (process.returncode, err.splitlines()[-1]) == (130, "techtext: interrupted; run the same command to resume")
+        assert (process.returncode, err.splitlines()[-1]) == (
+            130,
+            "techtext: interrupted; run the same command to resume",
+        )
     assert "Traceback" not in err
     assert len(workers) == 2
     wait_until(lambda: all(map(is_gone, workers)))
@@ -153,9 +157,14 @@ def test_a_write_that_fails_halfway(annotate, corpus, rows, start):
 
     corpus(2)
     Path("in/large.txt").write_text(" ".join(f"{number**7:x}" for number in range(4_000)))
-    process = start([*COMMAND, *TO_PARQUET.split()], preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (30_000,) * 2))
+    process = start(
+        [*COMMAND, *TO_PARQUET.split()], preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (30_000,) * 2)
+    )
     _, err = process.communicate()
-    assert (process.returncode, err.splitlines()[-1]) == (1, "techtext: out: File too large; run the same command to resume")
+    assert (process.returncode, err.splitlines()[-1]) == (
+        1,
+        "techtext: out: File too large; run the same command to resume",
+    )
     assert len(rows("out")["documents"]) == 2
     assert annotate(TO_PARQUET).code == 0
     assert len(rows("out")["documents"]) == 3
@@ -207,7 +216,7 @@ def test_a_progress_bar_on_a_terminal(corpus, start):
     start([*COMMAND, *TO_PARQUET.split()], stderr=theirs, env={**os.environ, "TERM": "xterm", "TTY_INTERACTIVE": "1"})
     os.close(theirs)
     shown = b""
-    with contextlib.suppress(OSError), open(ours, "rb", buffering=0) as terminal:
+    with contextlib.suppress(OSError), os.fdopen(ours, "rb", buffering=0) as terminal:
         while data := terminal.read(4096):
             shown += data
     assert b"100%" in shown

@@ -27,6 +27,7 @@ def browser():
 def show(browser, tmp_path):
     """Open a page, and check afterwards that it asked for nothing and reported no error."""
     page, path, events = browser.new_page(viewport={"width": 1100, "height": 500}), tmp_path / "page.html", []
+    page.set_default_timeout(15_000)
     page.on("request", lambda request: events.append(request.url))
     page.on("console", lambda message: events.append(message.text))
     page.on("pageerror", events.append)
@@ -52,10 +53,8 @@ def is_in_view(locator):
 def test_headings_italics_scripts_and_tables(article):
     page = html.fromstring(to_html(article))
     assert page.xpath("string(//h1//i)") == "Escherichia coli"
-    assert [page.xpath(f"string(//{h}[.='{text}'])") for h, text in (("h2", "Methods"), ("h3", "Cultures"))] == [
-        "Methods",
-        "Cultures",
-    ]
+    levels = {heading.text_content(): heading.tag for heading in page.xpath("//*[@class='heading']")}
+    assert (levels["Methods"], levels["Cultures"]) == ("h2", "h3")
     assert page.xpath("//article//sub//text()") == ["2"]
     assert [[cell.text_content() for cell in row] for row in page.xpath("//article//tr")][1] == ["10 mM", "23.8 µm/s"]
     assert len(page.xpath("//*[@id='quantities']//tbody/tr")) == len(article.spans["quantities"])
@@ -68,7 +67,11 @@ def test_empty_and_wide_cells_keep_the_columns_in_line(fast):
     assert [(cell.text_content(), cell.get("colspan")) for cell in first] == [("", None), ("Mass", "2")]
 
 
-@given(st.lists(st.sampled_from(["<p>", "<i>", "</i>", "<b>", "</b>", "<td>", "<tr>", "&lt;b&gt;", "It rose. ", "5 ", "mM "])))
+@given(
+    st.lists(
+        st.sampled_from(["<p>", "<i>", "</i>", "<b>", "</b>", "<td>", "<tr>", "&lt;b&gt;", "It rose. ", "5 ", "mM "])
+    )
+)
 def test_the_page_shows_all_of_the_text_once(fast, pieces):
     doc = fast(f"<html>{''.join(pieces)}")
     shown = "".join(html.fromstring(to_html(doc)).xpath("//article//text()"))

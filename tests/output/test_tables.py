@@ -12,7 +12,21 @@ from spacy.vocab import Vocab
 from spacy_techtext.output import to_docbin, to_jsonl, to_records, write_parquet
 
 TABLES = ["sentences", "tokens", "spans", "frames"]
-PIECES = ["<p>", "</p>", "<i>", "</i>", "<br>", "<td>", "<sup>2</sup>", "&alpha;", "&amp;", " ", "\n ", "5 mM", "It rose."]
+PIECES = [
+    "<p>",
+    "</p>",
+    "<i>",
+    "</i>",
+    "<br>",
+    "<td>",
+    "<sup>2</sup>",
+    "&alpha;",
+    "&amp;",
+    " ",
+    "\n ",
+    "5 mM",
+    "It rose.",
+]
 
 
 def read_table(folder, name):

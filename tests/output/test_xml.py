@@ -10,7 +10,22 @@ from spacy_techtext.output import strip_xml, to_xml
 NAMES = {"tt": "urn:spacy-techtext:1"}
 TEXTS = ["It rose. ", "The E. ", "coli grew", " at 37", " °C", " ", "\n  ", "&amp;", "&#945;", "[1]", ".", "<!-- - -->"]
 TEXTS += ["<![CDATA[a < 5 mM. Then 3]]>", "<![CDATA[]]>", "<break/>", "<?pi 1?>"]
-TAGS = ["p", "italic", "sup", "title", "sec", "fig", "caption", "fn", "td", "xref", "label", "object-id", "name", "surname"]
+TAGS = [
+    "p",
+    "italic",
+    "sup",
+    "title",
+    "sec",
+    "fig",
+    "caption",
+    "fn",
+    "td",
+    "xref",
+    "label",
+    "object-id",
+    "name",
+    "surname",
+]
 CONTENT = st.recursive(
     st.sampled_from(TEXTS),
     lambda inner: st.builds(
@@ -39,7 +54,10 @@ def test_values_are_attributes(article):
 
 def test_a_sentence_takes_in_whole_elements(fast):
     xml = to_xml(fast("<article><p><italic>It</italic> gave CO<sub>2</sub></p></article>"))
-    assert [element.tag for element in parsed(xml).xpath("//tt:s//italic | //tt:s//sub", namespaces=NAMES)] == ["italic", "sub"]
+    assert [element.tag for element in parsed(xml).xpath("//tt:s//italic | //tt:s//sub", namespaces=NAMES)] == [
+        "italic",
+        "sub",
+    ]
     assert texts(xml, "//tt:s") == ["It gave CO2"]
 
 

@@ -67,7 +67,7 @@ class Body:
     def _block(self, index: int, block: Block) -> str:
         name = "h1" if block.label == "title" else "p"
         if block.label == "heading":
-            name = f"h{min(max(len(headings_at(self._doc, block.start)), 1) + 1, _DEEPEST_HEADING)}"
+            name = f"h{min(len(headings_at(self._doc, block.start)) + 2, _DEEPEST_HEADING)}"
         return f'<{name} id="b{index}" class="{escape(block.label)}" dir="auto">{self._content(index)}</{name}>'
 
     def _content(self, index: int) -> str:
