@@ -42,14 +42,20 @@ def measure(corpora: Corpora) -> Rows:
         one_seconds, core_seconds, one_megabytes = _run([paths[0].parent], Path(scratch, "one"), jobs=1)
         two_seconds, _, two_megabytes = _run([paths[0].parent], Path(scratch, "two"), jobs=2)
         written = sum(path.stat().st_size for path in Path(scratch, "one").glob("*/*.parquet"))
-    yield "memory", {
-        f"mb_at_{count // 10}": few_megabytes,
-        f"mb_at_{count}": one_megabytes,
-        "growth": one_megabytes / few_megabytes,
-        "mb_each_of_two_jobs": two_megabytes,
-    }
+    yield (
+        "memory",
+        {
+            f"mb_at_{count // 10}": few_megabytes,
+            f"mb_at_{count}": one_megabytes,
+            "growth": one_megabytes / few_megabytes,
+            "mb_each_of_two_jobs": two_megabytes,
+        },
+    )
     yield "jobs", {"seconds_one": one_seconds, "seconds_two": two_seconds, "speed_up": one_seconds / two_seconds}
-    yield "six million articles", {"core_hours": core_seconds / count * 6e6 / 3600, "parquet_gb": written / count * 6e6 / 1e9}
+    yield (
+        "six million articles",
+        {"core_hours": core_seconds / count * 6e6 / 3600, "parquet_gb": written / count * 6e6 / 1e9},
+    )
 
 
 def _parquet_cost(sources: list[str], folder: Path) -> dict[str, float]:

@@ -1,6 +1,7 @@
-"""A Doc's span groups and entities as arrays, without a Span being made for each."""
+"""A Doc's span groups and entities as arrays."""
 
 from collections.abc import Iterator
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from spacy.attrs import ENT_ID, ENT_IOB, ENT_TYPE, IDX, LENGTH
 from spacy.tokens import Doc
 
+from spacy_techtext.annotations.store import layer_spans
 from spacy_techtext.output.places import Offsets
 
 ENTITIES = "entities"
@@ -17,6 +19,8 @@ _SPAN = np.dtype(
     [(name, ">u8") for name in ("id", "kb_id", "label")]
     + [(name, ">i4") for name in ("start", "end", "start_char", "end_char")]
 )
+_FIELDS = attrgetter(*_SPAN.names or ())
+_MANY_SPANS = 1_000  # Serializing a group has a fixed cost, but is then much quicker than making its Spans.
 _INSIDE, _BEGINS = 1, 3
 
 
@@ -31,8 +35,8 @@ class Layer(NamedTuple):
 def layers_of(doc: Doc) -> Iterator[Layer]:
     """Every span group that holds anything, the user's own too, by name; then the entities."""
     for name in sorted(doc.spans):
-        if len(group := doc.spans[name]):
-            spans = np.frombuffer(b"".join(srsly.msgpack_loads(group.to_bytes())["spans"]), _SPAN)
+        if len(doc.spans[name]):
+            spans = _span_array(doc, name)
             starts, ends = spans["start_char"].astype(np.int64), spans["end_char"].astype(np.int64)
             yield Layer(name, starts, ends, strings_of(doc, spans["label"]), strings_of(doc, spans["id"]))
     yield from _entities(doc)
@@ -43,6 +47,12 @@ def strings_of(doc: Doc, hashes: NDArray[Any]) -> list[str | None]:
     keys = hashes.tolist()
     strings = {key: doc.vocab.strings[key] or None for key in set(keys)}
     return list(map(strings.__getitem__, keys))
+
+
+def _span_array(doc: Doc, name: str) -> NDArray[Any]:
+    if len(doc.spans[name]) < _MANY_SPANS:
+        return np.array(list(map(_FIELDS, layer_spans(doc, name))), _SPAN)
+    return np.frombuffer(b"".join(srsly.msgpack_loads(doc.spans[name].to_bytes())["spans"]), _SPAN)
 
 
 def _entities(doc: Doc) -> Iterator[Layer]:

@@ -17,6 +17,8 @@ from spacy_techtext.output.tables import Columns, tables_of
 # What waits as Python objects before it becomes Arrow's columns, and as those before it becomes a row group.
 _WAITING_CHARACTERS = 100_000
 _ROW_GROUP_BYTES = 16_000_000
+_REPETITIVE = {"doc_id", "section", "block", "layer", "label", "utterance", "norm", "lemma", "tag", "pos"}
+_RISING = {"sentence", "token", "start_char", "end_char", "source_start", "source_end"}
 
 
 def write_parquet(docs: Iterable[tuple[Doc, str]], folder: str | PathLike[str], *, tokens: bool = False) -> None:
@@ -75,7 +77,14 @@ class _Table:
         self._schema = SCHEMAS[name]
         self._columns: Columns = {column: [] for column in self._schema.names}
         self._batches: list[Any] = []
-        self._writer = pyarrow.parquet.ParquetWriter(path, self._schema, compression="zstd")
+        self._writer = pyarrow.parquet.ParquetWriter(
+            path,
+            self._schema,
+            compression="zstd",
+            use_dictionary=[name for name in self._schema.names if name in _REPETITIVE],
+            column_encoding={name: "DELTA_BINARY_PACKED" for name in self._schema.names if name in _RISING},
+            write_statistics=["doc_id", "year"],
+        )
 
     def extend(self, columns: Columns) -> None:
         for name, values in columns.items():

@@ -11,7 +11,7 @@ from spacy_techtext.annotations.bibliography import Reference, get_bibliography
 from spacy_techtext.annotations.chunks import get_utterance
 from spacy_techtext.annotations.document import get_format, get_metadata
 from spacy_techtext.annotations.frames import Frame, get_frames, get_relevant, get_topics
-from spacy_techtext.annotations.store import layer_spans, stored
+from spacy_techtext.annotations.store import layer_spans
 from spacy_techtext.annotations.view import view_of
 from spacy_techtext.output.layers import layers_of, strings_of
 from spacy_techtext.output.places import Places, offsets

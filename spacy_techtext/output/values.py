@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import Any
 
 from spacy.tokens import Span
@@ -9,11 +10,12 @@ from spacy.tokens import Span
 from spacy_techtext.annotations.citations import get_citation, get_crossref
 from spacy_techtext.annotations.corrections import get_confidence, get_correction
 from spacy_techtext.annotations.definitions import get_expansion
-from spacy_techtext.annotations.quantities import get_quantity
+from spacy_techtext.annotations.quantities import Quantity, get_quantity
 from spacy_techtext.annotations.terms import get_entry
 from spacy_techtext.annotations.view import view_of
 
 Row = dict[str, Any]
+_to_si = lru_cache(maxsize=4096)(Quantity.to_si)  # Pint is slow, and "37 °C" comes again and again.
 
 
 def text_of(span: Span) -> str:
@@ -23,7 +25,7 @@ def text_of(span: Span) -> str:
 def quantity(span: Span) -> Row | None:
     if not (found := get_quantity(span)):
         return None
-    si_values, si_unit = found.to_si() or (None, None)
+    si_values, si_unit = _to_si(found) or (None, None)
     return {
         "kind": found.kind,
         "values": _numbers(found.values),

@@ -13,6 +13,8 @@ from pathlib import Path
 import psutil
 import pyarrow.parquet as pq
 import pytest
+import spacy
+from distributed import Client
 
 from spacy_techtext import __version__
 
@@ -20,6 +22,13 @@ FORMATS = Path(__file__).parents[1] / "formats"
 COMMAND = [sys.executable, "-m", "spacy_techtext", "annotate", "--preset", "fast"]
 TO_PARQUET = "in --to parquet -o out --shard-size 2"
 COUNT = 40
+DEADLY_COMPONENT = """
+import os, spacy
+
+@spacy.Language.component("deadly")
+def deadly(doc):
+    return os._exit(9) if "S1 " in doc.text else doc
+"""
 posix_only = pytest.mark.skipif(os.name != "posix", reason="it needs POSIX signals and terminals")
 
 
@@ -109,6 +118,22 @@ def test_a_dead_worker_is_replaced_while_a_second_run_is_refused(annotate, expec
     assert in_any_order(rows("out")) == expected
 
 
+def test_a_document_that_kills_every_worker_fails_alone(corpus, techtext):
+    Path("plugin-1.dist-info").mkdir()
+    Path("plugin-1.dist-info/METADATA").write_text("Name: plugin\nVersion: 1\n")
+    Path("plugin-1.dist-info/entry_points.txt").write_text("[spacy_factories]\nplugin = plugin\n")
+    Path("plugin.py").write_text(DEADLY_COMPONENT)
+    nlp = spacy.blank("en")
+    nlp.to_disk("deadly")
+    nlp.config.merge({"nlp": {"pipeline": ["deadly"]}, "components": {"deadly": {"factory": "deadly"}}}).to_disk(
+        "deadly/config.cfg"
+    )
+    corpus(3)
+    result = techtext("annotate", "in", "--pipeline", "deadly", "--jobs", 2, "--shard-size", 2, "--to", "jsonl")
+    assert [json.loads(line)["doc_id"] for line in result.stdout.splitlines()] == ["in/000.xml", "in/002.xml"]
+    assert (result.returncode, "techtext: in/001.xml: the workers that read it died" in result.stderr) == (1, True)
+
+
 @posix_only
 def test_a_dask_cluster_that_loses_a_worker_gives_the_same_rows(expected, rows, start):
     dask, quiet = [sys.executable, "-m", "dask"], {"stderr": subprocess.DEVNULL}
@@ -119,8 +144,6 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_rows(expected, rows, 
     Path("elsewhere").mkdir()
     worker = [*dask, "worker", address, *loopback, "--nthreads", "1", "--no-nanny", "--local-directory", "."]
     workers = [start(worker, cwd="elsewhere", **quiet) for _ in range(2)]
-    from distributed import Client
-
     with Client(address, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=120)
     process = start([*COMMAND, *TO_PARQUET.split(), "--scheduler", address])
@@ -224,9 +247,12 @@ def test_a_progress_bar_on_a_terminal(corpus, start):
 
 
 class TestStoredFolder:
-    """tests/formats/output-1 was written from input.jsonl, which stands in it, with `--to parquet --tokens`."""
+    """tests/formats/output-1 is what release 0.1.0 wrote for the invented input beside it."""
 
-    AGAIN = "out/input.jsonl --to parquet --tokens -o"
+    @pytest.fixture
+    def again(self, annotate):
+        source = (FORMATS / "output-1.input.jsonl").read_bytes()
+        return lambda folder: annotate(f"- --to parquet --tokens -o {folder}", stdin=source, preset="science")
 
     @pytest.fixture(autouse=True)
     def stored(self, in_own_folder):
@@ -238,18 +264,18 @@ class TestStoredFolder:
         change(content)
         path.write_text(json.dumps(content))
 
-    def test_the_schema_is_unchanged(self, annotate):
-        assert annotate(f"{self.AGAIN} new").code == 0
+    def test_the_schema_is_unchanged(self, again):
+        assert again("new").code == 0
         stored = sorted(Path("out").glob("*/*.parquet"))
         assert len(stored) == 5
         for path in stored:
             assert pq.read_schema("new" / path.relative_to("out")).equals(pq.read_schema(path), check_metadata=True)
 
-    def test_its_receipts_are_read(self, annotate):
+    def test_its_receipts_are_read(self, again):
         self.change_settings(lambda content: content["settings"].update({"version of spacy-techtext": __version__}))
-        code, _, err = annotate(f"{self.AGAIN} out", preset="science")
+        code, _, err = again("out")
         assert (code, "1 already there" in err) == (0, True)
 
-    def test_a_later_version_is_refused(self, annotate):
+    def test_a_later_version_is_refused(self, again):
         self.change_settings(lambda content: content.update(version=2))
-        assert "out has format version 2" in annotate(f"{self.AGAIN} out", preset="science").err
+        assert "out has format version 2" in again("out").err

@@ -126,6 +126,13 @@ def test_a_docbin_keeps_every_row(article):
     assert to_records(again) == to_records(article)
 
 
+def test_a_large_group_of_spans(fast):
+    doc = fast("Some words. " * 500)
+    doc.spans["mine"] = [Span(doc, i, i + 2, f"L{i % 3}", span_id=f"id{i}") for i in range(1_400)]
+    rows = [(row["text"], row["label"], row["id"]) for row in to_records(doc)["spans"] if row["layer"] == "mine"]
+    assert rows == [(span.text, span.label_, span.id_) for span in doc.spans["mine"]]
+
+
 def test_a_doc_from_another_pipeline():
     doc = spacy.blank("en")("Ada wrote to New York.")
     doc.ents = [Span(doc, 0, 1, "PERSON"), Span(doc, 3, 5, "GPE")]
