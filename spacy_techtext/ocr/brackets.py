@@ -74,4 +74,4 @@ def _behind_braces(content: str, counts: Counter[str]) -> tuple[str, float]:
     halves = {pair: counts[content + pair[0] + "}"] + counts[content + "{" + pair[1]] for pair in ("[]", "()")}
     brackets = max(halves, key=halves.__getitem__)
     evidence = max(halves[brackets] - 1, 0)
-    return brackets, min(0.9, evidence / (evidence + counts[content + "{}"] / 2))
+    return brackets, min(0.9, evidence / (evidence + counts[content + "{}"] / 5))

@@ -13,9 +13,7 @@ from spacy_techtext.ocr.corpus import Corpus
 from spacy_techtext.ocr.distance import Neighbours, distance, within
 from spacy_techtext.ocr.entries import Entry, Similarity, build_entries
 from spacy_techtext.ocr.expressions import write_expression
-from spacy_techtext.ocr.words import LONGEST_WORD
-
-_CACHE_SIZE = 100_000
+from spacy_techtext.ocr.words import CACHE_SIZE, LONGEST_WORD
 
 
 class Collocation(NamedTuple):
@@ -47,7 +45,7 @@ class CoreLexicon:
         if rank is None:
             if not self.entries or len(word) > LONGEST_WORD or not self.similarity.has_variants(word):
                 return NO_RANK
-            if len(self._new_ranks) >= _CACHE_SIZE:
+            if len(self._new_ranks) >= CACHE_SIZE:
                 self._new_ranks.clear()
             rank = self._new_ranks[word] = self._nearest_rank(word)
         return rank

@@ -22,7 +22,8 @@ class Corpus:
     def __init__(self) -> None:
         self.ids = {"": BREAK}
         self.hyphenated = Counter[str]()
-        self.brackets = Counter[str]()
+        self.marks = Counter[str]()
+        self.stretches = Counter[str]()
         self.windows = np.zeros((0, WINDOW), _INTEGER)
         self.times = np.zeros(0, np.int64)
         self._pending = array("i")
@@ -34,7 +35,7 @@ class Corpus:
             if len(word) > LONGEST_WORD:
                 pending.append(BREAK)
                 continue
-            if is_hyphen(gap):
+            if is_hyphen(gap.removesuffix(" ")):
                 self.hyphenated[f"{previous}-{word}".lower()] += 1
             elif is_break(gap):
                 pending.append(BREAK)
@@ -66,7 +67,8 @@ class Corpus:
         return {
             "words": list(self.ids),
             "hyphenated": list(self.hyphenated.items()),
-            "brackets": dict(self.brackets),
+            "stretches": list(self.stretches.items()),
+            "marks": dict(self.marks),
             "windows": self.windows.astype(_INTEGER).tobytes(),
             "times": self.times.astype(_INTEGER).tobytes(),
         }
@@ -76,7 +78,8 @@ class Corpus:
         corpus = cls()
         corpus.ids = {word: number for number, word in enumerate(state["words"])}
         corpus.hyphenated = Counter(dict(state["hyphenated"]))
-        corpus.brackets = Counter(state["brackets"])
+        corpus.stretches = Counter(dict(state["stretches"]))
+        corpus.marks = Counter(state["marks"])
         corpus.times = np.frombuffer(state["times"], _INTEGER).astype(np.int64)
         corpus.windows = np.frombuffer(state["windows"], _INTEGER).reshape(len(corpus.times), WINDOW)
         return corpus

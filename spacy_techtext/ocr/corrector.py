@@ -2,132 +2,134 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from math import exp, log
+from typing import NamedTuple
 
-from spacy_techtext.ocr.boundaries import close_hyphens, find_joins
-from spacy_techtext.ocr.brackets import count_pairs, find_pairs, hide_pairs, repair_pairs
-from spacy_techtext.ocr.confusions import Confusions
-from spacy_techtext.ocr.context import Context
-from spacy_techtext.ocr.corpus import Corpus, is_break
+from spacy_techtext.ocr.brackets import Pair, count_pairs, find_pairs, hide_pairs, repair_pairs
+from spacy_techtext.ocr.confusions import ADDED_SPACE
+from spacy_techtext.ocr.corpus import Corpus
+from spacy_techtext.ocr.fragments import find_joins
+from spacy_techtext.ocr.hyphens import Closed, Compounds, close_hyphens
+from spacy_techtext.ocr.judge import Judge, Odds
 from spacy_techtext.ocr.learning import Learned
-from spacy_techtext.ocr.readings import Reader, Reading, Readings
-from spacy_techtext.ocr.repair import Repair, chance
+from spacy_techtext.ocr.readings import Reading, Readings
+from spacy_techtext.ocr.repair import Repair
+from spacy_techtext.ocr.spacing import Spacing
+from spacy_techtext.ocr.stretches import Stretch, cost_apart, find_stretches
 from spacy_techtext.ocr.tables import Tables
-from spacy_techtext.ocr.wordmodel import WordModel
-from spacy_techtext.ocr.words import LONGEST_WORD, Words, scan
+from spacy_techtext.ocr.words import LONGEST_WORD, Words, has_letters, scan
 
-_ADDRESS = re.compile(r"(?:://|www\.|@|(?<!\S)[~.]{0,2}/(?=\w+/))\S+|`[^`\n]{1,200}`")
-_SENTENCE_END = re.compile(r"[.?!:]|\n\s*\n")
-_CACHE_SIZE = 200_000
-_FRAGMENT = 10.0  # A word that costs more than this may be a piece of another.
-_NAME = 2.0  # The extra cost of changing what may be a name, at the start of a sentence.
-_REPEATED = 1.5  # What a word gains each time that its text doubles the evidence for it.
-_CLEANEST, _NOISIEST = -3.5, 0.7
+_ADDRESS = re.compile(r"(?:://|www\.|@|(?<!\S)[~.]{0,2}/(?=\w{1,40}/))\S+|`[^`\n]{1,200}`")
+_FRAGMENT = 10.5  # A word that costs more than this may be a piece of another.
+_CLEANEST, _NOISIEST = -3.5, 0.7  # Bounds on what a text's own share of faults adds to the log odds of each.
+
+
+class _Page(NamedTuple):
+    closed: Closed
+    pairs: list[Pair]
+    tail: str
 
 
 class Corrector:
     def __init__(self, language: str, tables: Tables, corpus: Corpus, learned: Learned) -> None:
-        self._words = WordModel(language, tables, learned.counts)
-        self._reader = Reader(self._words, Confusions(tables.looks, learned.confusions))
-        self._context = Context(corpus, learned.misread) if learned.counts else None
+        self._judge = Judge(language, tables, corpus, learned)
+        self._words = self._judge.words
         self._corpus = corpus
+        self._spacing = Spacing(tables)
+        self._compounds = Compounds(corpus.hyphenated)
         self._error_rate = learned.error_rate
-        self._cache: dict[str, Readings] = {}
 
     def count(self, text: str, corpus: Corpus) -> None:
         """Add the text's words to a corpus, joined across line-end hyphens and otherwise as they stand."""
-        pairs = find_pairs(text)
-        scanned = scan(hide_pairs(text, pairs))
-        corpus.add(close_hyphens(scanned, self._words, self._corpus.hyphenated, self._best_cost)[0])
-        corpus.brackets.update(count_pairs(pairs))
+        page = self._page(text)
+        scanned = page.closed.scanned
+        unsound = {word for word in set(scanned.words) if has_letters(word) and not self._words.is_sound(word)}
+        corpus.add(scanned)
+        corpus.marks.update(count_pairs(page.pairs) + self._spacing.count(text))
+        corpus.stretches.update(stretch.text for stretch in _stretches(page, unsound) if " " not in stretch.text)
 
     def repairs(self, text: str, threshold: float, verbatim: Iterable[tuple[int, int]] = ()) -> list[Repair]:
         """Repairs of at least this confidence, in order, that touch none of the verbatim stretches."""
-        pairs = find_pairs(text)
-        scanned, joined, repairs = close_hyphens(
-            scan(hide_pairs(text, pairs)), self._words, self._corpus.hyphenated, self._best_cost
-        )
-        repairs += repair_pairs(pairs, self._corpus.brackets)
-        readings = {word: self._read(word) for word in set(scanned.words)}
-        changes = self._choose(scanned, readings)
-        fragments = {word for word, (cost, _) in readings.items() if cost > _FRAGMENT and word.isalpha()}
-        positions = (index for index, word in enumerate(scanned.words) if word in fragments)
-        taken: set[int] = set()
-        for first, end, odds in find_joins(scanned, positions, self._words, self._best_cost):
-            if chance(odds) >= threshold:
-                taken.update(range(first, end))
-                whole = "".join(scanned.words[first:end])
-                repairs.append(Repair(scanned.starts[first], scanned.ends[end - 1], whole, chance(odds)))
-        for index, (word, start, end, _) in enumerate(zip(*scanned, strict=True)):
-            if index in taken:
-                continue
-            if index in changes and changes[index][1] >= threshold:
-                repairs.append(Repair(start, end, *changes[index]))
-            elif len(word) != end - start:
-                repairs.append(Repair(start, end, word, joined.get(start, 1.0)))
-        confident = sorted(repair for repair in repairs if repair.confidence >= threshold)
-        return list(_apart(confident, [*verbatim, *(match.span() for match in _ADDRESS.finditer(text))]))
-
-    def _read(self, word: str) -> Readings:
-        readings = self._cache.get(word)
-        if readings is None:
-            if len(word) > LONGEST_WORD:
-                return Readings(0.0, [])
-            if len(self._cache) >= _CACHE_SIZE:
-                self._cache.clear()
-            readings = self._cache[word] = self._reader.read(word)
-        return readings
-
-    def _best_cost(self, word: str) -> float:
-        cost, others = self._read(word)
-        return min(cost, others[0].cost) if others else cost
-
-    def _choose(self, scanned: Words, readings: dict[str, Readings]) -> dict[int, tuple[str, float]]:
-        """The best other reading of each doubtful word, by position, with its confidence."""
-        doubtful = {word for word, (_, others) in readings.items() if others}
-        positions = [index for index, word in enumerate(scanned.words) if word in doubtful]
-        repeats = Counter(scanned.words[index] for index in positions)
-        odds = {index: self._odds(scanned, index, readings[scanned.words[index]], repeats) for index in positions}
+        page = self._page(text)
+        scanned = page.closed.scanned
+        readings = self._judge.read(set(scanned.words))
+        odds = self._judge.weigh(scanned, readings)
         # The fewer faults a text shows, the more it takes to believe in one.
         faults = sum(total / (1 + total) for found in odds.values() if (total := sum(found.values())))
         noise = log((faults + 1) / (len(scanned.words) * self._error_rate + 1))
         keep = exp(-min(max(noise, _CLEANEST), _NOISIEST))
-        changes = {}
-        for index, found in odds.items():
-            if found:
-                best = max(found, key=found.__getitem__)
-                changes[index] = best, found[best] / (keep + sum(found.values()))
-        return changes
+        # In the order in which they claim the text.
+        repairs = [
+            *sorted(self._wider_repairs(page, readings, keep), key=lambda repair: (-repair.confidence, repair)),
+            *(_choose(scanned.starts[at], scanned.ends[at], found, keep) for at, found in odds.items() if found),
+            *page.closed.repairs,
+            *repair_pairs(page.pairs, self._corpus.marks),
+            *self._spacing.repairs(text, self._corpus.marks),
+        ]
+        blocked = [*verbatim, *(match.span() for match in _ADDRESS.finditer(text))]
+        return _apart([repair for repair in repairs if repair.confidence >= threshold], blocked, len(text))
 
-    def _odds(self, scanned: Words, index: int, readings: Readings, repeats: Counter[str]) -> dict[str, float]:
-        """How much likelier than the word at this position each of its other readings is."""
-        words, gaps = scanned.words, scanned.gaps
-        word = words[index]
-        before = words[index - 1] if index and not is_break(gaps[index]) else ""
-        after = words[index + 1] if index + 1 < len(words) and not is_break(gaps[index + 1]) else ""
-        opens = not index or bool(_SENTENCE_END.search(gaps[index]))
+    def _page(self, text: str) -> _Page:
+        pairs = find_pairs(text)
+        scanned = scan(hide_pairs(text, pairs))
+        tail = text[scanned.ends[-1] :] if scanned.ends else ""
+        return _Page(close_hyphens(scanned, self._words, self._compounds, self._judge.read), pairs, tail)
 
-        def cost_of(reading: Reading) -> float:
-            gain = self._context.gain(before, reading.text, after, word, reading.cost) if self._context else 0.0
-            return reading.cost - gain + _NAME * reading.renames
+    def _wider_repairs(self, page: _Page, readings: Mapping[str, Readings], keep: float) -> Iterator[Repair]:
+        """Repairs of words that were broken apart, or that lost a part to the punctuation."""
+        scanned, judge = page.closed.scanned, self._judge
+        costs = {word: found.best_cost for word, found in readings.items()}
 
-        own = cost_of(Reading(word, readings.cost, (), 0.0))
-        if word not in self._corpus.ids:
-            own -= _REPEATED * log(min(repeats[word], 8), 2)
-        return {
-            reading.text: exp(min(own - cost_of(reading), 50))
-            for reading in readings.others
-            if not reading.renames or (opens and self._words.is_sound(reading.text.split()[0].lower()))
+        def best_cost(word: str) -> float:
+            return costs[word] if word in costs else self._words.cost(word)
+
+        fragments = {word for word, cost in costs.items() if cost > _FRAGMENT and word.isalpha()}
+        space_cost = judge.reader.confusions.costs[ADDED_SPACE]
+        for first, last, cost in find_joins(scanned, _positions(scanned, fragments), self._words, space_cost):
+            pieces = scanned.words[first : last + 1]
+            whole = Reading("".join(pieces), cost)
+            odds = judge.odds(scanned, first, last, " ".join(pieces), sum(map(best_cost, pieces)), [whole])
+            yield _choose(scanned.starts[first], scanned.ends[last], odds, keep)
+        doubtful = {
+            word
+            for word, (cost, _) in readings.items()
+            if cost > _FRAGMENT and not self._words.is_sound(word) and has_letters(word)
         }
+        stretches = _stretches(page, doubtful)
+        apart = {text: cost_apart(text, best_cost) for text in {stretch.text for stretch in stretches}}
+        found = judge.reader.read({text: cost + 1 for text, cost in apart.items()}, marks_only=True)
+        for text, start, end, first, last in stretches:
+            if text in found:
+                # Taken together or apart, the words have no evidence from their neighbours that can be compared.
+                odds = {other.text: exp(min(apart[text] - other.cost, 50)) for other in found[text] if not other.needs}
+                if odds:
+                    yield _choose(start, end, odds, keep)
 
 
-def _apart(repairs: list[Repair], verbatim: list[tuple[int, int]]) -> Iterator[Repair]:
-    """The repairs that overlap neither an earlier one nor a verbatim stretch."""
-    starts, ends = sorted(start for start, _ in verbatim), sorted(end for _, end in verbatim)
-    done = 0
+def _positions(scanned: Words, words: set[str]) -> list[int]:
+    return [index for index, word in enumerate(scanned.words) if word in words] if words else []
+
+
+def _stretches(page: _Page, doubtful: set[str]) -> list[Stretch]:
+    scanned = page.closed.scanned
+    paired = {at for pair in page.pairs for at in pair[:2]}
+    found = find_stretches(scanned, _positions(scanned, doubtful), page.tail, paired)
+    return [stretch for stretch in found if len(stretch.text) <= LONGEST_WORD]
+
+
+def _choose(start: int, end: int, odds: Odds, keep: float) -> Repair:
+    best = max(odds, key=odds.__getitem__)
+    return Repair(start, end, best, odds[best] / (keep + sum(odds.values())))
+
+
+def _apart(repairs: list[Repair], blocked: list[tuple[int, int]], size: int) -> list[Repair]:
+    """The repairs that overlap neither an earlier one nor a blocked stretch, in the order of the text."""
+    starts, ends = sorted(start for start, _ in blocked), sorted(end for _, end in blocked)
+    taken, kept = bytearray(size), []
     for repair in repairs:
-        if repair.start >= done and bisect_left(starts, repair.end) == bisect_right(ends, repair.start):
-            done = repair.end
-            yield repair
+        start, end = repair[:2]
+        if taken.find(1, start, end) < 0 and bisect_left(starts, end) == bisect_right(ends, start):
+            taken[start:end] = b"\1" * (end - start)
+            kept.append(repair)
+    return sorted(kept)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
-from itertools import count
+from itertools import count, starmap
 from typing import Any
 
 from spacy_techtext.common.errors import InputError, check_version
@@ -11,6 +11,7 @@ from spacy_techtext.ocr.corpus import Corpus
 from spacy_techtext.ocr.corrector import Corrector
 from spacy_techtext.ocr.entries import Similarity
 from spacy_techtext.ocr.learning import NOTHING, ROUNDS, Learned, learn
+from spacy_techtext.ocr.readings import Reading
 from spacy_techtext.ocr.tables import Tables
 
 LEXICON_VERSION = 1
@@ -50,20 +51,20 @@ class Knowledge:
         for text in texts:
             corrector.count(text, corpus)
         corpus.settle()
-        learned = learn(corpus.word_counts(), self._language, tables, advance)
+        learned = learn(corpus, self._language, tables, advance)
         knowledge = Knowledge(self._language, self.lexicon.similarity, corpus, learned)
         advance()
         return knowledge
 
     def state(self) -> dict[str, Any]:
-        counts, confusions, misread, error_rate = self._learned
+        counts, confusions, verdicts, error_rate = self._learned
         return {
             "version": LEXICON_VERSION,
             "corpus": self._corpus.state(),
             "entries": self.lexicon.state(),
             "counts": list(counts.items()),
             "confusions": [[*edit, cost] for edit, cost in confusions.items()],
-            "misread": list(misread.items()),
+            "verdicts": [[word, [reading[:3] for reading in readings]] for word, readings in verdicts.items()],
             "error_rate": error_rate,
         }
 
@@ -71,7 +72,8 @@ class Knowledge:
         check_version(state.get("version"), LEXICON_VERSION, _NAME)
         try:
             confusions = {(read, printed): cost for read, printed, cost in state["confusions"]}
-            learned = Learned(dict(state["counts"]), confusions, dict(state["misread"]), state["error_rate"])
+            verdicts = {word: list(starmap(Reading, readings)) for word, readings in state["verdicts"]}
+            learned = Learned(dict(state["counts"]), confusions, verdicts, state["error_rate"])
             corpus = Corpus.restored(state["corpus"])
             return Knowledge(self._language, self.lexicon.similarity, corpus, learned, state["entries"])
         except (KeyError, TypeError, ValueError):

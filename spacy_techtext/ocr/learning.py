@@ -1,139 +1,147 @@
 """Tell a corpus's own words from its misreadings, and measure its scanner's confusions, each by way of the other."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from math import exp, log, log1p
 from typing import NamedTuple
 
-from spacy_techtext.ocr.confusions import ANY_LETTER, ANY_MARK, DEFAULT_COSTS, LOST_SPACE, Confusions
+from spacy_techtext.ocr.confusions import Confusions
+from spacy_techtext.ocr.corpus import Corpus
+from spacy_techtext.ocr.estimates import USUAL_ERROR_RATE, measure_confusions
+from spacy_techtext.ocr.priors import Priors
 from spacy_techtext.ocr.readings import Reader, Reading
+from spacy_techtext.ocr.repair import chance
+from spacy_techtext.ocr.stretches import cost_apart
 from spacy_techtext.ocr.tables import Edit, Tables
 from spacy_techtext.ocr.wordmodel import WordModel
-from spacy_techtext.ocr.words import has_letters
+from spacy_techtext.ocr.words import has_letters, scan
 
-USUAL_ERROR_RATE = 0.02  # The share of misread words that the shipped costs stand for.
-ROUNDS = 4
-_SAMPLE = 3_000  # Confusions are measured on about twice this many doubtful words.
-_PRIOR_WEIGHT = 0.7  # A shipped cost counts as this many sightings.
-_NEW_RULE = 1.6  # A confusion must show in this many different words to become a rule.
-_LETTERS = 26
+ROUNDS = 5
+_WIDE_ROUNDS = (1, 3)
+_SAMPLE = 2_500  # Confusions are measured on about twice this many doubtful words.
 _LEAST_SIZE = 5_000
+_EVERYDAY = 12.0  # A sound word that costs less is never wrong throughout a corpus.
+# A word of its own recurs by a long-tailed law; a misreading keeps closer to what its confusion leads one to expect.
+_OWN_TAIL, _MISREAD_TAIL = 1.0, 2.0
+_WORTH_KEEPING = -4.0
+
+Odds = list[tuple[Reading, float]]  # Readings, each with its log odds against the string as it stands; best first.
 
 
 class Learned(NamedTuple):
     counts: dict[str, float]  # How often each word was truly printed.
     confusions: dict[Edit, float]
-    misread: dict[str, str]  # The likeliest reading of each word that is more often wrong than right.
+    verdicts: dict[str, list[Reading]]  # A doubtful word's other readings, at costs relative to its own.
     error_rate: float
 
 
 NOTHING = Learned({}, {}, {}, USUAL_ERROR_RATE)
-Shares = list[tuple[Reading, float]]
 
 
-def learn(seen: Mapping[str, int], language: str, tables: Tables, progress: Callable[[], None]) -> Learned:
+def is_doubtful(word: str, priors: Priors) -> bool:
+    return has_letters(word) and not (priors.is_sound(word) and priors.cost(word) < _EVERYDAY)
+
+
+def learn(corpus: Corpus, language: str, tables: Tables, progress: Callable[[], None]) -> Learned:
     """Estimate by expectation and maximization, from how often each string was seen."""
+    seen = corpus.word_counts()
+    priors = Priors(language, tables, seen)
+    doubtful = [word for word in sorted(seen, key=lambda word: (-seen[word], word)) if is_doubtful(word, priors)]
+    # A rare word of the dictionary is seldom a misreading, and so teaches little.
+    sample = _sample([word for word in doubtful if not priors.is_sound(word)])
+    stretches = _sample([stretch for stretch, _ in sorted(corpus.stretches.items(), key=lambda item: (-item[1], item[0]))])
     learned = NOTHING._replace(counts={word: float(count) for word, count in seen.items()})
-    words = WordModel(language, tables, learned.counts)
-    doubtful = [word for word in sorted(seen, key=lambda word: (-seen[word], word)) if _is_doubtful(word, words)]
-    stride = max(1, len(doubtful) // _SAMPLE - 1)
-    sample = dict.fromkeys(doubtful[:_SAMPLE], 1) | dict.fromkeys(doubtful[_SAMPLE::stride], stride)
+    lent: dict[tuple[str, str], float] = {}
     for number in range(ROUNDS):
-        reader = Reader(words, Confusions(tables.looks, learned.confusions), explore=number == 1)
+        reader = Reader(WordModel(priors, learned.counts), Confusions(tables.looks, learned.confusions), seen, lent)
         weights = sample if number < ROUNDS - 1 else dict.fromkeys(doubtful, 1)
-        shares = {word: found for word in weights if (found := _explain(word, seen[word], reader))}
-        errors = sum(seen[word] * weights[word] * share for word, found in shares.items() for _, share in found)
-        rate = (errors + 1) / (words.size + 1 / USUAL_ERROR_RATE)
-        counts = _true_counts(seen, shares)
-        costs = _measure(_sightings(seen, shares, weights), counts, tables.looks, rate)
-        misread = {word: found[0][0].text for word, found in shares.items() if found[0][1] > 0.5}
-        learned = Learned(counts, costs, misread, rate)
-        words = WordModel(language, tables, counts)
+        odds = _explain({word: seen[word] for word in weights}, reader, wide=number in _WIDE_ROUNDS)
+        shares = {word: _shares(found) for word, found in odds.items()}
+        wider = _explain_stretches(list(stretches), odds, reader)
+        # Where a word is only a piece of what was misread, it teaches nothing by itself.
+        pieces = Counter[str]()
+        cases = []
+        for stretch, (reading, share) in wider.items():
+            cases.append((reading, share, share * corpus.stretches[stretch] * stretches[stretch]))
+            pieces.update(dict.fromkeys(scan(stretch).words, share * corpus.stretches[stretch]))
+        for word, found in shares.items():
+            alone = max(1 - pieces[word] / seen[word], 0)
+            cases += [(reading, share * alone, share * alone * seen[word] * weights[word]) for reading, share in found]
+        sightings = defaultdict(list)
+        for reading, share, times in cases:
+            for edit in reading.edits:
+                sightings[edit].append((share, times))
+        errors = sum(times for _, _, times in cases)
+        rate = (errors + 1) / (reader.words.size + 1 / USUAL_ERROR_RATE)
+        counts, lent = _true_counts(seen, shares)
+        verdicts = {
+            word: [Reading(reading.text, round(-value, 2), reading.needs) for reading, value in found]
+            for word, found in odds.items()
+        }
+        learned = Learned(counts, measure_confusions(sightings, counts, tables.looks, rate), verdicts, rate)
         progress()
     return learned
 
 
-def _is_doubtful(word: str, words: WordModel) -> bool:
-    return has_letters(word) and not (words.is_sound(word) and words.general_cost(word) < 12)
+def _sample(by_frequency: Sequence[str]) -> dict[str, int]:
+    """The most frequent strings and a selection of the rest, each with the number that it stands for."""
+    stride = max(1, len(by_frequency) // _SAMPLE - 1)
+    return dict.fromkeys(by_frequency[:_SAMPLE], 1) | dict.fromkeys(by_frequency[_SAMPLE::stride], stride)
 
 
-def _explain(word: str, count: int, reader: Reader) -> Shares:
-    """The chance that the string is no word but a misreading, for each word that it may be a misreading of.
-
-    A word of its own must first be drawn from the language, and then recurs by a power law. A misreading occurs about
-    as often as the true word and the confusion lead one to expect, with a wide spread.
-    """
+def _explain(seen: Mapping[str, int], reader: Reader, *, wide: bool) -> dict[str, Odds]:
+    """The odds that a string is no word of its own but, wherever it occurs, a misreading."""
     size = log(max(reader.words.size, _LEAST_SIZE))
-    own_cost = reader.words.general_cost(word) + 1
-    own = min(size - own_cost, 0) - log(count * (count + 1) / 2)
-    # Past this cost, a reading would be too rare to account for so many occurrences.
-    readings = reader.others(word, size - (own - 3) / count)
-    readings = [reading for reading in readings if not reading.renames]
-    fits = [count * (size - r.cost) - (count + 1) * log1p(exp(size - r.cost)) for r in readings]
-    top = max([own, *fits])
-    total = exp(own - top) + sum(exp(fit - top) for fit in fits)
-    shares = [(reading, exp(fit - top) / total) for reading, fit in zip(readings, fits, strict=True)]
-    return sorted((pair for pair in shares if pair[1] > 0.02), key=lambda pair: -pair[1])
+    costs = {word: reader.words.novel_cost(word) + 1 for word in seen}
+    limits = {word: max(cost, size) - _WORTH_KEEPING - log(seen[word]) for word, cost in costs.items()}
+    odds = {}
+    for word, readings in reader.read(limits, wide=wide).items():
+        own = _fit(seen[word], size - costs[word], _OWN_TAIL)
+        found = [(reading, _fit(seen[word], size - reading.cost, _MISREAD_TAIL) - own) for reading in readings]
+        odds[word] = [(reading, value) for reading, value in found if value > _WORTH_KEEPING]
+    # Of two strings that could each be a misreading of the other, only one is.
+    values = {(word, reading.text): value for word, found in odds.items() for reading, value in found}
+    return {
+        word: kept
+        for word, found in odds.items()
+        if (kept := [pair for pair in found if pair[1] > values.get((pair[0].text, word), _WORTH_KEEPING)])
+    }
 
 
-def _true_counts(seen: Mapping[str, int], shares: Mapping[str, Shares]) -> dict[str, float]:
+def _fit(count: int, log_expected: float, tail: float) -> float:
+    """The logarithm of the chance of this many occurrences, of something that comes in bursts."""
+    expected = exp(log_expected)
+    scale = tail * expected
+    at_least, more = (((scale + 1) / (scale + number)) ** tail for number in (count, count + 1))
+    return log_expected - log1p(expected) + log(at_least - more)
+
+
+def _shares(odds: Odds) -> Odds:
+    weights = [(reading, exp(min(value, 50))) for reading, value in odds if not reading.needs]
+    total = 1 + sum(weight for _, weight in weights)
+    return [(reading, weight / total) for reading, weight in weights]
+
+
+def _explain_stretches(stretches: list[str], odds: Mapping[str, Odds], reader: Reader) -> dict[str, tuple[Reading, float]]:
+    def best_cost(word: str) -> float:
+        others = [reading.cost for reading, _ in odds.get(word, ()) if not reading.needs]
+        return min([reader.words.cost(word, without=1), *others])
+
+    costs = {stretch: cost_apart(stretch, best_cost) for stretch in stretches}
+    found = reader.read({stretch: cost + 1 for stretch, cost in costs.items()}, marks_only=True)
+    return {stretch: (best, chance(costs[stretch] - best.cost)) for stretch, (best, *_) in found.items() if not best.needs}
+
+
+def _true_counts(
+    seen: Mapping[str, int], shares: Mapping[str, Odds]
+) -> tuple[dict[str, float], dict[tuple[str, str], float]]:
+    """How often each word was printed, and how much of that each misreading accounts for."""
     genuine = {word: 1 - sum(share for _, share in found) for word, found in shares.items()}
     counts = {word: count * genuine.get(word, 1.0) for word, count in seen.items()}
+    lent = {}
     for word, found in shares.items():
         for reading, share in found:
             for part in reading.text.split():
-                counts[part] = counts.get(part, 0.0) + seen[word] * share * genuine.get(part, 1.0)
-    return {word: round(count, 2) for word, count in counts.items() if count > 0.1}
-
-
-def _sightings(
-    seen: Mapping[str, int], shares: Mapping[str, Shares], weights: Mapping[str, int]
-) -> dict[Edit, list[tuple[float, float]]]:
-    """For each edit and each word that shows it: the chance that it does, and how often."""
-    sightings = defaultdict(list)
-    for word, found in shares.items():
-        for reading, share in found:
-            for edit in reading.edits:
-                sightings[edit].append((share, share * seen[word] * weights[word]))
-    return sightings
-
-
-def _measure(
-    sightings: Mapping[Edit, list[tuple[float, float]]],
-    counts: Mapping[str, float],
-    looks: Mapping[Edit, float],
-    error_rate: float,
-) -> dict[Edit, float]:
-    """Each confusion's cost: its sightings over its chances, drawn towards the shipped cost."""
-    found = Counter[Edit]()
-    expected = {**DEFAULT_COSTS, **looks}
-    for edit, cases in sightings.items():
-        times = sorted(times for _, times in cases)
-        # No one word may make a rule by itself.
-        total = sum(times[:-1]) + min(times[-1], sum(times[:-1]) + 0.5)
-        if edit in expected or (sum(share for share, _ in cases) > _NEW_RULE and edit[0] + edit[1]):
-            found[edit] = total
-        else:
-            found[ANY_LETTER if edit[0].isalpha() or not edit[0] else ANY_MARK] += total
-    chances = _chances(counts, {"", *(printed for _, printed in [*expected, *found])})
-    scale = min(error_rate / USUAL_ERROR_RATE, 1.0)
-    costs = {}
-    for edit in dict.fromkeys([*expected, *found]):
-        prior = exp(-expected.get(edit, 8.0)) * scale
-        tries = chances[edit[1]]
-        if edit in (ANY_LETTER, ANY_MARK):
-            tries = chances[""] * (_LETTERS if edit == ANY_LETTER else _LETTERS / 5)
-        elif edit == LOST_SPACE:
-            tries = sum(counts.values())
-        weight = _PRIOR_WEIGHT
-        costs[edit] = round(max(-log((found[edit] + weight) / (tries + min(weight / prior, 1e9))), 0.5), 2)
-    return costs
-
-
-def _chances(counts: Mapping[str, float], strings: Iterable[str]) -> dict[str, float]:
-    """How often each string was printed; the empty one stands between any two letters."""
-    by_count = defaultdict(list)
-    for word, count in counts.items():
-        by_count[float(f"{count:.1g}")].append(word)
-    texts = [(count, " ".join(words)) for count, words in by_count.items()]
-    return {string: sum(count * text.count(string) for count, text in texts) for string in strings}
+                lent[word, part] = seen[word] * share * genuine.get(part, 1.0)
+                counts[part] = counts.get(part, 0.0) + lent[word, part]
+    return {word: round(count, 2) for word, count in counts.items() if count > 0.1}, lent

@@ -1,153 +1,174 @@
-"""The ways to read one scanned word, before its neighbours have a say."""
+"""The ways to read a scanned word, before its neighbours have a say."""
 
 import re
-from collections.abc import Iterator
-from math import inf
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from spacy_techtext.ocr.confusions import LOST_SPACE, Confusions
-from spacy_techtext.ocr.search import Path, Reach, search
+from spacy_techtext.ocr.search import Path, Query, search
+from spacy_techtext.ocr.shapes import changes_number, is_code, may_be_misread, recase
+from spacy_techtext.ocr.splits import may_be_compound, split_word
 from spacy_techtext.ocr.tables import Edit
 from spacy_techtext.ocr.wordmodel import WordModel
-from spacy_techtext.ocr.words import LONGEST_WORD, ODD_MARKS
+from spacy_techtext.ocr.words import has_letters
 
-_NOTATION = re.compile(r"[=@<>]\w|\^[\d(]|^\\|::|_.*_|\w\.\w+\.\w")
-_MEASUREMENT = re.compile(r"[\W_]*\d[\d\W]*(?:[^\W\d]{1,2}\d?)?")
-_ENDING = re.compile(r"(?:[!+%®™°]+|['’]s)$")
+_ENDING = re.compile(r"(?<=..)['’]s$")
 
-_SLACK = 3.0  # How much the neighbours may yet make up for.
 _RECASING = 5.0
 _REAL_WORD = 1.5  # The extra cost of rewriting what is a word as it stands.
-_FUNCTION_WORD = 7.0  # Words that cost less than this make no compounds.
+_UNKNOWN_WORD = 1.0  # And that of writing a word which nothing vouches for.
+_HABITUAL = 5.5  # Only a confusion that costs less than this may lead to such a word.
+_PLAUSIBLE = 8.5  # The most that may be spent on rewriting a sound word or a code.
+_OUTNUMBERED = 10
 _MOST_READINGS = 4
+
+# What a reading needs beyond its odds: a place that shows the word to be no name, or the corpus's use of the phrase.
+NO_NAME, PHRASE = "no name", "phrase"
 
 
 class Reading(NamedTuple):
     text: str
     cost: float  # Of the word, and of misreading it so.
-    edits: tuple[Edit, ...]
-    misreading: float  # The latter alone.
-    renames: bool = False  # Whether it would change a name, if the word is one, without the corpus's evidence.
+    needs: str = ""
+    edits: tuple[Edit, ...] = ()
 
 
 class Readings(NamedTuple):
     cost: float  # Of the word as it stands.
     others: list[Reading]
 
+    @property
+    def best_cost(self) -> float:
+        return min([self.cost, *(reading.cost for reading in self.others if not reading.needs)])
+
 
 class Reader:
-    def __init__(self, words: WordModel, confusions: Confusions, *, explore: bool = False) -> None:
-        """With `explore`, look harder for confusions that no rule names."""
+    def __init__(self, words: WordModel, confusions: Confusions, seen: Mapping[str, int], lent: Mapping[tuple[str, str], float]) -> None:
+        """`lent` has how many of a word's counts come from each string that was taken for it."""
         self.words = words
-        self._confusions = confusions
-        self._explore = explore
+        self.confusions = confusions
+        self._seen = seen
+        self._lent = lent
+        self._habits = [(edit, cost) for edit, cost in confusions.costs.items() if cost < _HABITUAL and all(edit)]
 
-    def read(self, word: str) -> Readings:
-        cost = self.words.cost(word, without=1)
-        return Readings(cost, self.others(word, cost + _SLACK))
+    def read(self, limits: Mapping[str, float], *, marks_only: bool = False, wide: bool = False) -> dict[str, list[Reading]]:
+        """Each string's best other readings that cost less than its limit.
 
-    def others(self, word: str, limit: float) -> list[Reading]:
-        """The best readings that differ from the word and cost less than the limit."""
-        if not 1 < len(word) <= LONGEST_WORD or not _may_be_misread(word):
-            return []
-        found = [*self._respellings(word, limit), *self._splits(word)]
-        if (ending := _ENDING.search(word)) and ending.start() > 1:
-            stem = word[: ending.start()]
-            extra = self.words.cost(word, without=1) - self.words.cost(stem, without=1)
-            extra = max(extra, 0)
-            found += [
-                reading._replace(text=reading.text + ending[0], cost=reading.cost + extra)
-                for reading in self._respellings(stem, limit - extra)
-            ]
-        best: dict[str, Reading] = {}
-        for reading in sorted(found, key=lambda reading: reading.cost):
-            if reading.cost < limit and reading.text != word:
-                best.setdefault(reading.text, reading)
-        return list(best.values())[:_MOST_READINGS]
+        One edit may be one that no rule names. With `marks_only` it must be of a mark; with `wide` it may span two
+        letters.
+        """
+        asked = [(word, "", limit) for word, limit in limits.items() if may_be_misread(word)]
+        for word, _, limit in asked[:]:
+            if not word.isalpha() and (ending := _ENDING.search(word)):
+                asked.append((word[: ending.start()], ending[0], limit - self._ending_cost(word, ending[0])))
+        queries = [self._query(stem, limit, marks_only) for stem, _, limit in asked]
+        found: dict[str, list[Reading]] = {}
+        for (stem, ending, limit), paths in zip(asked, search(queries, self.words.trie, self.confusions, wide=wide), strict=True):
+            readings = [reading for cost, path in paths for reading in self._respellings(stem, path, cost)]
+            if not marks_only and not self.words.is_sound(stem):
+                readings += self._splits(stem)
+                if not any(reading.cost < limit - _RECASING for reading in readings):
+                    readings += self._unknown_words(stem)
+            if readings := [reading for reading in readings if reading.cost < limit and reading.text != stem]:
+                extra = self._ending_cost(stem + ending, ending)
+                found.setdefault(stem + ending, []).extend(
+                    Reading(text + ending, cost + extra, needs, edits) for text, cost, needs, edits in readings
+                )
+        return {word: _best(readings) for word, readings in found.items()}
 
-    def _respellings(self, word: str, limit: float) -> Iterator[Reading]:
-        words = self.words
+    def _ending_cost(self, word: str, ending: str) -> float:
+        cost = self.words.priors.cost
+        return max(cost(word) - cost(word.removesuffix(ending)), 0) if ending else 0.0
+
+    def _query(self, word: str, limit: float, marks_only: bool) -> Query:
+        if self.words.is_sound(word):
+            # Without a corpus, nothing could outweigh the fact that this is a word.
+            return Query(word, limit - _REAL_WORD, edits=(1 + (len(word) > 4)) * bool(self.words.counts))
         letters = sum(map(str.isalpha, word))
-        sound, code = word.isalpha() and words.is_sound(word), _is_code(word)
-        if sound and not words.counts:
-            return
-        extra = _REAL_WORD if sound else 0.0
-        reach = Reach(
-            limit - extra,
-            edits=1 if sound else min(2 + len(word) // 5, 4, len(word)),
-            guess_letters=not sound and not code and letters > 3 and not word.isupper(),
-            guess_marks=not code and letters > 2,
-            guess_wide=self._explore and letters > 4,
+        guess = not is_code(word) and " " not in word and not self._is_identifier(word)
+        return Query(
+            word,
+            limit,
+            edits=min(2 + len(word) // 5, 4),
+            guess_letters=guess and letters > 3 and not marks_only and not word.isupper(),
+            guess_marks=guess and letters > 2,
         )
-        for cost, path in search(word, words.trie, self._confusions, reach):
-            text = _apply(word, path)
-            edits = tuple(edit for _, edit in path)
-            if not words.is_attested(text):
-                if code:
-                    continue
-                text, flipped = _recase(text, word)
-                cost += _RECASING * flipped
-            if words.is_known(text) and not _changes_number(edits, text):
-                renames = word[0].isupper() and word.isalnum() and not words.is_attested(text)
-                yield Reading(text, words.cost(text, without=0.5) + cost + extra, edits, cost, renames)
+
+    def _is_identifier(self, word: str) -> bool:
+        parts = word.removeprefix("\\").split("_")
+        return parts != [word] and all(len(part) > 1 and self.words.is_sound(part) for part in parts)
+
+    def _respellings(self, word: str, path: Path, cost: float) -> Iterator[Reading]:
+        words, text = self.words, _apply(word, path)
+        edits = tuple(edit for _, edit in path)
+        sound, code = words.is_sound(word), is_code(word)
+        if changes_number(edits, text) or self._may_be_inflection(word, text) or (code and cost > _PLAUSIBLE) or (sound and cost > _PLAUSIBLE + 3 * (words.cost(text) < 8)):
+            return
+        cost += _REAL_WORD * sound
+        recased, flipped = recase(text, word)
+        forms = {text: 0} if words.is_attested(text) or words.has_family(text) else {recased: flipped}
+        if not words.is_sound(text):
+            forms = {form: sum(map(str.__ne__, form, text)) for form in words.forms(text)} | forms
+        for form, flipped in forms.items():
+            vouched = self._is_vouched_for(form, word)
+            if form.lower() != word.lower() or not (word.islower() or word.istitle() or word.isupper()):
+                if vouched or (words.is_sound(form) and not code):
+                    own = words.cost(form, without=self._lent.get((word, form), 0.0))
+                    needs = NO_NAME if _may_be_name(word) and not vouched else ""
+                    yield Reading(form, own + cost + _RECASING * flipped, needs, edits)
+
+    def _is_vouched_for(self, form: str, word: str) -> bool:
+        """Whether the corpus gives more reason to believe in this form than in the word."""
+        words, seen = self.words, self._seen.get(word, 0)
+        if not (has_letters(form) and (words.is_attested(form) or words.has_family(form))):
+            return False
+        own = words.count(form) - self._lent.get((word, form), 0.0)
+        # It is the number in a name that gets misread, far more often than a letter is taken for one.
+        digits = sum(map(str.isdigit, form)) - sum(map(str.isdigit, word))
+        if digits > 0:
+            return words.has_family(form) or own * _OUTNUMBERED > seen
+        if digits < 0 and is_code(word) and word[-1].isdigit():
+            return own > _OUTNUMBERED * seen
+        if own < 1.5 or not word.isalnum():
+            return own >= 1.5
+        worse_spelled = words.priors.cost(form) > words.priors.cost(word) + 2
+        return self._seen.get(form, 0) + self._seen.get(form.lower(), 0) >= seen * (3 if worse_spelled else 1)
+
+    def _may_be_inflection(self, word: str, text: str) -> bool:
+        if not self.words.priors.vocabulary.targets:
+            # Without a dictionary, nothing tells a misread ending from another form of the word.
+            return (word + text).isalpha() and text.startswith(word[: max(len(word) - 2, 2)])
+        shorter, longer = sorted((word.lower(), text.lower()), key=len)
+        if longer.replace("'", "").replace("’", "") == shorter and longer[-2] in "'’":
+            return True
+        return longer.startswith(shorter) and longer[len(shorter) :] in self.words.tables.suffixes and (
+            self.words.is_sound(word) or not self.words.is_sound(text) or len(word) > len(text)
+        )
 
     def _splits(self, word: str) -> Iterator[Reading]:
-        """Words run together."""
-        if not word.isalpha() or not word[1:].islower() or self.words.is_sound(word):
+        price = self.confusions.costs[LOST_SPACE]
+        if word.isalpha() and word[1:].islower() and (parts := split_word(word, self.words, price)):
+            cost = sum(map(self.words.cost, parts)) + price * (len(parts) - 1)
+            needs = PHRASE if may_be_compound(parts, self.words) else NO_NAME if _may_be_name(word) else ""
+            yield Reading(" ".join(parts), cost, needs, (LOST_SPACE,) * (len(parts) - 1))
+
+    def _unknown_words(self, word: str) -> Iterator[Reading]:
+        """What the scanner's habits would have made this of, if it is better spelled."""
+        if len(word) < 6 or is_code(word):
             return
-        price = self._confusions.lost_space
-        for parts in self._partitions(word, 3):
-            if len(parts) > 1 and all(map(self._stand_apart, parts, parts[1:])):
-                misreading = price * (len(parts) - 1)
-                cost = sum(map(self.words.cost, parts)) + misreading
-                yield Reading(" ".join(parts), cost, (LOST_SPACE,) * (len(parts) - 1), misreading, word[0].isupper())
-
-    def _partitions(self, word: str, most: int) -> Iterator[list[str]]:
-        if self._is_part(word):
-            yield [word]
-        for cut in range(1, len(word) if most > 1 else 0):
-            if self._is_part(word[:cut]):
-                yield from ([word[:cut], *rest] for rest in self._partitions(word[cut:], most - 1))
-
-    def _is_part(self, word: str) -> bool:
-        return self.words.is_known(word) and (len(word) > 2 or self._is_function_word(word))
-
-    def _is_function_word(self, word: str) -> bool:
-        return self.words.cost(word.lower()) < _FUNCTION_WORD and (
-            self.words.vocabulary.costs.get(word.lower(), inf) < _FUNCTION_WORD or not self.words.vocabulary.costs
-        )
-
-    def _stand_apart(self, first: str, second: str) -> bool:
-        """Whether two words could not be the parts of a compound or a derived word."""
-        tables = self.words.tables
-        leads, trails = self._is_function_word(first), self._is_function_word(second)
-        if leads and trails:
-            return True
-        return (leads and first.lower() not in tables.prefixes) or (trails and second not in tables.suffixes)
+        for edit, price in self._habits:
+            at = word.find(edit[0])
+            while at >= 0:
+                text = _apply(word, ((at, edit),))
+                if text.isalpha() and text[1:].islower() and not self.words.is_known(text):
+                    lent = self._lent.get((word, text), 0.0)
+                    if not _may_be_name(word) or self.words.count(text) - lent > 0.5:
+                        yield Reading(text, self.words.cost(text, without=lent) + price + _UNKNOWN_WORD, "", (edit,))
+                at = word.find(edit[0], at + 1)
 
 
-def _may_be_misread(word: str) -> bool:
-    return any(map(str.isalpha, word)) and not _NOTATION.search(word) and not _MEASUREMENT.fullmatch(word)
-
-
-def _is_code(word: str) -> bool:
-    """Whether the word may be a code, an acronym or an identifier, which only the corpus can put right."""
-    if not ODD_MARKS.isdisjoint(word):
-        return False
-    capitals, digits = sum(map(str.isupper, word[1:])), sum(map(str.isdigit, word))
-    small = sum(map(str.islower, word))
-    if not small:
-        return len(word) < 5 or digits > 1 or word[-1].isdigit()
-    if digits:
-        return digits > 2 or capitals > 0 or small < 3 or (word[-1].isdigit() and (word[0].isupper() or small < 4))
-    return capitals > 0 and (small < 3 or capitals > 2)
-
-
-def _changes_number(edits: tuple[Edit, ...], text: str) -> bool:
-    """Digits are confused with letters. One is never dropped from a code, added to it, or turned into another."""
-    return not text.isalpha() and any(
-        (read.isdigit() and not printed.isalpha()) or (printed.isdigit() and not read) for read, printed in edits
-    )
+def _may_be_name(word: str) -> bool:
+    return word[0].isupper() and word.isalnum() and (word.isalpha() or is_code(word))
 
 
 def _apply(word: str, path: Path) -> str:
@@ -156,11 +177,8 @@ def _apply(word: str, path: Path) -> str:
     return word
 
 
-def _recase(text: str, word: str) -> tuple[str, int]:
-    """The text in the word's own pattern of case, and how many letters had to change for that."""
-    capitals, small = sum(map(str.isupper, word)), sum(map(str.islower, word))
-    if capitals > max(small, 1):
-        return text.upper(), sum(map(str.islower, text))
-    if text[:1].isupper() or (word[0].isupper() and word[0] not in "IJ"):
-        return text.capitalize(), sum(map(str.isupper, text[1:]))
-    return text.lower(), sum(map(str.isupper, text))
+def _best(readings: list[Reading]) -> list[Reading]:
+    best: dict[str, Reading] = {}
+    for reading in sorted(readings, key=lambda reading: reading.cost):
+        best.setdefault(reading.text, reading)
+    return list(best.values())[:_MOST_READINGS]

@@ -1,139 +1,199 @@
-"""Find the known words that a scanner may have misread as a given string, likeliest first."""
+"""Find the known words that a scanner may have misread as the given strings.
 
-from bisect import bisect_left
-from collections.abc import Iterator, Mapping
-from heapq import heappop, heappush
-from math import inf
+All strings are followed through the tree of words together. Each round makes one more edit at every place that was
+reached, and what it finds lowers the cost that later rounds may spend.
+"""
+
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from spacy_techtext.ocr.confusions import Confusions
+import numpy as np
+
+from spacy_techtext.ocr.confusions import ANY_LETTER, ANY_MARK, Confusions
 from spacy_techtext.ocr.tables import Edit
+from spacy_techtext.ocr.trie import Trie, code_points
 
 Path = tuple[tuple[int, Edit], ...]  # Edits, each with its position in the string that was read.
 
-_BEAM = 5.0  # Words that cost this much more than the best are not worth finding.
-_MOST_STEPS = 300
-_WIDE = 2.0  # The extra cost of an unforeseen edit that merges or splits letters.
+_BATCH = 500
+_BEAM = 4.5  # Words that cost this much more than the best are not worth finding.
+_MOST_FOUND = 6
+_MOST_TURNS = 400  # For each string and round, on average.
+_MOST_SPENT = 24.0  # On the edits of one word.
+_WIDE = 2.0  # The extra cost, for each further character, of an unforeseen edit that merges or splits letters.
 
 
-class Node:
-    """The words that share a prefix. Its children are made when first asked for."""
-
-    __slots__ = ("_children", "_high", "_low", "_trie", "best", "cost", "prefix")
-
-    def __init__(self, trie: "Trie", prefix: str, low: int, high: int) -> None:
-        self._trie, self._low, self._high = trie, low, high
-        self._children: dict[str, Node] | None = None
-        self.prefix = prefix
-        self.best = min(trie.costs[low:high], default=inf)
-        self.cost = trie.costs[low] if low < high and trie.words[low] == prefix else inf
-
-    def children(self) -> dict[str, "Node"]:
-        if self._children is None:
-            children = {}
-            words, depth = self._trie.words, len(self.prefix)
-            low = self._low + (self.cost < inf)
-            while low < self._high:
-                prefix = words[low][: depth + 1]
-                high = bisect_left(words, prefix + "\U0010ffff", low + 1, self._high)
-                children[prefix[-1]] = Node(self._trie, prefix, low, high)
-                low = high
-            self._children = children
-        return self._children
-
-    def follow(self, letters: str) -> "Node | None":
-        node: Node | None = self
-        for letter in letters:
-            if node is not None:
-                node = node.children().get(letter)
-        return node
-
-
-class Trie:
-    def __init__(self, costs: Mapping[str, float]) -> None:
-        self.words = sorted(costs)
-        self.costs = list(map(costs.__getitem__, self.words))
-        self.root = Node(self, "", 0, len(self.words))
-
-
-class Reach(NamedTuple):
-    """How far a search goes."""
-
+class Query(NamedTuple):
+    text: str
     limit: float  # On the cost of the word and its edits together.
     edits: int
     guess_letters: bool = False  # Whether one edit may be one that no rule names.
     guess_marks: bool = False
-    guess_wide: bool = False  # Whether that edit may read two letters as one, or one as two.
 
 
-def search(word: str, trie: Trie, confusions: Confusions, reach: Reach) -> list[tuple[float, Path]]:
-    """The cheapest edits that lead to each known word within reach, with their cost."""
-    lower = word.lower()
-    if len(lower) != len(word):
-        return []
-    rules, size, limit = confusions.rules_in(word), len(word), reach.limit
-    found: dict[str, tuple[float, Path]] = {}
-    queue: list[tuple[float, int, Node, int, float, Path, bool]] = [(0.0, 0, trie.root, 0, 0.0, (), False)]
-    pushed = 0
-    for _ in range(_MOST_STEPS):
-        if not queue or queue[0][0] > limit:
-            break
-        node: Node | None
-        _, _, node, at, cost, path, guessed = heappop(queue)
-        may_edit = len(path) < reach.edits
-        # Follow the word as it was read, and queue every turning on the way.
-        while node is not None and (room := limit - cost - node.best) > 0:
-            children = node.children()
-            if may_edit:
-                for length, printed, price, edit in rules[at]:
-                    if price > room:
-                        break
-                    target = children.get(printed) if len(printed) == 1 else node.follow(printed)
-                    if target is not None and (bound := cost + price + target.best) < limit:
-                        pushed += 1
-                        heappush(
-                            queue, (bound, pushed, target, at + length, cost + price, (*path, (at, edit)), guessed)
-                        )
-                if not guessed and room > min(confusions.any_letter, confusions.any_mark):
-                    for target, length, price, printed in _guesses(lower, at, node, confusions, reach, room):
-                        if (bound := cost + price + target.best) < limit:
-                            pushed += 1
-                            step = (at, (word[at : at + length], printed))
-                            heappush(queue, (bound, pushed, target, at + length, cost + price, (*path, step), True))
-            if at == size:
-                if path and cost + node.cost < limit and cost < found.get(node.prefix, (inf,))[0]:
-                    found[node.prefix] = cost, path
-                    if node.prefix != lower:
-                        limit = min(limit, cost + node.cost + _BEAM)
+class _Turns(NamedTuple):
+    """Paths as they stand after their last edit."""
+
+    places: np.ndarray
+    nodes: np.ndarray
+    costs: np.ndarray
+    # By path and edit: the place; then a rule's number, or minus one, the characters read and two that were printed.
+    edits: np.ndarray
+
+
+class _Stops(NamedTuple):
+    """Where those paths lead without a further edit."""
+
+    turns: _Turns
+    origins: np.ndarray
+    places: np.ndarray
+    nodes: np.ndarray
+
+
+def search(queries: Sequence[Query], trie: Trie, confusions: Confusions, *, wide: bool) -> list[list[tuple[float, Path]]]:
+    """For each query, the cheapest edits that lead to a known word, with their cost.
+
+    With `wide`, an edit that no rule names may span two letters.
+    """
+    batches = (queries[start : start + _BATCH] for start in range(0, len(queries), _BATCH))
+    return [found for batch in batches for found in _Search(batch, trie, confusions, wide).run()]
+
+
+class _Search:
+    def __init__(self, queries: Sequence[Query], trie: Trie, confusions: Confusions, wide: bool) -> None:
+        self._trie, self._confusions, self._wide = trie, confusions, wide
+        texts, limits, edits, letters, marks = zip(*queries, strict=True)
+        self._read = "\0".join(texts) + "\0\0\0"
+        self._text = code_points(self._read.lower())
+        self._groups = confusions.groups_in(code_points(self._read))
+        ended = self._text == 0
+        self._owners = (np.cumsum(ended) - ended).clip(max=len(texts) - 1)
+        self._starts = np.concatenate([[0], ended.nonzero()[0] + 1])[: len(texts)]
+        self._limits, self._most_edits = np.array(limits, np.float32), np.array(edits)
+        self._is_letter = np.fromiter(map(str.isalpha, self._read), bool, len(self._read))
+        self._letter_prices = np.where(letters, confusions.costs[ANY_LETTER], np.inf)[self._owners]
+        self._mark_prices = np.where(marks, confusions.costs[ANY_MARK], np.inf)[self._owners]
+        self._found: list[tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]] = []
+
+    def run(self) -> list[list[tuple[float, Path]]]:
+        count = len(self._starts)
+        reached = [self._walk(_Turns(self._starts, np.zeros(count, int), np.zeros(count), np.zeros((count, 0, 5), int)))]
+        for made in range(self._most_edits.max()):
+            reached = [self._open(stops, made) for stops in reached]
+            if not any(len(stops.nodes) for stops in reached):
                 break
-            node = children.get(lower[at])
-            at += 1
-    return list(found.values())
+            # The first of these has made no guess yet.
+            following = [self._walk(self._by_rule(stops)) for stops in reached[:1]]
+            guessed = [*map(self._by_rule, reached[1:]), *self._by_guess(self._open(reached[0], made))]
+            if guessed:
+                following.append(self._walk(_Turns(*map(np.concatenate, zip(*guessed, strict=True)))))
+            reached = following
+        return self._results()
 
+    def _room(self, places: np.ndarray, nodes: np.ndarray, costs: np.ndarray) -> np.ndarray:
+        room: np.ndarray = np.minimum(self._limits[self._owners[places]] - self._trie.best[nodes], _MOST_SPENT) - costs
+        return room
 
-def _guesses(
-    word: str, at: int, node: Node, confusions: Confusions, reach: Reach, room: float
-) -> Iterator[tuple[Node, int, float, str]]:
-    """Edits that no rule names: where each leads, how many characters were read, its cost and what was printed."""
-    for length in range(min(2, len(word) - at) + 1):
-        read = word[at : at + length]
-        marked = bool(read) and not read.isalpha()
-        if not (reach.guess_marks if marked else reach.guess_letters and (length < 2 or reach.guess_wide)):
-            continue
-        price = confusions.any_mark if marked else confusions.any_letter
-        price += _WIDE * (length == 2)
-        if price > room:
-            continue
-        # Two faults in a row are too many: the next character must be right.
-        following = word[at + length : at + length + 1]
-        if length == 1 and (following in node.children() if following else node.cost < inf):
-            yield node, 1, price - _WIDE * marked, ""
-        for letter, child in node.children().items():
-            if letter in read or not letter.isalpha() or price + child.best - node.best > room:
-                continue
-            if following in child.children() if following else child.cost < inf:
-                yield child, length, price - (not read), letter
-            if reach.guess_wide and length == 1 and not marked and price + _WIDE + child.best - node.best < room:
-                for second, grandchild in child.children().items():
-                    if second != read and (following in grandchild.children() if following else grandchild.cost < inf):
-                        yield grandchild, 1, price + _WIDE, letter + second
+    def _open(self, stops: _Stops, made: int) -> _Stops:
+        turns, origins, places, nodes = stops
+        kept = (self._room(places, nodes, turns.costs[origins]) > 1) & (self._most_edits[self._owners[places]] > made)
+        return _Stops(turns, origins[kept], places[kept], nodes[kept])
+
+    def _walk(self, turns: _Turns) -> _Stops:
+        origins, most = np.arange(len(turns.nodes)), _MOST_TURNS * len(self._starts)
+        if len(origins) > most:
+            origins = np.argpartition(-self._room(*turns[:3]), most)[:most]
+        steps = [(origins, turns.places[origins], turns.nodes[origins])]
+        while len(steps[-1][0]):
+            origins, places, nodes = steps[-1]
+            kept, nodes = self._trie.follow(nodes, self._text[places])
+            steps.append((origins[kept], places[kept] + 1, nodes))
+        origins, places, nodes = map(np.concatenate, zip(*steps, strict=True))
+        ends = ((self._text[places] == 0) & (self._trie.cost[nodes] < np.inf)).nonzero()[0]
+        if turns.edits.shape[1]:
+            owners, costs = self._owners[places[ends]], turns.costs[origins[ends]]
+            totals = costs + self._trie.cost[nodes[ends]]
+            np.minimum.at(self._limits, owners, totals + _BEAM)
+            self._found.append((owners, totals, costs, turns.edits[origins[ends]]))
+        return _Stops(turns, origins, places, nodes)
+
+    def _by_rule(self, stops: _Stops) -> _Turns:
+        turns, origins, places, nodes = stops
+        groups = self._groups[places]
+        which, lengths = (groups >= 0).nonzero()
+        room = self._room(places, nodes, turns.costs[origins])
+        members, rules = self._confusions.rules(groups[which, lengths], room[which])
+        which = which[members]
+        nodes = nodes[which]
+        for letters in self._confusions.printed:
+            going = letters[rules].nonzero()[0]
+            kept, children = self._trie.follow(nodes[going], letters[rules[going]])
+            nodes[going[kept]] = children
+            alive = np.ones(len(nodes), bool)
+            alive[going], alive[going[kept]] = False, True
+            which, rules, nodes = which[alive], rules[alive], nodes[alive]
+        return self._turn(stops, which, nodes, self._confusions.prices[rules], rules, self._confusions.lengths[rules])
+
+    def _by_guess(self, stops: _Stops) -> Iterator[_Turns]:
+        turns, origins, places, nodes = stops
+        room = self._room(places, nodes, turns.costs[origins])
+        prices = self._guess_prices(places)
+        which = (prices.min(axis=(0, 1), initial=np.inf) < room).nonzero()[0]
+        nodes, letters = nodes[which], list[np.ndarray]()
+        for written, by_length in enumerate(prices if len(which) else ()):
+            if written:
+                parents, nodes = self._trie.children(nodes)
+                which, letters = which[parents], [*(column[parents] for column in letters), self._trie.letters[nodes]]
+            for length, price in enumerate(by_length):
+                if (price < room).any():
+                    # Two faults in a row are too many: the next character must be right.
+                    kept = self._trie.may_have(nodes, self._text[places[which] + length]).nonzero()[0]
+                    printed = [column[kept] for column in letters]
+                    yield self._turn(stops, which[kept], nodes[kept], price[which[kept]], -1, length, *printed)
+
+    def _guess_prices(self, places: np.ndarray) -> np.ndarray:
+        """By the number of letters that were printed, the number of characters read, and the place."""
+        letter, mark, first = self._letter_prices[places], self._mark_prices[places], self._is_letter[places]
+        ended = self._text[places] == 0
+        one = np.where(ended, np.inf, np.where(first, letter, mark))
+        two = np.where(first & self._is_letter[places + 1], letter if self._wide else np.inf, mark) + _WIDE
+        two[ended | (self._text[places + 1] == 0)] = np.inf
+        never = np.full(len(places), np.inf)
+        # A stray mark is likelier than one that stands for a letter, and a faint letter than a misread one.
+        prices = [[never, one - _WIDE * ~first, never], [letter - 1, one, two]]
+        return np.array([*prices, [never, one + _WIDE, two + _WIDE]] if self._wide else prices)
+
+    def _turn(
+        self,
+        stops: _Stops,
+        which: np.ndarray,
+        nodes: np.ndarray,
+        prices: np.ndarray,
+        rules: np.ndarray | int,
+        lengths: np.ndarray | int,
+        *printed: np.ndarray,
+    ) -> _Turns:
+        origins, places = stops.origins[which], stops.places[which]
+        costs = stops.turns.costs[origins] + prices
+        kept = (self._room(places, nodes, costs) > 0).nonzero()[0]
+        edit = np.zeros((len(kept), 1, 5), int)
+        for column, values in enumerate((places, rules, lengths, *printed)):
+            edit[:, 0, column] = values if isinstance(values, int) else values[kept]
+        edits = np.concatenate([stops.turns.edits[origins[kept]], edit], axis=1)
+        return _Turns((places + lengths)[kept], nodes[kept], costs[kept], edits)
+
+    def _results(self) -> list[list[tuple[float, Path]]]:
+        found: list[list[tuple[float, float, list[list[int]]]]] = [[] for _ in self._starts]
+        for owners, totals, costs, edits in self._found:
+            kept = (totals < self._limits[owners]).nonzero()[0]
+            for owner, *path in zip(*(column[kept].tolist() for column in (owners, totals, costs, edits)), strict=True):
+                found[owner].append(tuple(path))
+        return [
+            [(cost, tuple(self._edit(start, *edit) for edit in edits)) for _, cost, edits in sorted(paths)[:_MOST_FOUND]]
+            for start, paths in zip(self._starts.tolist(), found, strict=True)
+        ]
+
+    def _edit(self, start: int, place: int, rule: int, length: int, *printed: int) -> tuple[int, Edit]:
+        if rule >= 0:
+            return place - start, self._confusions.edits[rule]
+        return place - start, (self._read[place : place + length], "".join(map(chr, filter(None, printed))))

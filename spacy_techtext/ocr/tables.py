@@ -10,7 +10,8 @@ Edit = tuple[str, str]  # What was read, and what was printed.
 
 # All costs in this package are negative natural logarithms of probabilities.
 _GROUP_COSTS = {"similar": 8.0, "alike": 6.0}
-_WORD_LISTS = ("prefixes", "suffixes", "clitics", "conjunctions")
+_WORD_LISTS = ("prefixes", "suffixes", "clitics", "conjunctions", "close_marks")
+_DIGIT_IN_WORD = 2.5
 LONGEST_CONFUSION = 3
 
 
@@ -20,6 +21,7 @@ class Tables(NamedTuple):
     suffixes: frozenset[str]
     clitics: frozenset[str]
     conjunctions: frozenset[str]
+    close_marks: frozenset[str]
 
 
 def read_tables(files: Iterable[DataFile]) -> Tables:
@@ -32,6 +34,11 @@ def read_tables(files: Iterable[DataFile]) -> Tables:
                 looks.update(dict.fromkeys(permutations(group, 2), cost))
         for key, words in lists.items():
             words.update(file.words(table, key))
+    # Scanners expect a word to be all letters, and so misread its digits far more often than the other way round.
+    looks = {
+        (read, printed): cost - _DIGIT_IN_WORD * (printed.isdigit() and not read.isdigit())
+        for (read, printed), cost in looks.items()
+    }
     return Tables(looks, *(frozenset(lists[key]) for key in _WORD_LISTS))
 
 

@@ -8,6 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from spacy_techtext.ocr.spelling import Spelling
+from spacy_techtext.ocr.trie import Trie
 
 # The probability table is sorted, and its last four fifths are mostly slips of the pen: only its head is unpacked.
 _HEAD_BYTES = 5_500_000
@@ -31,12 +32,18 @@ class Vocabulary:
     @cached_property
     def targets(self) -> dict[str, float]:
         """The sound words in lower case, each at the cost of its most frequent form."""
-        by_cost = sorted(self.sound, key=self.costs.__getitem__, reverse=True)
-        return dict(zip(map(str.lower, by_cost), map(self.costs.__getitem__, by_cost), strict=True))
+        by_cost = [word for word in reversed(self.costs) if word in self.sound]
+        costs = dict(zip(map(str.lower, by_cost), map(self.costs.__getitem__, by_cost), strict=True))
+        # In alphabetical order, since every tree of words is sorted from it.
+        return {word: costs[word] for word in sorted(costs)}
 
     @cached_property
     def spelling(self) -> Spelling:
         return Spelling(self.targets)
+
+    @cached_property
+    def trie(self) -> Trie:
+        return Trie(self.targets)
 
 
 @lru_cache(maxsize=4)

@@ -5,11 +5,12 @@ from itertools import accumulate
 from typing import NamedTuple
 
 LONGEST_WORD = 40
+CACHE_SIZE = 200_000
 HYPHENS = "-‐‑\u00ad¬"
 ODD_MARKS = frozenset("^{}[]|\\~■□▪•�")  # Prose hardly ever has these in or after a word.
 
 _BETWEEN = rf"\s/–—−…{re.escape(HYPHENS)}"
-_PUNCTUATION = re.escape(".,;:?\"'“”„‘’‚«»()[{*†‡¿¡`")
+_PUNCTUATION = re.escape(".,;:?!+%®™°\"'“”„‘’‚«»()[{*†‡¿¡`")
 _EDGE = rf"[^{_BETWEEN}{_PUNCTUATION}]"
 _WORD = re.compile(rf"({_EDGE}(?:[^{_BETWEEN}]*{_EDGE})?)")
 _LIGATURES = {0xFB00: "ff", 0xFB01: "fi", 0xFB02: "fl", 0xFB03: "ffi", 0xFB04: "ffl", 0xFB05: "st", 0xFB06: "st"}
