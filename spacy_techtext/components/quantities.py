@@ -14,8 +14,8 @@ from spacy_techtext.annotations.quantities import LAYER, Quantity, get_quantity
 from spacy_techtext.annotations.store import Found, layer_spans
 from spacy_techtext.annotations.view import DocView, sentence_bounds, view_of
 from spacy_techtext.common.datafiles import DataFile
-from spacy_techtext.notation.quantities.characters import legible
 from spacy_techtext.notation.quantities.model import Reading, Unit
+from spacy_techtext.notation.quantities.page import Page, page_of
 from spacy_techtext.notation.quantities.reader import QuantityReader
 
 
@@ -28,7 +28,7 @@ class QuantityFinder:
         view = view_of(doc)
         word_starts = compress(view.starts, map(self._reader.first_words.__contains__, view.words))
         found, done = [], 0
-        for reading in self._reader.read(_legible_text(doc, view, taken), word_starts):
+        for reading in self._reader.read(_page(doc, view, taken), word_starts):
             start, end = view.token_range(reading.start, reading.end)
             value = _plain_data(reading, view.text)
             if value and start >= done and not _is_address(view.words[start]):
@@ -37,13 +37,13 @@ class QuantityFinder:
         return found
 
 
-def _legible_text(doc: Doc, view: DocView, taken: Sequence[tuple[int, int]]) -> str:
+def _page(doc: Doc, view: DocView, taken: Sequence[tuple[int, int]]) -> Page:
     text, starts, ends, structure = view.text, view.starts, view.ends, structure_of(doc)
     scripts = [style for style in structure.styles if style.style in ("sup", "sub")]
     hidden = [(starts[start], ends[end - 1]) for start, end in taken if start < end]
     sentence_gaps = [gap for token in sentence_bounds(doc)[1:-1] if text[gap := starts[token] - 1].isspace()]
     edges = (edge for block in structure.blocks for edge in (block.start - 1, block.end))
-    return legible(text, scripts, hidden, sentence_gaps, [edge for edge in edges if text[edge : edge + 1].isspace()])
+    return page_of(text, scripts, hidden, sentence_gaps, [edge for edge in edges if text[edge : edge + 1].isspace()])
 
 
 def _is_address(word: str) -> bool:

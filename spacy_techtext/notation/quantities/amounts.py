@@ -3,10 +3,12 @@
 import re
 
 from spacy_techtext.notation.quantities.characters import GAP, MINUS, SPACE, THIN, any_of
+from spacy_techtext.notation.quantities.flattened import mend
 from spacy_techtext.notation.quantities.language import Language
-from spacy_techtext.notation.quantities.model import Form, Number, Reading, Written, times
+from spacy_techtext.notation.quantities.model import Form, Number, Reading, Unit, Written, times
 from spacy_techtext.notation.quantities.number_words import NumberWords
 from spacy_techtext.notation.quantities.numerals import Numerals
+from spacy_techtext.notation.quantities.page import Page
 from spacy_techtext.notation.quantities.units import Units
 
 PLUS_MINUS = r"±|\+/[-–−]|\+[-−]"
@@ -15,6 +17,7 @@ _BY = re.compile(rf"{GAP}[×xX]{GAP}(?=[0-9.])")
 _COLON = re.compile(rf"[:∶]|[ {THIN}][:∶][ {THIN}]")
 _STROKE = re.compile("/")
 _ARC = re.compile(rf"{GAP}([0-9]{{1,2}}(?:\.[0-9]+)?){THIN}?(?:(?P<second>″|′′|''|’’|[\"”])|[′'’])")
+_COMPASS = re.compile(rf"{GAP}[NSEW]\b")
 _SPACE = re.compile(SPACE)
 # The units that may follow each other in one value, largest first: 1 h 30 min.
 _SUBDIVISIONS = {"hour": ("minute", 60), "minute": ("second", 60), "foot": ("inch", 12), "pound": ("ounce", 16)}
@@ -47,63 +50,67 @@ class Amounts:
         minus, leading = any_of(language.words("minus")), any_of(units.table.leading)
         self._lead = re.compile(rf"(?:{approximately}{GAP})?(?:(?P<minus>{minus}){SPACE}|{leading}{GAP})?")
 
-    def number(self, text: str, start: int) -> Number | None:
+    def number(self, page: Page, start: int) -> Number | None:
         """A number and the unit that it has to itself."""
-        number = self._numerals.read(text, start) or self._words.read(text, start)
+        number = self._numerals.read(page, start) or self._words.read(page, start)
         if number is not None and number.form is not Form.DOUBTFUL:
-            number.unit = self._units.after(text, number, number.end)
+            number.unit = self._units.after(page, number, number.end)
+            if number.form is Form.WHOLE and page.startswith("10", start):
+                mend(page, number, self._units)
         return number
 
-    def read(self, text: str, number: Number, between: bool) -> Reading:
+    def read(self, page: Page, number: Number, between: bool) -> Reading:
         """The amount that this number opens. After "between", an "and" makes a range."""
         unit = number.unit
         reading = Reading(number.start, unit.end if unit else number.end, "value", [number], unit)
         if unit and (unit.unit.key == "degree" or unit.unit.key in _SUBDIVISIONS):
-            self._subdivide(text, reading, unit)
+            self._subdivide(page, reading, unit)
         # A × that seemed to be the unit may be the first of a size.
         multiplied = unit and unit.end - unit.start == 1 and unit.unit.dimension == "factor"
-        link = None if reading.summed else self._link.match(text, number.end if multiplied else reading.end)
-        link = link or (self._link.match(text, reading.end) if multiplied else None)
+        link = None if reading.summed else self._link.match(page, number.end if multiplied else reading.end)
+        link = link or (self._link.match(page, reading.end) if multiplied else None)
         if link is None:
             return reading
         if link["error"]:
-            self._uncertain(text, reading, link)
+            self._uncertain(page, reading, link)
         elif link["dash"] or link["to"] or (between and link["and"]):
-            self._range(text, reading, link)
+            self._range(page, reading, link)
         elif link["by"]:
-            self._size(text, reading)
+            self._size(page, reading)
         elif link["ratio"]:
-            self._ratio(text, reading, _STROKE if link[0] == "/" else _COLON)
+            self._ratio(page, reading, _STROKE if link[0] == "/" else _COLON)
         elif link["out_of"] or (link["one_in"] and number.value == 1):
-            self._share(text, reading, link)
-        if text[reading.start - 1 : reading.start] == "(" and reading.unit is None:
-            self._bracketed(text, reading)
+            self._share(page, reading, link)
+        if page[reading.start - 1 : reading.start] == "(" and reading.unit is None:
+            self._bracketed(page, reading)
         return reading
 
-    def _subdivide(self, text: str, reading: Reading, unit: Written) -> None:
+    def _subdivide(self, page: Page, reading: Reading, unit: Written) -> None:
         """Take in the 30 min of 1 h 30 min, and the minutes and seconds of an angle."""
         if not reading.numbers[0].value.is_integer():
             return
-        while unit.unit.key in ("degree", "arcminute") and (arc := _ARC.match(text, reading.end)):
+        while unit.unit.key in ("degree", "arcminute") and (arc := _ARC.match(page, reading.end)):
             key = "arcsecond" if arc["second"] else "arcminute"
             if key == unit.unit.key or float(arc[1]) >= 60:
                 return
             unit = Written(arc.end(1), arc.end(), self._units.table.by_key[key])
             reading.numbers.append(Number(*arc.span(1), float(arc[1]), Form.DECIMAL, unit=unit))
             reading.end, reading.summed = arc.end(), True
-        while unit.unit.key in _SUBDIVISIONS and (space := _SPACE.match(text, reading.end)):
+        if reading.summed and (compass := _COMPASS.match(page, reading.end)):
+            reading.end = compass.end()
+        while unit.unit.key in _SUBDIVISIONS and (space := _SPACE.match(page, reading.end)):
             pint, count = _SUBDIVISIONS[unit.unit.key]
-            part = self._numerals.read(text, space.end())
-            gap = part and _SPACE.match(text, part.end)
-            spelled = part and self._units.table.spelled_at(text, gap.end() if gap else part.end)
+            part = self._numerals.read(page, space.end())
+            gap = part and _SPACE.match(page, part.end)
+            spelled = part and self._units.table.spelled_at(page, gap.end() if gap else part.end)
             if not (part and spelled and spelled[0].pint == pint and 0 < part.value < count):
                 return
             unit = part.unit = Written(gap.end() if gap else part.end, spelled[2], spelled[0])
             reading.numbers.append(part)
             reading.end, reading.summed = unit.end, True
 
-    def _uncertain(self, text: str, reading: Reading, link: re.Match[str]) -> None:
-        number, error = reading.numbers[0], self.number(text, link.end())
+    def _uncertain(self, page: Page, reading: Reading, link: re.Match[str]) -> None:
+        number, error = reading.numbers[0], self.number(page, link.end())
         if error is None or error.form is Form.DOUBTFUL or error.value < 0:
             return
         end, own = error.unit.end if error.unit else error.end, reading.unit
@@ -117,36 +124,34 @@ class Amounts:
             reading.unit = error.unit or own
         reading.errors.append(error)
         reading.end = end
-        if link["bracket"] and (closing := _CLOSING.match(text, end)):
+        if link["bracket"] and (closing := _CLOSING.match(page, end)):
             reading.end = closing.end()
-            self._finish(text, reading)
+            self._finish(page, reading)
 
-    def _range(self, text: str, reading: Reading, link: re.Match[str]) -> None:
-        lead = self._lead.match(text, link.end())
-        first, last = reading.numbers[0], self.number(text, lead.end() if lead else link.end())
+    def _range(self, page: Page, reading: Reading, link: re.Match[str]) -> None:
+        lead = self._lead.match(page, link.end())
+        first, last = reading.numbers[0], self.number(page, lead.end() if lead else link.end())
         if last is None or (link["dash"] and first.form is Form.WORDS):
             return
         if lead and lead["minus"]:
             last.value = -last.value
         if link["dash"] and _is_sign(link["dash"], last):
             return
-        if first.unit and last.unit and first.unit.unit.powers != last.unit.unit.powers:
-            return
-        # "3 mm to 4 samples" and "5 ml-1 of" are not ranges, but "from 5 °C to 40" is rare enough.
-        if first.unit and not last.unit:
+        # "Add 3 ml to 4 tubes" and "30 s to 95 °C" are not ranges.
+        if first.unit and not (last.unit and _commensurable(first.unit.unit, last.unit.unit)):
             return
         _share_scale(first, last, not link["dash"])
         reading.kind, reading.unit = "range", last.unit
         reading.numbers.append(last)
         reading.end = last.unit.end if last.unit else last.end
 
-    def _size(self, text: str, reading: Reading) -> None:
+    def _size(self, page: Page, reading: Reading) -> None:
         first = reading.numbers[0]
         sides = [first]
         own = first.unit if first.unit and first.unit.unit.dimension != "factor" else None
         end = own.end if own else first.end
-        while len(sides) < 8 and (by := self._by.match(text, end)) and (side := self.number(text, by.end())):
-            if side.unit and side.unit.unit.dimension == "factor" and _BY.match(text, side.end):
+        while len(sides) < 8 and (by := self._by.match(page, end)) and (side := self.number(page, by.end())):
+            if side.unit and side.unit.unit.dimension == "factor" and _BY.match(page, side.end):
                 side.unit = None
             sides.append(side)
             end = side.unit.end if side.unit else side.end
@@ -156,7 +161,7 @@ class Amounts:
             return
         if unit and len(sides) == dict(unit.unit.powers).get("length"):
             # The sides of 60 × 10 × 3 mm³ are in mm.
-            side_unit = self._units.table.spelled_at(text, unit.start)
+            side_unit = self._units.table.spelled_at(page, unit.start)
             if side_unit is None or side_unit[0].dimension != "length":
                 return
             unit = sides[-1].unit = unit._replace(unit=side_unit[0])
@@ -165,20 +170,20 @@ class Amounts:
         first.unit = own
         reading.kind, reading.numbers, reading.unit, reading.end = "dimensions", sides, unit, end
 
-    def _ratio(self, text: str, reading: Reading, colon: re.Pattern[str]) -> None:
+    def _ratio(self, page: Page, reading: Reading, colon: re.Pattern[str]) -> None:
         if reading.unit:
             return
-        while reading.unit is None and (link := colon.match(text, reading.end)):
-            term = self.number(text, link.end()) if text[link.end() : link.end() + 1] in "0123456789." else None
+        while reading.unit is None and (link := colon.match(page, reading.end)):
+            term = self.number(page, link.end()) if page[link.end() : link.end() + 1] in "0123456789." else None
             if term is None:
                 break
             reading.kind, reading.unit = "ratio", term.unit
             reading.numbers.append(term)
             reading.end = term.unit.end if term.unit else term.end
 
-    def _share(self, text: str, reading: Reading, link: re.Match[str]) -> None:
+    def _share(self, page: Page, reading: Reading, link: re.Match[str]) -> None:
         """3 out of 10, and 1 in 500."""
-        whole = None if reading.unit else self.number(text, link.end())
+        whole = None if reading.unit else self.number(page, link.end())
         if whole is None or whole.value < reading.numbers[0].value or whole.form is Form.DOUBTFUL:
             return
         if (whole.unit and whole.unit.unit.dimension != "count") or (link["one_in"] and 1800 < whole.value < 2100):
@@ -187,27 +192,31 @@ class Amounts:
         reading.numbers.append(whole)
         reading.end = whole.unit.end if whole.unit else whole.end
 
-    def _bracketed(self, text: str, reading: Reading) -> None:
+    def _bracketed(self, page: Page, reading: Reading) -> None:
         """What follows the bracket in (6.1 ± 0.4) × 10³ Pa is shared by all inside it."""
-        closing = _CLOSING.match(text, reading.end)
+        closing = _CLOSING.match(page, reading.end)
         if closing and (reading.errors or reading.kind == "range"):
             inner_end, reading.end = reading.end, closing.end()
-            self._finish(text, reading)
+            self._finish(page, reading)
             if reading.end == closing.end():
                 reading.end = inner_end
             else:
                 reading.start -= 1
 
-    def _finish(self, text: str, reading: Reading) -> None:
+    def _finish(self, page: Page, reading: Reading) -> None:
         if reading.unit:
             return
-        if multiplier := self._numerals.multiplier(text, reading.end):
+        if multiplier := self._numerals.multiplier(page, reading.end):
             for number in (*reading.numbers, *reading.errors):
                 number.multiply(multiplier[0])
                 number.form = Form.POWER
             reading.end = multiplier[1]
-        reading.unit = self._units.after(text, reading.numbers[-1], reading.end)
+        reading.unit = self._units.after(page, reading.numbers[-1], reading.end)
         reading.end = reading.unit.end if reading.unit else reading.end
+
+
+def _commensurable(first: Unit, last: Unit) -> bool:
+    return first == last or (first.dimension == last.dimension != "count" and bool(first.pint and last.pint))
 
 
 def _share_scale(first: Number, last: Number, may_fall: bool) -> None:

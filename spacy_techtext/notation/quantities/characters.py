@@ -1,9 +1,7 @@
-"""The characters of notation, and the one-for-one rewriting that lets regular expressions see the markup."""
+"""The characters of notation, and the parts that its regular expressions share."""
 
 import re
 from collections.abc import Iterable
-
-import numpy as np
 
 HIDDEN = "\x01"
 BLOCK_EDGE = "\x02"
@@ -46,46 +44,11 @@ _VARIANTS = {
     for variant in variants
 }
 _VARIANT = re.compile(f"[{''.join(_VARIANTS)}]")
-_RAISED = str.maketrans("0123456789-–−+./", SUPERSCRIPTS + "⁻⁻⁻⁺˙ᐟ")
-_SUNK = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-_NUMERIC = re.compile(rf"[{DASHES}+]?[0-9./ {THIN}]*")
-_KEPT_RAISED = {"o": "°", "○": "°", "°": "°", "′": "′", "″": "″", "st": "st", "nd": "nd", "rd": "rd", "th": "th"}
 
 
 def standardized(text: str) -> str:
     """The text with one character for each family of look-alikes."""
     return _VARIANT.sub(lambda variant: _VARIANTS[variant[0]], text)
-
-
-def legible(
-    text: str,
-    scripts: Iterable[tuple[int, int, str]],
-    hidden: Iterable[tuple[int, int]],
-    sentence_gaps: list[int],
-    block_gaps: list[int],
-) -> str:
-    """A text of the same length, in which scripts, edges and the stretches to leave alone are characters."""
-    text = standardized(text)
-    pieces, done = [], 0
-    for start, end, style in scripts:
-        if start >= done:
-            pieces += text[done:start], _script(text[start:end], style)
-            done = end
-    pieces.append(text[done:])
-    codes = np.frombuffer(bytearray("".join(pieces), "utf-32-le", "surrogatepass"), "<u4")
-    for start, end in hidden:
-        codes[start:end] = ord(HIDDEN)
-    codes[sentence_gaps] = ord(SENTENCE_EDGE)
-    codes[block_gaps] = ord(BLOCK_EDGE)
-    return codes.tobytes().decode("utf-32-le", "surrogatepass")
-
-
-def _script(content: str, style: str) -> str:
-    if style == "sub":
-        return content.translate(_SUNK) if content.isdigit() or content in "⊙☉⊕" else SUBSCRIPT_LETTER * len(content)
-    if _NUMERIC.fullmatch(content):
-        return content.translate(_RAISED)
-    return _KEPT_RAISED.get(content) or "*" * len(content)
 
 
 def any_of(phrases: Iterable[str], gap: str = SPACE) -> str:

@@ -1,7 +1,7 @@
 """Products, quotients and powers of units: mg/kg/day, W m⁻², J/(mol·K), square metres per second."""
 
 import re
-from collections import Counter
+from collections import defaultdict
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -25,7 +25,7 @@ _POWER = r"(?:[13]/2|[0-2]\.5|[1-6])"
 _EXPONENT = re.compile(
     rf"(?:[ {THIN}]?⁻[ {THIN}]?)?(?:[¹³]ᐟ²|[⁰¹²]˙⁵|[¹²³⁴⁵⁶])(?![{SUPERSCRIPTS}])"
     rf"|(?:\^|\*\*)(?:[-–−+]?(?:[0-2]\.5|[1-6])|\([-–−+]?{_POWER}\)|\{{[-–−+]?{_POWER}\}})(?![0-9])"
-    rf"|(?P<flat>(?:{MINUS}[ {THIN}]?|[-–]){_POWER}|[ {THIN}]{MINUS}[1-3]|[234])(?![.,]?[0-9])"
+    rf"|(?P<flat>[{MINUS}–-][ {THIN}]?{_POWER}|[ {THIN}]{MINUS}[1-3]|[234])(?![.,]?[0-9])"
 )
 _GAP = re.compile(GAP)
 _SPACE_OR_HYPHEN = re.compile(rf"{SPACE}|-")
@@ -67,7 +67,9 @@ class Compounds:
     def rate(self, text: str, position: int, noun: str = "") -> list[Factor]:
         """The factors of a unit that has only a denominator after this place: 25 per mm, 90 stems/ha."""
         factors = self._continued(text, [Factor(counted(noun), noun, 1, position)])
-        return factors if any(factor.unit.dimension != "count" for factor in factors) else []
+        per = next((factor for factor in factors if factor.unit.dimension != "count"), None)
+        # In 300/T and 8/H, the letter is a variable.
+        return factors if per and (len(per.spelling) > 1 or per.spelling in "smhdlLg") else []
 
     def _continued(self, text: str, factors: list[Factor]) -> list[Factor]:
         dividing = False
@@ -108,11 +110,13 @@ class Compounds:
         if power > 0:
             # After other units, a raised digit cites or points to a footnote.
             return unit.key in _FLAT_POWERS or "^" in exponent[0] or "*" in exponent[0] or (not first and power < 3)
-        if first and exponent["flat"]:
-            following = self._table.spelled_at(text, _past_gap(text, exponent.end()))
-            ends_range = following and following[0].dimension == unit.dimension  # 30 min-1 h
-            return not ends_range
-        return True
+        if not (first and exponent["flat"]):
+            return True
+        # In "30 min-1 h" and "68 °C-5 min" the digit has a unit of its own.
+        following = self._table.spelled_at(text, _past_gap(text, exponent.end()))
+        if following is None or following[1] in self._table.doubtful or _EXPONENT.match(text, following[2]):
+            return power >= -3
+        return following[0].dimension not in (unit.dimension, "time")
 
     def _split(self, text: str, position: int, below: bool) -> list[Factor]:
         """Two symbols run together: mWm−2, or the Vs of cm2/Vs."""
@@ -209,12 +213,15 @@ class Compounds:
         return more if more and more[0].power < 0 else []
 
     def _combined(self, factors: tuple[tuple[Unit, float], ...]) -> Unit:
-        powers: Counter[str] = Counter()
+        powers: defaultdict[str, float] = defaultdict(float)
         for unit, power in factors:
-            powers.update({base: count * power for base, count in unit.powers})  # type: ignore[misc]
+            for base, count in unit.powers:
+                powers[base] += count * power
         total = tuple(sorted(power for power in powers.items() if power[1]))
         known = all(unit.pint and unit.key not in _LOGARITHMIC for unit, _ in factors)
         pint = formula((_as_factor(unit), power) for unit, power in factors) if known else None
+        if all(unit.dimension == "count" and unit.pint == "count" for unit, _ in factors):
+            return Unit("", pint, "count", total)
         return Unit("", pint, dimension_name(total, self._table.files.dimensions), total)
 
 

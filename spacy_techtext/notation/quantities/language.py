@@ -29,7 +29,7 @@ class Language:
         self.spaced_thousands: bool = table["spaced_thousands"]
         self.dotted_ordinals: bool = table["dotted_ordinals"]
         self.magnitudes: dict[str, float] = table["magnitudes"]
-        self.money_magnitudes: dict[str, float] = table.get("money_magnitudes", {})
+        self.short_magnitudes: dict[str, float] = table.get("short_magnitudes", {})
         self.denominators: dict[str, int] = table["denominators"]
         self.cardinals: dict[str, float] = table["cardinals"]
         if table.get("closed_compounds"):

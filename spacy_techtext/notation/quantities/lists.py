@@ -1,61 +1,97 @@
 """Lists of amounts: 2, 5 and 10 µg."""
 
+import re
 from collections.abc import Iterator, Sequence
-from enum import Enum, auto
+from typing import NamedTuple
 
+from spacy_techtext.notation.quantities.characters import GAP, LETTER, SPACE, VULGAR_FRACTIONS, any_of
+from spacy_techtext.notation.quantities.language import SIGNS, Language
 from spacy_techtext.notation.quantities.model import Form, Reading
 
 
-class Joint(Enum):
-    COMMA = auto()
-    CONJUNCTION = auto()
-    BOTH = auto()
-    VERSUS = auto()
+class Joint(NamedTuple):
+    """What stands between two amounts."""
+
+    comma: bool
+    conjunction: bool
+    versus: bool
+    comparator: str | None
+    comparator_start: int
+    end: int
 
 
-def groups(amounts: Sequence[Reading], joints: Sequence[Joint]) -> Iterator[Sequence[Reading]]:
-    """Part a run of amounts into lists and single ones. `joints[i]` follows `amounts[i]`."""
+class Joints:
+    def __init__(self, language: Language) -> None:
+        self._comparators = language.comparators
+        conjunction, versus = any_of(language.words("conjunctions")), any_of(language.words("versus"))
+        comparator = any_of(sign for signs in SIGNS.values() for sign in signs)
+        self._pattern = re.compile(
+            rf"-?(?=[, \r\n\u2009])(,)?(?:{SPACE}(?:({conjunction})|({versus})))?(?<=[^ \r\n\u2009]){SPACE}"
+            rf"(?(1)|(?(2)|(?(3)|(?!))))(?:({comparator}){GAP})?(?=[-–−+.0-9{VULGAR_FRACTIONS}]|{LETTER})",
+            re.IGNORECASE,
+        )
+
+    def at(self, text: str, position: int) -> Joint | None:
+        match = self._pattern.match(text, position)
+        if match is None:
+            return None
+        comma, conjunction, versus, sign = match.groups()
+        comparator = self._comparators.get(sign)
+        return Joint(bool(comma), bool(conjunction), bool(versus), comparator, match.start(4), match.end())
+
+
+def groups(amounts: Sequence[Reading], joints: Sequence[Joint]) -> Iterator[tuple[Sequence[Reading], bool]]:
+    """Part a run into lists and single amounts, and say of each whether it contrasts. Joint i follows amount i."""
     start = 0
     while start < len(amounts):
         end, closed = start, False
-        while end < len(joints) and not closed and _belong(amounts[end], amounts[end + 1], joints[end], end == start):
-            closed = joints[end] is not Joint.COMMA
-            end += 1
+        while end < len(joints) and not closed and _belong(amounts[end], amounts[end + 1]):
+            joint = joints[end]
+            if joint.comma and joint.conjunction and end == start:
+                break  # "... was 5, and 10 mm were cut"
+            closed, end = joint.conjunction or joint.versus, end + 1
         if closed or end - start > 1:
-            yield amounts[start : end + 1]
+            yield amounts[start : end + 1], joints[end - 1].versus
         else:
-            yield from ([amount] for amount in amounts[start : end + 1])
+            yield from (([amount], False) for amount in amounts[start : end + 1])
         start = end + 1
 
 
-def _belong(amount: Reading, following: Reading, joint: Joint, first: bool) -> bool:
-    if (joint is Joint.BOTH and first) or (
-        amount.numbers[0].form is Form.WORDS
-        and following.numbers[0].form is not Form.WORDS
-        and not following.numbers[0].value.is_integer()
-    ):
-        return False
+def _belong(amount: Reading, following: Reading) -> bool:
     if amount.unit is None:
         return (amount.kind == "ratio") == (following.kind == "ratio")
-    return following.unit is not None and amount.unit.unit.dimension == following.unit.unit.dimension
+    if following.unit is None:
+        return False
+    own, other = amount.unit.unit, following.unit.unit
+    return own == other or (own.dimension == other.dimension and own.dimension not in ("count", "fraction"))
 
 
-def joined(group: Sequence[Reading], versus: bool) -> Sequence[Reading]:
+def joined(group: Sequence[Reading], contrast: bool) -> Sequence[Reading]:
     """One list; or, where its members are more than plain values, each of them with what they share."""
     last = group[-1]
     shared, scaled = last.unit, last.numbers[-1]
     for amount in reversed(group):
-        if amount.unit is None:
+        if amount.unit is None and scaled.scale != 1:
             for number in (*amount.numbers, *amount.errors):
                 small = number.scale == 1 and number.form is not Form.POWER and number.value < 1000
-                if scaled.scale != 1 and small and number.value * scaled.scale <= 10 * scaled.value:
+                if small and number.value * scaled.scale <= 10 * scaled.value:
                     number.multiply(scaled.scale)
         shared = amount.unit = amount.unit or shared
     plain = all(
         amount.kind == "value" and not amount.summed and amount.numbers[0].uncertainty is None for amount in group
     )
-    if versus or not plain or any(amount.comparator for amount in group[1:]):
+    if contrast or not plain or any(amount.comparator for amount in group[1:]):
         return group
     for amount in group:
         amount.numbers[0].unit = amount.unit
     return [Reading(group[0].start, last.end, "list", [amount.numbers[0] for amount in group], last.unit)]
+
+
+def interval(text: str, low: Reading, high: Reading) -> Reading | None:
+    """The range that two amounts make between square brackets: [0.1, 10]."""
+    numbers = [*low.numbers, *high.numbers]
+    if text[high.end : high.end + 1] != "]" or len(numbers) != 2 or low.errors or high.errors:
+        return None
+    if numbers[0].value >= numbers[1].value or (low.unit and (not high.unit or low.unit.unit != high.unit.unit)):
+        return None
+    return Reading(low.start - 1, high.end + 1, "range", numbers, high.unit)

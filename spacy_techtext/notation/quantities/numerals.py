@@ -29,7 +29,7 @@ _SIGNED = rf"[{DASHES}+]?[0-9]{{1,3}}+(?:\.[0-9]{{1,3}})?"
 _CARET = rf"(?:\^|\*\*)(?:{_SIGNED}|\({_SIGNED}\)|\{{{_SIGNED}\}})"
 _STATED_EXPONENT = rf"[ {THIN}]?(?:{_RAISED}|{_CARET})"
 # What is left of an exponent once the markup is stripped.
-_FLAT_EXPONENT = rf"(?:[ {THIN}]?{MINUS}[ {THIN}]?|{DASH})[0-9]{{1,2}}(?![.,]?[0-9])|[1-9][0-9]?(?![.,]?[0-9])"
+_FLAT_EXPONENT = rf"(?:[ {THIN}]?{MINUS}|{DASH})[ {THIN}]?[0-9]{{1,2}}(?![.,]?[0-9])|[1-9][0-9]?(?![.,]?[0-9])"
 _TIMES_TEN = rf"[×xX*·]{GAP}10(?:(?P<stated>{_STATED_EXPONENT})|(?P<flat>{_FLAT_EXPONENT}))"
 
 _MULTIPLIER = re.compile(rf"{GAP}(?P<bracket>\()?{_TIMES_TEN}(?(bracket)\))")
@@ -57,7 +57,8 @@ class Numerals:
     def __init__(self, language: Language, decimal: str) -> None:
         self._language = language
         self._decimal = decimal
-        magnitudes = any_of(language.magnitudes)
+        abbreviated = rf"(?-i:[kKMB])(?= {any_of(language.words('counted_in_magnitudes'))}\b)"
+        magnitudes = f"{any_of(language.magnitudes)}|{abbreviated}"
         more = rf"[eE(/^*{SUPERSCRIPTS}⁻⁺-]|{GAP}(?:[0-9{VULGAR_FRACTIONS}×xX*·^(⁻]|(?i:{magnitudes}))"
         self._numeral = re.compile(rf"({_SIGN})?({_DIGITS})(?=({more})?)")
         self._magnitude = re.compile(rf"(?:-|{GAP})({magnitudes}){WORD_END}", re.IGNORECASE)
@@ -93,7 +94,8 @@ class Numerals:
             exponent = exponent_of(flat or match["stated"])
             return (power_of_ten(exponent), match.end()) if abs(exponent) <= MAX_EXPONENT else None
         if match := self._magnitude.match(text, position):
-            scale = self._language.magnitudes.get(match[1].lower())
+            word = match[1].lower()
+            scale = self._language.magnitudes.get(word) or self._language.short_magnitudes.get(word)
             return (scale, match.end()) if scale else None
         return None
 

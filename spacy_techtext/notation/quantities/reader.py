@@ -1,39 +1,28 @@
 """The quantities of a text."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 from spacy_techtext.common.datafiles import DataFile
 from spacy_techtext.common.errors import InputError
 from spacy_techtext.notation.quantities.amounts import Amounts
-from spacy_techtext.notation.quantities.characters import (
-    DASHES,
-    GAP,
-    LETTER,
-    MINUS,
-    SPACE,
-    SUBSCRIPT_LETTER,
-    THIN,
-    VULGAR_FRACTIONS,
-    any_of,
-)
-from spacy_techtext.notation.quantities.flattened import Flattened
+from spacy_techtext.notation.quantities.characters import DASHES, EDGES, MINUS, THIN, VULGAR_FRACTIONS
 from spacy_techtext.notation.quantities.language import known_language, language_of
-from spacy_techtext.notation.quantities.lists import Joint, groups, joined
+from spacy_techtext.notation.quantities.lists import Joint, Joints, groups, interval, joined
 from spacy_techtext.notation.quantities.lookalikes import Lookalikes
-from spacy_techtext.notation.quantities.model import Form, Reading
+from spacy_techtext.notation.quantities.model import Reading
 from spacy_techtext.notation.quantities.modifiers import Modifiers
 from spacy_techtext.notation.quantities.number_words import NumberWords
 from spacy_techtext.notation.quantities.numerals import Numerals
-from spacy_techtext.notation.quantities.surroundings import Previous, previous
+from spacy_techtext.notation.quantities.page import Page, Previous
 from spacy_techtext.notation.quantities.unit_table import UnitTable, shipped_table
 from spacy_techtext.notation.quantities.units import Units
 
-# Digits that do not go on from a name, though they may from "pH". The first class lets the search skip ahead fast.
-_FIRST_DIGIT = re.compile(
-    rf"[0-9{VULGAR_FRACTIONS}](?:(?<![\w{SUBSCRIPT_LETTER}].)(?<![\w][.,].)|(?<=pH.)|(?<=[^\W\d][^\W\d],.))"
-)
-_OPENS_SIGN = frozenset(f" {THIN}\t\r\n\x02\x03([{{=<>≤≥⩽⩾≲≳~∼≈≃,;:")
+# A digit that does not go on from a name, though it may from "pH" or from a word and its comma.
+# The class comes first so that the search can skip ahead at full speed.
+_FIRST_DIGIT = re.compile(rf"[0-9{VULGAR_FRACTIONS}](?:(?<!\w.)(?<!\w[.,].)|(?<=pH.)|(?<=[a-z]{{3}},.))")
+_OPENS_SIGN = frozenset(f' {THIN}\t\r\n{EDGES}([{{=<>≤≥⩽⩾≲≳~∼≈≃,;:"“')
+_MAY_PRECEDE = frozenset(f".+{DASHES}")
 
 
 class QuantityReader:
@@ -42,81 +31,90 @@ class QuantityReader:
             raise InputError(f'the setting decimal must be ".", "," or null, not {decimal!r}')
         lang, unit_files = known_language(lang), list(unit_files)
         language = language_of(lang)
-        self._units = Units(UnitTable(lang, unit_files) if unit_files else shipped_table(lang))
+        units = Units(UnitTable(lang, unit_files) if unit_files else shipped_table(lang))
         self._words = NumberWords(language)
-        self._amounts = Amounts(language, Numerals(language, decimal or language.decimal), self._words, self._units)
-        self._modifiers = Modifiers(language, self._units)
+        self._amounts = Amounts(language, Numerals(language, decimal or language.decimal), self._words, units)
+        self._modifiers = Modifiers(language, units)
         self._lookalikes = Lookalikes(language)
-        self._between = language.words("between")
-        conjunction, versus = any_of(language.words("conjunctions")), any_of(language.words("versus"))
-        comparator = any_of(phrase for phrase in language.comparators if len(phrase) < 3 and not phrase[0].isalpha())
-        self._joint = re.compile(
-            rf"-?(?:(?P<BOTH>,{SPACE}{conjunction})|(?P<COMMA>,)|{SPACE}(?:(?P<CONJUNCTION>{conjunction})"
-            rf"|(?P<VERSUS>{versus}))){SPACE}(?:(?P<comparator>{comparator}){GAP})?(?=[-–−+.0-9{VULGAR_FRACTIONS}]|{LETTER})",
-            re.IGNORECASE,
-        )
-        self._comparators = language.comparators
+        self._joints = Joints(language)
         self.first_words = self._words.first_words
 
-    def read(self, text: str, word_starts: Iterable[int]) -> Iterator[Reading]:
-        """The quantities of a `legible` text in which `first_words` start at these places."""
-        starts = [digit.start() for digit in _FIRST_DIGIT.finditer(text)]
-        starts += (self._words.opening(text, start) for start in word_starts)
-        backwards, flattened, done = text[::-1], Flattened(text, self._units), 0
+    def read(self, page: Page, word_starts: Iterable[int]) -> list[Reading]:
+        """The quantities of a page on which `first_words` start at these places."""
+        starts = [digit.start() for digit in _FIRST_DIGIT.finditer(page)]
+        starts += (self._words.opening(page, start) for start in word_starts)
+        readings: list[Reading] = []
+        done = 0
         for start in sorted(starts):
             if start < done:
                 continue
-            start = max(_with_sign(text, start), done)
-            before = previous(backwards, start)
-            between = before.word.lower() in self._between or self._modifiers.is_between(backwards, before, start)
-            amounts, joints = self._run(text, start, between, flattened)
-            if not amounts:
+            if page[start - 1] in _MAY_PRECEDE or page[start - 2 : start - 1] == MINUS:
+                start = max(_with_sign(page, start), done)
+            before = Previous(page, start)
+            if code_end := self._lookalikes.code_end(page, before, start):
+                done = code_end
                 continue
-            floor, done = done, amounts[-1].end
-            for reading in self._judged(text, backwards, before, amounts, joints, floor):
-                done = max(done, reading.end)
-                yield reading
+            amounts, joints = self._run(page, start, self._modifiers.is_between(page, before, start))
+            if joints:
+                self._judge_run(page, before, amounts, joints, done, readings)
+            elif amounts and not self._lookalikes.names(page, before, amounts[0]):
+                self._judge(page, before, amounts[0], done, readings)
+            done = max(amounts[-1].end if amounts else done, readings[-1].end if readings else 0)
+        return readings
 
-    def _run(self, text: str, start: int, between: bool, flattened: Flattened) -> tuple[list[Reading], list[Joint]]:
+    def _run(self, page: Page, start: int, between: bool) -> tuple[list[Reading], list[Joint]]:
         """The amounts that follow each other from here with only commas and conjunctions between them."""
         amounts: list[Reading] = []
         joints: list[Joint] = []
         joint = None
-        while number := self._amounts.number(text, start):
-            if number.form is Form.WHOLE and text.startswith("10", start):
-                flattened.mend(number)
-            amount = self._amounts.read(text, number, between and not amounts)
+        while number := self._amounts.number(page, start):
+            amount = self._amounts.read(page, number, between and not amounts)
             if joint:
-                joints.append(next(kind for kind in Joint if joint[kind.name]))
-                if joint["comparator"]:
-                    amount.comparator, amount.start = self._comparators[joint["comparator"]], joint.start("comparator")
+                joints.append(joint)
+                if joint.comparator:
+                    amount.comparator, amount.start = joint.comparator, joint.comparator_start
             amounts.append(amount)
-            joint = self._joint.match(text, amount.end)
+            joint = self._joints.at(page, amount.end)
             if joint is None:
                 break
-            start = joint.end()
+            start = joint.end
         return amounts, joints
 
-    def _judged(
-        self, text: str, backwards: str, before: Previous, amounts: list[Reading], joints: list[Joint], floor: int
-    ) -> Iterator[Reading]:
-        versus = {amounts[index + 1].start for index, joint in enumerate(joints) if joint is Joint.VERSUS}
-        named = self._lookalikes.names(before, amounts[0])
-        for group in groups(amounts, joints) if joints else [amounts]:
-            if named and not (len(group) > 1 and group[-1].unit and before.word.endswith("s")):
-                # "On day 3, 5 and 10 mg": only the first belongs to the label.
-                unit = group[-1].unit
-                group = group[1:] if unit and unit.unit.dimension != "count" else []
-            named = False
-            for reading in self._readings(text, group, versus):
-                near = before if reading.start == amounts[0].start else previous(backwards, reading.start)
-                self._modifiers.apply(text, backwards, near, reading, floor)
-                if not self._lookalikes.rejects(text, backwards, near, reading):
-                    floor = reading.end
-                    yield reading
+    def _judge_run(
+        self,
+        page: Page,
+        before: Previous,
+        amounts: list[Reading],
+        joints: list[Joint],
+        floor: int,
+        readings: list[Reading],
+    ) -> None:
+        if before.word == "[" and before.glued and len(amounts) == 2 and (whole := interval(page, *amounts)):
+            self._judge(page, Previous(page, whole.start), whole, floor, readings)
+            return
+        named = self._lookalikes.names(page, before, amounts[0])
+        # "Chromosomes 1, 2" and "f(1, 2)" name both, but "in Table 2, 15 samples" only the first.
+        names_many = before.word.endswith(("s", "s.", "("))
+        for group, contrast in groups(amounts, joints):
+            if named:
+                group, named = _unnamed(group, names_many), names_many and group[-1].unit is None
+            for reading in joined(group, contrast) if len(group) > 1 else group:
+                floor = max(floor, readings[-1].end if readings else 0)
+                near = before if reading.start == amounts[0].start else Previous(page, reading.start)
+                self._judge(page, near, reading, floor, readings)
 
-    def _readings(self, text: str, group: Sequence[Reading], versus: set[int]) -> Sequence[Reading]:
-        return joined(group, group[-1].start in versus) if len(group) > 1 else group
+    def _judge(self, page: Page, before: Previous, reading: Reading, floor: int, readings: list[Reading]) -> None:
+        self._modifiers.apply(page, before, reading, floor)
+        if not self._lookalikes.rejects(page, before, reading):
+            readings.append(reading)
+
+
+def _unnamed(group: Sequence[Reading], names_many: bool) -> Sequence[Reading]:
+    """What a label leaves of a list: all of "samples 2, 4 and 6 h later", and the doses of "day 3, 5 and 10 mg"."""
+    unit = group[-1].unit
+    if unit is None or unit.unit.dimension == "count":
+        return []
+    return group if names_many else group[1:]
 
 
 def _with_sign(text: str, start: int) -> int:
@@ -124,6 +122,8 @@ def _with_sign(text: str, start: int) -> int:
     if start and text[start - 1] == "." and (start == 1 or text[start - 2] in _OPENS_SIGN or text[start - 2] in DASHES):
         start -= 1
     mark = text[start - 1] if start else " "
+    if text[start].isalpha():
+        return start
     if mark in DASHES or mark == "+":
         return start - 1 if start == 1 or text[start - 2] in _OPENS_SIGN else start
     if start > 1 and text[start - 2] == MINUS and mark in f" {THIN}":

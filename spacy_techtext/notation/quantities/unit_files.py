@@ -11,7 +11,7 @@ from spacy_techtext.notation.quantities.characters import standardized
 from spacy_techtext.notation.quantities.model import Powers
 
 WORD_LISTS = (
-    *("doubtful", "apart", "nuclides", "substances", "products", "run_together"),
+    *("doubtful", "never", "apart", "nuclides", "substances", "products", "run_together"),
     *("per", "witnesses", "counted", "shared_by"),
 )
 _OUR_TABLES = ("prefixes", "prefix_names", "dimensions", "powers_before", "powers_after")

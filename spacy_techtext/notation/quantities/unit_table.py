@@ -31,6 +31,9 @@ class UnitTable:
             self.names |= dict.fromkeys(map(str.lower, definition.names), unit)
             self.leading |= dict.fromkeys(definition.leading, unit)
         self.symbols |= {symbol: self.by_key[key] for symbol, key in files.claimed.items()}
+        rare = {
+            symbol: unit for symbol, unit in rare.items() if symbol not in files.words["never"] - files.senses.keys()
+        }
         self.doubtful |= rare.keys() - self.symbols.keys()
         self.symbols = rare | self.symbols
         self._long_symbols = _by_first_piece(self.symbols)

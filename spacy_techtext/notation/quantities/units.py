@@ -24,6 +24,7 @@ class Units:
         words = table.files.words
         self._apart, self._nuclides, self._senses = words["apart"], words["nuclides"], table.files.senses
         self._openings = table.name_openings | {word.rstrip(".") for word in table.files.tables["powers_before"]}
+        self._singulars = {noun for noun in words["counted"] if noun + "s" in table.names or noun + "r" in table.names}
         self._per = {word.rstrip(".") for word in words["per"]} | {"/"}
         goes_on = rf"[-–−⁻/^]|{SPACE}(?:{any_of(words['per'])} |{LETTER}++[-−⁻^])"
         self._next = re.compile(rf"(-(?={LETTER})|{GAP})({LETTER}++|[^\s\w,.;:()])(?=({goes_on})?)")
@@ -73,8 +74,10 @@ class Units:
                 *factors[1:],
             ]
         elif first.spelling in self.table.doubtful and len(factors) == 1 and first.power < 0:
-            # a−1 is "per year"; B-1 and in-2 are not units.
-            return self._combined(factors) if first.spelling == "a" else None
+            # a−1 is "per year"; B-1 and 10a-4 are not units.
+            return self._combined(factors) if first.spelling == "a" and number.form is not Form.WHOLE else None
+        elif len(factors) > 1 and first.spelling == factors[1].spelling and first.spelling in "ACGT":
+            return None  # 152T/T is a genotype.
         elif first.unit.dimension == "factor" and len(first.spelling) == 1 and _FACTOR_FOLLOWS.match(text, first.end):
             return None
         return self._combined(factors)
@@ -91,6 +94,8 @@ class Units:
                 return self.table.by_key.get(sense.unit)
         if spelling in self.table.doubtful:
             return unit if self._witnessed(text, number, link, factor) else None
+        if unit.dimension == "count" and link != "-" and number.value != 1 and spelling in self._singulars:
+            return None  # "25 cell lines" counts lines.
         if len(spelling) == 1 and spelling.isalpha():
             if not link and number.form is Form.WHOLE and spelling in self._apart:
                 return None
