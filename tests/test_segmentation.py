@@ -43,6 +43,10 @@ def test_tokens(fast, parted):
     [
         ("in alloys<sup>3,4</sup>", ["in", "alloys", "3", ",", "4"]),
         ('in p53<xref ref-type="bibr" rid="r">12</xref>', ["in", "p53", "12"]),
+        (
+            "seen in alloys3,4 and steels5–7.",
+            ["seen", "in", "alloys", "3", ",", "4", "and", "steels", "5", "–", "7", "."],
+        ),
         ("since 1998<sup>7</sup>", ["since", "1998", "7"]),
         ("we use it<sup>7</sup>", ["we", "use", "it", "7"]),
         ("5 cm<sup>2</sup> of <sup>13</sup>C", ["5", "cm2", "of", "13C"]),

@@ -17,6 +17,7 @@ from spacy_techtext.common.errors import InputError
 from spacy_techtext.components.base import Saved
 from spacy_techtext.markup.dialects import Dialects, shipped_dialects
 from spacy_techtext.markup.reader import Limits, Reader
+from spacy_techtext.notation.citations.fused import fused_citations
 from spacy_techtext.segmentation.cuts import markup_cuts
 from spacy_techtext.segmentation.language import FOLDER, LanguageData
 from spacy_techtext.segmentation.tokens import TokenSplitter
@@ -48,7 +49,9 @@ class Tokenizer(Saved):
         """Read plain text or markup. `format` overrules the guess."""
         text, structure, source_map = self._reader.read(source, format)
         _refuse_surrogates(source)
-        cuts = markup_cuts(text, structure.marks, structure.styles, self._language.words["short_words"])
+        cuts = list(markup_cuts(text, structure.marks, structure.styles, self._language.words["short_words"]))
+        if not structure.styles:
+            cuts += fused_citations(text)
         words, spaces = self._splitter.split(text, cuts)
         doc = Doc(self.vocab, words, cast(list[bool], spaces))  # Any sequence will do.
         view = remember_view(doc, text, words)
