@@ -125,7 +125,7 @@ class Patterns(Component[store.Outcome | None]):
         stages = [stage for stage in stages if stage.name not in earlier.stages]
         grammar = book.grammar(stages)
         symbols = symbols_of(doc, grammar, grammar.features - OWN_FEATURES)
-        sheet = Sheet(grammar, hierarchy, symbols, find_concepts(doc, hierarchy), sentences)
+        sheet = Sheet(grammar, hierarchy, content_of(doc).words, symbols, find_concepts(doc, hierarchy), sentences)
         for finding in earlier.findings:
             sheet.apply(finding)
         dropped = run_stages(book, sheet, earlier.irrelevant, observe)
@@ -137,7 +137,7 @@ class Patterns(Component[store.Outcome | None]):
             finished=len(done) == len(book.stages),
             findings=sheet.findings[len(earlier.findings) :],
             segments=sheet.segments(),
-            frames=frames_of(drafts, content_of(doc).words, hierarchy, book.customs),
+            frames=frames_of(drafts, sheet.words, hierarchy, book.customs),
             concepts=sheet.concepts,
             dropped=[sentences[number] for number in sorted(dropped)],
         )

@@ -94,7 +94,7 @@ def _publish(data: dict[str, Any], runs: list[Mapping[str, Any]]) -> None:
     """Gather the results of all instances under the keys that getters and other components read."""
     findings = [finding for run in runs for finding in run["findings"]]
     data["irrelevant"] = sorted(start for run in runs for start in run["irrelevant"])
-    data["topics"] = list(dict.fromkeys(finding[3] for finding in findings if finding[0] == "topic"))
+    data["topics"] = list(dict.fromkeys(f[3] for f in findings if f[0] == "topic" and not is_private(f[3])))
     data["brackets"] = sorted([f[1], f[2], f[3]] for f in findings if f[0] == "bracket")
     data["hidden"] = sorted([f[1], f[2]] for f in findings if f[0] == "hide")
     data["supplied"] = sorted(

@@ -21,9 +21,9 @@ class _Signature(NamedTuple):
 
 
 SIGNATURES = {
-    "keep": _Signature("keep or keep(reach=1)", options=["reach"], takes_capture=False),
+    "keep": _Signature("keep, keep(reach=1) or keep(first=1)", options=["reach", "first"], takes_capture=False),
     "drop": _Signature("drop", takes_capture=False),
-    "topic": _Signature("topic(name)", 1, takes_capture=False),
+    "topic": _Signature("topic(name) or topic(name, within=2)", 1, ["within"], takes_capture=False),
     "segment": _Signature("segment(LABEL) or segment(LABEL, capture)", 1),
     "concept": _Signature("concept(name) or concept(name, capture)", 1),
     "tag": _Signature("tag(TAG) or tag(TAG, capture)", 1),
@@ -32,7 +32,7 @@ SIGNATURES = {
     "supply": _Signature('supply("word", capture, tag=TAG)', 1, ["tag"]),
     "frame": _Signature("frame(type) or frame(kind_of=concept)", 1, None, takes_capture=False),
     "pivot": _Signature("pivot(capture)"),
-    "fill": _Signature("fill, fill(role) or fill(role, capture)", 1, ["frame", "to", "reach", "each"]),
+    "fill": _Signature("fill, fill(role) or fill(role, capture)", 1, ["frame", "to", "reach", "each", "full"]),
     "set": _Signature("set(name=value) or set(capture, name=value)", options=None),
     "negate": _Signature("negate or negate(capture)"),
     "hedge": _Signature("hedge or hedge(capture)"),
@@ -115,5 +115,7 @@ def _check_options(rule: Rule, action: Action, allowed: Collection[str] | None) 
             raise rule.error(f"{action.name} has no option {name}; it takes {', '.join(allowed) or 'none'}")
         if name == "to" and value not in _DIRECTIONS:
             raise rule.error(f"to is {' or '.join(_DIRECTIONS)}, not {value}")
-        if name == "reach" and not (value.isdecimal() and len(value) < 5 and int(value) <= _MAX_REACH):
-            raise rule.error(f"reach is a number of sentences from 0 to {_MAX_REACH}, not {value}")
+        if name in ("reach", "first", "within") and not (
+            value.isdecimal() and len(value) < 5 and int(value) <= _MAX_REACH
+        ):
+            raise rule.error(f"{name} is a number of sentences from 0 to {_MAX_REACH}, not {value}")

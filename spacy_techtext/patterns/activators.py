@@ -4,12 +4,15 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import combinations
 from operator import attrgetter
 
 from spacy_techtext.patterns.findings import SCOPES, Finding, Range
 from spacy_techtext.patterns.sheet import Sheet
 
 _PIVOT = attrgetter("pivot")
+_RECENT = 50  # Enough to credit a second rule with a filler, without a search that grows with the sentence.
+_LONGEST_NAME = 8
 
 
 @dataclass(eq=False, slots=True)
@@ -37,15 +40,13 @@ class Draft:
         return True
 
 
-_RECENT = 50  # Enough to credit a second rule with a filler, without a search that grows with the sentence.
-
-
 class Activators:
     def __init__(self, sheet: Sheet, irrelevant: Iterable[int]) -> None:
         self._sheet = sheet
         self._shifts = sorted(finding.start for finding in sheet.findings if finding.action == "shift")
         self._by_word: dict[int, list[Draft]] = defaultdict(list)
         self._by_kind: dict[str | None, list[Draft]] = {}
+        self._names: dict[str, dict[tuple[str, ...], Range]] = {}
         self.drafts: list[Draft] = []
         for finding in sheet.findings:
             if finding.action == "frame":
@@ -57,7 +58,7 @@ class Activators:
         for finding in sheet.findings:
             if finding.action == "fill":
                 for draft in self._owners(finding):
-                    if draft.fill(finding.label, (finding.start, finding.end)):
+                    if draft.fill(finding.label, self._words_of(finding)):
                         draft.rules[finding.rule] = None
         skipped = set(irrelevant)
         self.drafts = [draft for draft in self.drafts if "cancel" not in draft.marks and draft.sentence not in skipped]
@@ -84,6 +85,15 @@ class Activators:
                 draft.attributes.update(scope.options)
             else:
                 draft.marks.add(scope.action)
+
+    def _words_of(self, filler: Finding) -> Range:
+        label, own = filler.options.get("full"), (filler.start, filler.end)
+        if label is None:
+            return own
+        if label not in self._names:
+            self._names[label] = _by_short_form(self._sheet, label)
+        full = self._names[label].get(_folded(self._sheet.words[filler.start : filler.end]), own)
+        return full if full[1] - full[0] > filler.end - filler.start else own
 
     def _owners(self, filler: Finding) -> list[Draft]:
         kind = filler.options.get("frame")
@@ -112,3 +122,18 @@ class Activators:
 
     def _part(self, word: int) -> int:
         return self._sheet.sentence_of(word) + bisect_right(self._shifts, word)
+
+
+def _by_short_form(sheet: Sheet, label: str) -> dict[tuple[str, ...], Range]:
+    """The first of the longest segments that holds each run of words."""
+    names = [(s.start, s.end) for s in sheet.segments() if s.label == label and s.end - s.start <= _LONGEST_NAME]
+    found: dict[tuple[str, ...], Range] = {}
+    for start, end in sorted(names, key=lambda name: name[0] - name[1]):
+        words = _folded(sheet.words[start:end])
+        for first, last in combinations(range(len(words) + 1), 2):
+            found.setdefault(words[first:last], (start, end))
+    return found
+
+
+def _folded(words: Iterable[str]) -> tuple[str, ...]:
+    return tuple(map(str.casefold, words))

@@ -77,7 +77,7 @@ class Referee:
         if label := step.options.get("each"):
             fillers = [inner for outer in fillers for inner in self._sheet.segments_within(label, *outer)]
         for anchor, kind in anchors:
-            options = {"frame": kind} if kind else step.options
+            options = {**step.options, "frame": kind} if kind else step.options
             self.findings += [
                 Finding("fill", *filler, step.label, match.rule.name, options, anchor) for filler in fillers
             ]
@@ -85,6 +85,8 @@ class Referee:
     def _mark(self, match: Match, step: Step) -> None:
         heads = self.ranges(match, HEAD) if step.action == "segment" and HEAD in match.rule.captures else []
         for start, end in self.ranges(match, step.capture):
+            if step.action == "topic" and self._sheet.sentence_of(start) >= float(step.options.get("within", "inf")):
+                return
             claimed = start + 1 if step.action == "supply" else end
             if step.action not in _CONTESTED or self._claim(step.action, start, claimed, match):
                 head = next((head for head in heads if start < head[1] <= end), None)

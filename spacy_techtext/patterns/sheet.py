@@ -26,6 +26,7 @@ class Sheet:
         self,
         grammar: Grammar,
         hierarchy: Hierarchy,
+        words: Sequence[str],
         symbols: list[int],
         concepts: list[Concepts],
         sentences: list[Range],
@@ -35,6 +36,7 @@ class Sheet:
             symbols = list(map(or_, symbols, map(grammar.masks["concept"].__getitem__, concepts)))
         self.grammar = grammar
         self.hierarchy = hierarchy
+        self.words = words
         self.concepts = concepts
         self.sentences = sentences
         self.findings: list[Finding] = []

@@ -1,5 +1,6 @@
 """Run stages of rules over a document, one after another."""
 
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
 from operator import attrgetter
 from typing import NamedTuple
@@ -63,12 +64,15 @@ def _report(stage: Stage, matches: list[Match], referee: Referee, observe: Obser
 def _dropped(sheet: Sheet, verdicts: Iterable[Finding], live: list[int], must_be_kept: bool) -> set[int]:
     kept: set[int] = set()
     dropped = set()
+    matched: dict[str, set[int]] = defaultdict(set)
     for finding in verdicts:
         number = sheet.sentence_of(finding.start)
         if finding.action == "drop":
             dropped.add(number)
         elif finding.action == "keep":
-            kept.update(range(number, number + 1 + int(finding.options.get("reach", 0))))
+            matched[finding.rule].add(number)
+            if "first" not in finding.options or len(matched[finding.rule]) <= int(finding.options["first"]):
+                kept.update(range(number, number + 1 + int(finding.options.get("reach", 0))))
         elif finding.action == "frame":
             kept.add(number)
     return dropped.union(set(live) - kept) if must_be_kept else dropped
