@@ -19,7 +19,9 @@ _QUANTITY = pa.struct(
         "unit": _TEXT,
         "unit_text": _TEXT,
         "dimension": _TEXT,
+        "symbol": _TEXT,
         "si_values": _NUMBERS,
+        "si_uncertainty": _NUMBER,
         "si_unit": _TEXT,
     }
 )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -15,7 +16,6 @@ from spacy_techtext.annotations.terms import get_entry
 from spacy_techtext.annotations.view import view_of
 
 Row = dict[str, Any]
-_to_si = lru_cache(maxsize=4096)(Quantity.to_si)  # Pint is slow, and "37 °C" comes again and again.
 
 
 def text_of(span: Span) -> str:
@@ -25,7 +25,7 @@ def text_of(span: Span) -> str:
 def quantity(span: Span) -> Row | None:
     if not (found := get_quantity(span)):
         return None
-    si_values, si_unit = _to_si(found) or (None, None)
+    si_values, si_uncertainty, si_unit = _in_si(found)
     return {
         "kind": found.kind,
         "values": _numbers(found.values),
@@ -34,9 +34,21 @@ def quantity(span: Span) -> Row | None:
         "unit": found.unit,
         "unit_text": found.unit_text,
         "dimension": found.dimension,
+        "symbol": found.symbol,
         "si_values": None if si_values is None else _numbers(si_values),
+        "si_uncertainty": _number(si_uncertainty),
         "si_unit": si_unit,
     }
+
+
+@lru_cache(maxsize=4096)  # Pint is slow, and "37 °C" comes again and again.
+def _in_si(found: Quantity) -> tuple[tuple[float, ...] | None, float | None, str | None]:
+    values, unit = found.to_si() or (None, None)
+    if not values or found.uncertainty is None:
+        return values, None, unit
+    # An uncertainty is a difference: 1 °C is 1 K.
+    shifted = replace(found, values=(found.values[0] + found.uncertainty,)).to_si()
+    return values, float(f"{shifted[0][0] - values[0]:.9g}") if shifted else None, unit
 
 
 def _entry(span: Span) -> Row | None:

@@ -8,6 +8,17 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _JOINERS = {"range": " to ", "ratio": " : ", "dimensions": " × "}
 _COMPARATORS = {"<=": "≤", ">=": "≥", "~": "≈"}
 _POWER = re.compile(r" ?\*\* ?(-?\d+)(?![\d.])")
+_UNIT_NAME = re.compile("[a-z_]+")
+_SI_SYMBOLS = {
+    "meter": "m",
+    "kilogram": "kg",
+    "second": "s",
+    "ampere": "A",
+    "kelvin": "K",
+    "mole": "mol",
+    "candela": "cd",
+    "radian": "rad",
+}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -23,7 +34,8 @@ def counted(count: int, singular: str, plural: str = "") -> str:
 def describe_span(row: Row) -> str:
     """What a row of `spans` means."""
     if quantity := row["quantity"]:
-        return " = ".join(filter(None, (describe_quantity(quantity), describe_si(quantity))))
+        in_si = describe_si(quantity)
+        return describe_quantity(quantity) + (f" ({in_si})" if in_si else "")
     if citation := row["citation"]:
         remarks = [citation["locator"], "as a noun" if citation["role"] == "nominal" else None]
         return ", ".join(filter(None, [_links(citation), *remarks]))
@@ -35,21 +47,16 @@ def describe_span(row: Row) -> str:
 
 
 def describe_quantity(quantity: Row) -> str:
-    comparator, uncertainty = quantity["comparator"], quantity["uncertainty"]
-    parts = [
-        _COMPARATORS.get(comparator, comparator),
-        _values(quantity["kind"], quantity["values"]),
-        None if uncertainty is None else f"± {_number(uncertainty)}",
-        _unit(quantity["unit"]) or quantity["unit_text"],
-    ]
-    return " ".join(filter(None, parts))
+    unit = _unit(quantity["unit"]).replace("_", " ") or quantity["unit_text"]
+    return _measure(quantity, quantity["values"], quantity["uncertainty"], unit)
 
 
 def describe_si(quantity: Row) -> str:
     """Empty where the SI form says nothing new."""
-    if quantity["si_values"] in (None, quantity["values"]) and quantity["si_unit"] in (None, "", quantity["unit"]):
+    if quantity["si_values"] is None or quantity["si_unit"] == quantity["unit"]:
         return ""
-    return f"{_values(quantity['kind'], quantity['si_values'] or [])} {_unit(quantity['si_unit'])}".strip()
+    unit = _UNIT_NAME.sub(lambda name: _SI_SYMBOLS.get(name[0], name[0]), _unit(quantity["si_unit"]))
+    return _measure(quantity, quantity["si_values"], quantity["si_uncertainty"], unit)
 
 
 def describe_frame(row: Row) -> str:
@@ -66,12 +73,21 @@ def _links(value: Row) -> str:
     return " → ".join(filter(None, (", ".join(value["keys"]), ", ".join(value["targets"]))))
 
 
-def _values(kind: str, values: list[float | None]) -> str:
-    return _JOINERS.get(kind, ", ").join(map(_number, values))
+def _measure(quantity: Row, values: list[float | None], uncertainty: float | None, unit: str | None) -> str:
+    parts = [
+        _COMPARATORS.get(quantity["comparator"], quantity["comparator"]),
+        _JOINERS.get(quantity["kind"], ", ").join(map(_number, values)),
+        None if uncertainty is None else f"± {_number(uncertainty)}",
+        unit,
+    ]
+    return " ".join(filter(None, parts))
 
 
 def _number(value: float | None) -> str:
-    return "?" if value is None else f"{value:.10g}"
+    if value is None:
+        return "?"
+    digits, _, exponent = f"{value:.9g}".partition("e")
+    return f"{digits}×10{str(int(exponent)).translate(_RAISED)}" if exponent else digits
 
 
 def _unit(expression: str | None) -> str:

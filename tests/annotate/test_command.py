@@ -72,6 +72,13 @@ def test_a_lexicon_is_added_to_a_stage_that_has_run(annotate):
     assert "flagellar motor PART" in " ".join(annotate("done.spacy --lexicon terms.csv").out.split())
 
 
+@pytest.mark.parametrize("preset", ["fast", "science"])
+def test_rules_are_added_with_their_component_if_need_be(annotate, preset):
+    Path("mine.rules").write_text('rule stall: part="motor" pivot="stalls" => frame(stall)\n')
+    frames = json.loads(annotate("article.xml --rules mine.rules --to jsonl", preset=preset).out)["frames"]
+    assert [frame["text"] for frame in frames if frame["type"] == "stall"] == ["motor stalls"]
+
+
 def test_a_saved_pipeline(annotate):
     nlp = spacy_techtext.load("fast")
     nlp.get_pipe("techtext_lexicon").add_entries([{"form": "osmotic stress", "category": "STRESS"}])

@@ -38,7 +38,7 @@ def test_conllu_numbers_a_parse_without_its_white_space():
 
 def test_summary_counts_each_layer_and_shows_values(fast):
     lines = to_summary(fast("It took 2 min, 2 min more, and " + ", then ".join(f"{n} kg" for n in range(10))), "a")
-    assert "Quantities (12)\n  2 min  2 minute = 120 second  ×2\n" in lines
+    assert "Quantities (12)\n  2 min  2 minute (120 s)  ×2\n" in lines
     assert lines.endswith("  and 3 more\n")
 
 

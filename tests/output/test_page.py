@@ -95,7 +95,7 @@ def test_pointing_or_focusing_shows_the_value(show, article):
     page = show(to_html(article))
     tip = page.get_by_role("tooltip")
     page.locator("[data-layer=quantities]", has_text="37 °C").hover()
-    assert "310.15 kelvin" in tip.inner_text()
+    assert "310.15 K" in tip.inner_text()
     page.keyboard.press("Escape")
     assert not tip.is_visible()
     page.mouse.move(0, 0)

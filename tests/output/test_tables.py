@@ -45,6 +45,11 @@ def test_a_quantity_has_its_place_and_its_value_in_si_units(article):
     assert (row["quantity"]["si_values"], row["quantity"]["si_unit"]) == ([pytest.approx(310.15)], "kelvin")
 
 
+@pytest.mark.parametrize(("text", "expected"), [("20 ± 2 °C", 2), ("24.1 ± 1.3 mm", 0.0013), ("24 mm", None)])
+def test_an_uncertainty_in_si_units(fast, text, expected):
+    assert span_row(to_records(fast(f"It was {text}.")), "quantities", text)["quantity"]["si_uncertainty"] == expected
+
+
 def test_values_of_the_other_layers(article):
     record = to_records(article)
     assert span_row(record, "citations", "[1–3]")["citation"]["targets"] == ["r1", "r2", "r3"]

@@ -72,12 +72,15 @@ class Body:
 
     def _content(self, index: int) -> str:
         tagged, position, parts = self._tagged[index], self._starts[index], []
-        for edge in nest([(start, end) for start, end, _, _ in tagged]):
-            _, _, name, attributes = tagged[edge.stretch]
-            parts += [
-                escape(self._text[position : edge.position]),
-                f"<{name}{attributes}>" if edge.opens else f"</{name}>",
-            ]
+        edges = list(nest([(start, end) for start, end, _, _ in tagged]))
+        last_starts = {edge.stretch: edge.position for edge in edges if edge.opens}
+        for edge in edges:
+            start, _, name, attributes = tagged[edge.stretch]
+            # A mark that had to be cut shows its brackets and its label only once.
+            cuts = ["continued"] * (start < edge.position) + ["continues"] * (edge.position < last_starts[edge.stretch])
+            attributes += f' class="{" ".join(cuts)}"' if cuts else ""
+            parts.append(escape(self._text[position : edge.position]))
+            parts.append(f"<{name}{attributes}>" if edge.opens else f"</{name}>")
             position = edge.position
         return "".join([*parts, escape(self._text[position : self._ends[index]])])
 
