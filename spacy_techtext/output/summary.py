@@ -34,11 +34,13 @@ def to_summary(doc: Doc, doc_id: str = "") -> str:
     sections = [_head(doc, record)]
     for layer, heading in _HEADINGS.items():
         rows = [row for row in record["spans"] if row["layer"] == layer]
-        examples = [(display_text(doc, row["start_char"], row["end_char"]), describe_span(row)) for row in rows]
-        sections.append(_section(heading, examples))
-    sections.append(
-        _section("Frames", [(f"{row['type']} ({row['pivot']})", describe_frame(row)) for row in record["frames"]])
-    )
+        # Bare numbers would crowd out the measurements.
+        telling = [row for row in rows if row["quantity"] and row["quantity"]["unit_text"]]
+        shown = telling if len(telling) >= _EXAMPLES else rows
+        examples = [(display_text(doc, row["start_char"], row["end_char"]), describe_span(row)) for row in shown]
+        sections.append(_section(heading, examples, len(rows)))
+    frames = [(f"{row['type']} ({row['pivot']})", describe_frame(row)) for row in record["frames"]]
+    sections.append(_section("Frames", frames, len(frames)))
     return "\n\n".join(filter(None, map("\n".join, sections))) + "\n"
 
 
@@ -62,16 +64,16 @@ def _head(doc: Doc, record: Row) -> Iterator[str]:
         yield f"topics: {', '.join(record['topics'])}"
 
 
-def _section(heading: str, examples: list[tuple[str, str]]) -> Iterator[str]:
+def _section(heading: str, examples: list[tuple[str, str]], total: int) -> Iterator[str]:
     if not examples:
         return
-    yield f"{heading} ({len(examples):,})"
+    yield f"{heading} ({total:,})"
     common = Counter((one_line(text), one_line(value)) for text, value in examples).most_common(_EXAMPLES)
     width = min(max(cell_len(text) for (text, _), _ in common), _TEXT_WIDTH)
     for (text, value), count in common:
         line = f"  {set_cell_size(_cut(text, width), width)}  {_cut(value, _LINE_WIDTH - width)}"
         yield f"{line.rstrip()}  ×{count:,}" if count > 1 else line.rstrip()
-    if rest := len(examples) - sum(count for _, count in common):
+    if rest := total - sum(count for _, count in common):
         yield f"  and {rest:,} more"
 
 

@@ -47,7 +47,8 @@ def describe_span(row: Row) -> str:
 
 
 def describe_quantity(quantity: Row) -> str:
-    unit = _unit(quantity["unit"]).replace("_", " ") or quantity["unit_text"]
+    name = "" if quantity["unit"] == "count" else _unit(quantity["unit"])  # "18 bp" says more than "18 count".
+    unit = name.replace("_", " ") or quantity["unit_text"]
     return _measure(quantity, quantity["values"], quantity["uncertainty"], unit)
 
 
