@@ -59,12 +59,11 @@ class DocPassage:
     def is_unbroken(self, start: int, end: int) -> bool:
         if end - start == 1:
             return True
-        first, last = self.tokens(start, end)
-        return bisect_right(self._breaks, first) == bisect_left(self._breaks, last)
+        return bisect_right(self._breaks, self._starts[start]) == bisect_left(self._breaks, self._ends[end - 1])
 
     def is_in_formula(self, start: int, end: int) -> bool:
         """A formula is one item, and its letters are variables."""
-        return bool(self._formulas) and self._formulas.overlaps(*self.tokens(start, end))
+        return bool(self._structure.marks) and self._formulas.overlaps(*self.tokens(start, end))
 
     def excuses(self, start: int, capitals: Capitals) -> bool:
         if capitals is Capitals.INITIAL and self._opens_sentence(start):

@@ -1,10 +1,7 @@
 """What neither the lexicon nor a subgrammar resolved, and is not ordinary English."""
 
 import re
-from bisect import bisect_right
 from collections.abc import Sequence
-from enum import IntEnum
-from itertools import accumulate
 
 from spacy.tokens import Doc
 
@@ -21,14 +18,9 @@ _ROMAN_NUMERAL = re.compile(r"X{0,2}(?:IX|IV|V?I{1,3})|XV")
 _LETTERS = re.compile(r"[^\W\d_]+")
 _SHORTEST_WORD_IN_CAPITALS = 5  # Shorter ones are acronyms, unless their neighbours are in capitals too.
 _LONGEST_AFFIX = 3
-_MOST_PARTS = 12
-
-
-class _Kind(IntEnum):
-    ORDINARY = 0
-    WORD = 1
-    NOTATION = 2
-    CAPITALS = 3  # An ordinary word where the text is in capitals, and otherwise an acronym.
+_REACH = 12  # The most tokens on either side that hyphens join to an unknown.
+# The kinds of word. One in capitals is ordinary where the text around it is in capitals, and otherwise an acronym.
+_ORDINARY, _WORD, _NOTATION, _CAPITALS = range(4)
 
 
 class UnknownFinder:
@@ -39,43 +31,38 @@ class UnknownFinder:
         self._kinds = Memo(self._kind)
 
     def match(self, doc: Doc, taken: Sequence[tuple[int, int]]) -> list[Found]:
-        """`taken` holds the sorted token ranges that are resolved already."""
+        """`taken` holds the token ranges that are resolved already."""
         words, starts, ends = content_of(doc)
         suspects = list(self._kinds.positions(words))
         if not suspects:
             return []
         view = view_of(doc)
-        opens = [start for start, _ in taken]
-        reach = list(accumulate((end for _, end in taken), max, initial=0))
-
-        def is_free(at: int) -> bool:
-            return reach[bisect_right(opens, ends[at] - 1)] <= starts[at]
+        is_taken = bytearray(len(doc))
+        for start, end in taken:
+            is_taken[start:end] = b"\1" * (end - start)
 
         def is_joined(left: int) -> bool:
-            """Whether a hyphen and no white space stand between this word and the next but one."""
+            """Whether the hyphen after this word has no white space around it, and joins parts of one name."""
             return (
-                words[left + 1] in _HYPHENS
-                and view.starts[starts[left + 2]] - view.ends[ends[left] - 1] == 1
-                and all(map(is_free, range(left, left + 3)))
+                view.starts[starts[left + 2]] - view.ends[ends[left] - 1] == 1
                 and self._is_part(words[left])
                 and self._is_part(words[left + 2])
+                and is_taken.find(1, starts[left], ends[left + 2]) < 0
             )
 
         found: list[Found] = []
-        done = 0
+        done, final = 0, len(words) - 1
         for at in suspects:
             kind = self._kinds[words[at]]
-            if at < done or not is_free(at) or (kind is _Kind.CAPITALS and _is_among_capitals(words, at)):
+            if at < done or is_taken[starts[at]] or (kind == _CAPITALS and _is_among_capitals(words, at)):
                 continue
             first = last = at
-            while first - 2 >= max(done, at - _MOST_PARTS) and is_joined(first - 2):
+            while first > done + 1 and words[first - 1] in _HYPHENS and at - first < _REACH and is_joined(first - 2):
                 first -= 2
-            while last + 2 < min(len(words), at + _MOST_PARTS) and is_joined(last):
+            while last + 1 < final and words[last + 1] in _HYPHENS and last - at < _REACH and is_joined(last):
                 last += 2
             done = last + 1
-            found.append(
-                Found(starts[first], ends[last], "word" if kind is _Kind.WORD and first == last else "notation")
-            )
+            found.append(Found(starts[first], ends[last], "word" if kind == _WORD and first == last else "notation"))
         return found
 
     def _is_part(self, word: str) -> bool:
@@ -84,29 +71,29 @@ class UnknownFinder:
             return True
         return word[0].isalnum() and (len(word) == 1 or (len(word) <= _LONGEST_AFFIX and word.isupper()))
 
-    def _kind(self, word: str) -> _Kind:
+    def _kind(self, word: str) -> int:
         if word.isalpha():
             return self._kind_of_letters(word)
         word = _CLITIC.sub("", word)
         if not word or _NUMERAL.fullmatch(word) or _ADDRESS.search(word):
-            return _Kind.ORDINARY
+            return _ORDINARY
         if any(map(str.isdigit, word)) or "_" in word:
-            return _Kind.NOTATION
-        kinds = set(map(self._kind_of_letters, _LETTERS.findall(word))) - {_Kind.ORDINARY}
-        return min(kinds, default=_Kind.ORDINARY)
+            return _NOTATION
+        kinds = set(map(self._kind_of_letters, _LETTERS.findall(word))) - {_ORDINARY}
+        return min(kinds, default=_ORDINARY)
 
-    def _kind_of_letters(self, word: str) -> _Kind:
+    def _kind_of_letters(self, word: str) -> int:
         if len(word) == 1:
-            return _Kind.ORDINARY
+            return _ORDINARY
         if word.isupper():
             if _ROMAN_NUMERAL.fullmatch(word) or (self._english and self._english.is_listed(word)):
-                return _Kind.ORDINARY
+                return _ORDINARY
             if self._english and not self._english.is_ordinary(word.capitalize()):
-                return _Kind.NOTATION
-            return _Kind.CAPITALS if len(word) < _SHORTEST_WORD_IN_CAPITALS else _Kind.ORDINARY
+                return _NOTATION
+            return _CAPITALS if len(word) < _SHORTEST_WORD_IN_CAPITALS else _ORDINARY
         if not word[1:].islower():
-            return _Kind.ORDINARY if self._english and self._english.is_listed(word) else _Kind.NOTATION
-        return _Kind.WORD if self._english and not self._english.is_ordinary(word) else _Kind.ORDINARY
+            return _ORDINARY if self._english and self._english.is_listed(word) else _NOTATION
+        return _WORD if self._english and not self._english.is_ordinary(word) else _ORDINARY
 
 
 def _is_among_capitals(words: Sequence[str], at: int) -> bool:

@@ -52,14 +52,16 @@ class Plurals:
         file = shipped("english/plurals.toml")
         table = file.table(["never", "endings"])
         self._never = frozenset(file.words(table, "never"))
-        self._rules: dict[str, list[tuple[str, str]]] = {}  # By last letter.
-        for plural, singulars in table["endings"].items():
-            self._rules.setdefault(plural[-1], []).extend((plural, singular) for singular in singulars)
-        self._endings = tuple(table["endings"])
+        self._singulars: dict[str, list[str]] = table["endings"]
+        self._endings: dict[str, tuple[str, ...]] = {}  # By last letter.
+        for ending in self._singulars:
+            self._endings[ending[-1]] = (*self._endings.get(ending[-1], ()), ending)
 
     def singulars(self, word: str) -> list[str]:
         """Whatever this word, which is in lower case, may be the plural of."""
-        if not word.endswith(self._endings) or word in self._never:
+        endings = self._endings.get(word[-1:], ())
+        if not word.endswith(endings) or word in self._never:
             return []
-        stems = [word.removesuffix(end) + singular for end, singular in self._rules[word[-1]] if word.endswith(end)]
+        fitting = filter(word.endswith, endings)
+        stems = [word.removesuffix(ending) + singular for ending in fitting for singular in self._singulars[ending]]
         return [stem for stem in stems if len(stem) > 1 and stem[-1].isalnum()]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from itertools import accumulate, pairwise
 
 from spacy_techtext.lexicon.chemistry.formulae import LONGEST_FORMULA, Formulae, has_formula_shape
-from spacy_techtext.lexicon.chemistry.names import Kind, Names
+from spacy_techtext.lexicon.chemistry.names import WORDS, Kind, Names
 from spacy_techtext.lexicon.chemistry.tables import Tables
 from spacy_techtext.lexicon.memo import Memo
 from spacy_techtext.lexicon.passage import Passage, Styled
@@ -18,14 +18,19 @@ _SMALL_FORMS = {
 _LETTERS = re.compile(r"[A-Za-zÀ-ÖØ-öø-ÿ]+")
 _SYMBOL = re.compile(r"[A-Z][a-z]?")
 _POLYMER = re.compile(r"[Pp]oly ?[(\[](?P<monomer>[\w,′'\s-]{5,80})[)\]]")
-_BEFORE_NOTATION = frozenset(f"{DASHES})]}}")
-_AFTER_NOTATION = frozenset(f"{DASHES}([{{+⁺⁻)]")
+_LONG_WORD = re.compile(r"[A-Za-zÀ-ÖØ-öø-ÿ]{3,}")
+_DECORATION = re.compile(rf"[{DASHES}\dα-ωΔ]|[)\]}}][^\W\d]|[^\W\d][(\[{{]")
+_BEFORE_WORD = frozenset(f"{DASHES})]}}")
+_AFTER_WORD = frozenset(f"{DASHES}([{{")
+_BEFORE_SYMBOLS = frozenset(")]0123456789")
+_AFTER_SYMBOLS = frozenset(f"{DASHES}([+⁺⁻0123456789")
 _SIGNS = frozenset(f"{DASHES}+")
 _ANIONS = ("ate", "ide", "ite")
 _CLOSES_ION = re.compile(r"[^\w/+−–-]|/[^+−–-]|[-‐–][^\W\d]|$")  # Unlike "K+1" and the genotype "Cl+/-".
 _MOST_WORDS = 150  # Of one run without white space.
 _MOST_POLYMER_WORDS = 20
-_ALWAYS, _IF_ATTACHED = 1, 2
+# What a word is a clue to. Symbols need a charge, a count or a bracket to be a formula; a joint needs a name.
+_NOTHING, _NOTATION, _SYMBOLS, _JOINT = range(4)
 
 Range = tuple[int, int]
 
@@ -39,6 +44,7 @@ class Chemistry:
         self._formulae = Formulae(tables)
         self._names = Names(tables, self._formulae, listed)
         self._clues = Memo(self._clue)
+        self._is_name_part = Memo(self._may_be_in_name)
         self._analyses = Memo(self._analyse)
 
     def find(self, passage: Passage) -> Iterator[tuple[int, int, str]]:
@@ -47,8 +53,8 @@ class Chemistry:
             return
         words, done = passage.words, 0
         names: list[Range] = []
-        for at in self._clues.positions(words):
-            if at < done or (self._clues[words[at]] == _IF_ATTACHED and not _has_attachment(words, at)):
+        for at in self._places(words):
+            if at < done:
                 continue
             start, done = passage.run_around(at, max(done, at - _MOST_WORDS), at + _MOST_WORDS)
             for first, last, is_name in self._analyses[_cut_text(passage, start, done)]:
@@ -56,15 +62,15 @@ class Chemistry:
                     names.append((start + first, start + last))
                 else:
                     yield start + first, start + last, "formula"
-            if words[at][:4] in ("poly", "Poly"):
+            if words[at].startswith(("poly", "Poly")):
                 names += self._polymer(passage, at)
-        for start, end in self._with_other_words(names, passage):
+        for start, end in self._with_other_words(names, passage) if names else ():
             yield start, end, "systematic name"
 
     def forget(self) -> None:
         """To be called once the lexicon has changed."""
-        self._clues.clear()
-        self._analyses.clear()
+        for memo in (self._clues, self._is_name_part, self._analyses):
+            memo.clear()
 
     def is_substance(self, word: str) -> bool:
         return self._names.kind_of(word) in (Kind.SUBSTANCE, Kind.ELEMENT, Kind.GUESS)
@@ -73,29 +79,46 @@ class Chemistry:
         """Whether the word says what class such a name is in: "acid" after "-ic"."""
         return any(word in words and name.endswith(ending) for ending, words in self._classes.items())
 
+    def _places(self, words: list[str]) -> Iterator[int]:
+        """The words that notation may hold. A plain word is looked up only if a hyphen or bracket is next to it."""
+        for at in self._clues.positions(words):
+            word, clue = words[at], self._clues[words[at]]
+            if clue == _NOTATION:
+                yield at
+            elif clue == _SYMBOLS:
+                if _is_beside(words, at, _BEFORE_SYMBOLS, _AFTER_SYMBOLS):
+                    yield at
+            elif word in _AFTER_WORD and at and self._is_name_part[words[at - 1]]:
+                yield at - 1
+            elif word in _BEFORE_WORD and at + 1 < len(words) and self._is_name_part[words[at + 1]]:
+                yield at + 1
+
     def _clue(self, word: str) -> int:
-        """Whether notation may hold this word."""
-        if word in ("poly", "Poly") or word.startswith(("poly(", "Poly(")):
-            return _ALWAYS
-        if word.isalpha() and word.isascii() and self._names.kind_of(word) not in (Kind.OTHER, Kind.LOCANT, Kind.STATE):
-            return _IF_ATTACHED
+        if word in _BEFORE_WORD or word in _AFTER_WORD:
+            return _JOINT
+        is_plain = word.isalpha() and word.isascii()
+        if is_plain and word.islower():
+            return _NOTHING
         if has_formula_shape(word) and (symbols := _SYMBOL.findall(word)):
             if self._formulae.is_formula(word):
-                return _ALWAYS
+                return _NOTATION
             if all(symbol in self._symbols for symbol in symbols):
-                return _IF_ATTACHED if word.isalpha() else _ALWAYS
-        return _ALWAYS * (
-            not (word.isalpha() and word.isascii()) and any(map(self.is_substance, _LETTERS.findall(word)))
-        )
+                return _SYMBOLS if is_plain else _NOTATION
+        is_name = not is_plain and any(map(self._is_name_part.__getitem__, _LONG_WORD.findall(word)))
+        return _NOTATION if is_name else _NOTHING
+
+    def _may_be_in_name(self, word: str) -> bool:
+        return word in ("poly", "Poly") or (len(word) > 2 and word.isalpha() and self._names.kind_of(word) in WORDS)
 
     def _analyse(self, cut_text: str) -> list[tuple[int, int, bool]]:
         """The names and formulae among words that have only a space between them to show the cuts."""
         words = cut_text.split(" ")
         text, edges = "".join(words), list(accumulate(map(len, words), initial=0))
         word_at = {edge: at for at, edge in enumerate(edges)}
-        names = [ends for ends in self._names.find(text) if word_at.keys() >= set(ends)]
-        found = [(word_at[start], word_at[end], True) for start, end in names]
-        for first, start in enumerate(edges[:-1]):
+        is_name = _DECORATION.search(text) and any(map(self._is_name_part.__getitem__, _LONG_WORD.findall(text)))
+        names = self._names.find(text) if is_name else ()
+        found = [(word_at[start], word_at[end], True) for start, end in names if start in word_at and end in word_at]
+        for first, start in enumerate(() if text.islower() else edges[:-1]):
             if start and text[start - 1].isalnum():
                 continue
             for last in range(first + 1, len(edges)):
@@ -136,10 +159,8 @@ class Chemistry:
         return last.endswith(("yl", "ium", ")")) and word.endswith(_ANIONS) and self.is_substance(word)
 
 
-def _has_attachment(words: list[str], at: int) -> bool:
-    before = words[at - 1][-1] if at else ""
-    after = words[at + 1][0] if at + 1 < len(words) else ""
-    return before in _BEFORE_NOTATION or after in _AFTER_NOTATION or before.isdigit() or after.isdigit()
+def _is_beside(words: list[str], at: int, before: frozenset[str], after: frozenset[str]) -> bool:
+    return (at > 0 and words[at - 1][-1] in before) or (at + 1 < len(words) and words[at + 1][0] in after)
 
 
 def _may_end_formula(text: str, end: int) -> bool:

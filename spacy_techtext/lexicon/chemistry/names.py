@@ -53,7 +53,7 @@ class _Piece(NamedTuple):
 
 
 _MARKS = {"dash": Kind.DASH, "comma": Kind.COMMA, "open": Kind.OPEN, "close": Kind.CLOSE, "locant": Kind.LOCANT}
-_WORDS = {Kind.SUBSTANCE, Kind.ELEMENT, Kind.GUESS, Kind.FRAGMENT}
+WORDS = {Kind.SUBSTANCE, Kind.ELEMENT, Kind.GUESS, Kind.FRAGMENT}
 _LABELS = {Kind.LOCANT, Kind.ISOTOPE}
 
 
@@ -134,10 +134,10 @@ def _follows(run: Sequence[_Piece], piece: _Piece) -> bool:
     if piece.kind is Kind.COMMA:
         return last in _LABELS
     if piece.kind is Kind.INFIX:
-        return last is Kind.DASH and any(earlier.kind in _WORDS for earlier in run[-12:])
+        return last is Kind.DASH and any(earlier.kind in WORDS for earlier in run[-12:])
     if piece.kind is Kind.STATE:
         return last is Kind.OPEN
-    return not (piece.kind is last is Kind.DASH) and not (last in _WORDS and piece.kind is Kind.LOCANT)
+    return not (piece.kind is last is Kind.DASH) and not (last in WORDS and piece.kind is Kind.LOCANT)
 
 
 def _balanced_parts(run: list[_Piece]) -> Iterator[list[_Piece]]:
@@ -173,7 +173,7 @@ def _trimmed(part: list[_Piece]) -> list[_Piece]:
 def _may_end(part: Sequence[_Piece], at: int) -> bool:
     if part[at].kind is not Kind.CLOSE:
         return part[at].kind in (Kind.SUBSTANCE, Kind.ELEMENT, Kind.GUESS, Kind.INFIX)
-    return at > 2 and part[at - 1].kind is Kind.STATE and part[at - 3].kind in _WORDS
+    return at > 2 and part[at - 1].kind is Kind.STATE and part[at - 3].kind in WORDS
 
 
 def _is_systematic(kinds: list[Kind]) -> bool:
