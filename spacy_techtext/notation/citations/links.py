@@ -92,9 +92,8 @@ def _share(mark: Mark, covered: list[Candidate], candidate: Candidate) -> Mark:
 
 
 def _from_marks(text: str, found: list[Candidate], marks: list[Mark], raised: Stretches) -> Candidate:
-    start = min(item.start for item in (*found, *marks))
-    end = max(item.end for item in (*found, *marks))
-    start, end = _with_brackets(text, start, end)
+    ranges = [candidate[:2] for candidate in found] + [mark[:2] for mark in marks]
+    start, end = _with_brackets(text, min(ranges)[0], max(end for _, end in ranges))
     if _NUMBERS.fullmatch(text, start, end):
         by_opener = {"[": Style.SQUARE, "(": Style.ROUND}
         style = Style.SUPERSCRIPT if raised.overlaps(start, end) else by_opener.get(text[start], Style.NAMED)

@@ -89,7 +89,7 @@ class CrossrefReader:
             mention = self._mentions.equations_at(text, start)
             if mention and targets.find("equation", mention.keys[0]) and not taken.overlaps(start, mention.end):
                 floor = mention.end
-                yield _linked(text, mention, [], targets)._replace(is_firm=False)
+                yield _linked(text, mention, [], targets)
 
 
 def _is_sign(crossref: Crossref) -> bool:

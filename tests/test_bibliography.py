@@ -1,0 +1,89 @@
+"""Reference lists. All authors and works are invented."""
+
+import pytest
+
+ENTRIES = [
+    "Orlen A, Li B. Creep of steel. J Met. 1990;3:1-4.",
+    "Wu C. Where are we now? J Met. 1992;5:7-9.",
+    "Rail Atlas",
+    "van der Berg D, Ng E. Fatigue of wheels. J Met. 1995;8:2-6.",
+]
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        "Orlen A, Müller BC. Creep of steel. J Met. 1990;3(2):1987-94.",
+        "Orlen, A., & Müller, B. C. (1990). Creep of steel. Journal of Metals, 3, 1–4.",
+        "Orlen, A. and Müller, B.C., 1990. Creep of steel. J. Met. 3, 1–4.",
+        "Orlen, Anna, and Bo Müller. 1990. “Creep of steel.” Metals 3: 4.",
+        '[1] A. Orlen and B. C. Müller, "Creep of steel," in Proc. Met., 1990, pp. 1-4.',
+        "1. Orlen, A. & Müller, B. C. Creep of steel. Metals 171, 737–738 (1990).",
+        "Orlen and Müller, 1990 A. Orlen, B.C. Müller. Creep of steel. Metals. 3. 1990. 1–4",
+        "Orlen A, Müller BC (1990) Creep of\n    steel. J Met 3: 1–4.",
+    ],
+)
+def test_styles(fast, written):
+    [entry] = fast(f"It creeps.\n\nReferences\n\n{written}")._.bibliography.values()
+    assert (entry.authors, entry.year, entry.title) == (("Orlen", "Müller"), 1990, "Creep of steel")
+    assert entry.span.text == written
+
+
+def test_identifiers(fast):
+    doc = fast(f"It creeps.\n\nReferences\n\n7. {ENTRIES[0]} (https://doi.org/10.1000/a(90)1-x). PMID: 123456.")
+    entry = doc._.bibliography["7"]
+    assert (entry.label, entry.doi, entry.pmid) == ("7", "10.1000/a(90)1-x", "123456")
+
+
+def test_fields_of_the_markup(fast):
+    doc = fast(
+        '<article><back><ref-list><ref id="r1"><label>1.</label><element-citation>'
+        "<name><surname>Orlen</surname><given-names>A</given-names></name><collab>Rail Group</collab>"
+        '<person-group person-group-type="editor"><name><surname>Li</surname></name></person-group>'
+        "<article-title>Creep of <italic>steel</italic></article-title><source>J Met</source><year>1990a</year>"
+        '<pub-id pub-id-type="doi">10.1000/creep</pub-id><pub-id pub-id-type="pmid">123</pub-id>'
+        "</element-citation></ref></ref-list></back></article>"
+    )
+    entry = doc._.bibliography["r1"]
+    assert (entry.label, entry.authors, entry.year) == ("1", ("Orlen", "Rail Group"), 1990)
+    assert (entry.title, entry.doi, entry.pmid) == ("Creep of steel", "10.1000/creep", "123")
+
+
+@pytest.mark.parametrize("heading", ["References\n\n", ""])
+@pytest.mark.parametrize("label", ["", "{}. ", "[{}] "])
+@pytest.mark.parametrize("gap", ["\n\n", "\r\n\r\n"])
+def test_numbers_find_their_entry(fast, heading, label, gap):
+    entries = gap.join(label.format(number) + entry for number, entry in enumerate(ENTRIES, 1))
+    thanks = "Total RNA was a gift in 1999."
+    doc = fast(f"It wears [4].\n\n{thanks}\n\n{heading}{entries}\n\nThe authors thank the yard.")
+    assert list(doc._.bibliography) == ["1", "2", "3", "4"]
+    [span] = doc.spans["citations"]
+    assert doc._.bibliography[span._.citation.targets[0]].span.text.endswith(ENTRIES[3])
+
+
+def test_an_entry_a_line(fast):
+    lines = "\n".join(ENTRIES[n] for n in (0, 1, 3))
+    assert [entry.year for entry in fast(f"It wears.\n\n{lines}")._.bibliography.values()] == [1990, 1992, 1995]
+
+
+def test_a_list_in_one_line(fast):
+    doc = fast(f"It wears.\n\nReferences\n\n[1] {ENTRIES[0]} [2] {ENTRIES[1]}")
+    assert [entry.authors[0] for entry in doc._.bibliography.values()] == ["Orlen", "Wu"]
+
+
+def test_fields_that_stripping_ran_together(fast):
+    doc = fast("It creeps (Orlen and Li 1990).\n\nReferences\n\nOrlenABLiCCreep of steelMetals199031114")
+    assert doc.spans["citations"][0]._.citation.targets == ("Orlen 1990",)
+
+
+def test_a_dash_repeats_the_authors_and_ids_stay_apart(fast):
+    doc = fast("It creeps.\n\nReferences\n\nOrlen, A. 1990. Creep.\n\n———. 1990. Wear.")
+    assert {name: entry.title for name, entry in doc._.bibliography.items()} == {
+        "Orlen 1990": "Creep",
+        "Orlen 1990#2": "Wear",
+    }
+
+
+def test_prose_is_no_list(fast):
+    paragraphs = ["Total RNA was taken in 1999.", "Mouse DNA was cut in 2001.", "Orlen A. and we met in 2003."]
+    assert fast("\n\n".join(paragraphs))._.bibliography == {}
