@@ -1,22 +1,25 @@
 """Lemmas of the corrected words. Names, symbols and units stay as they are written."""
 
 import re
-from collections.abc import Mapping
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import repeat
+from itertools import accumulate, chain, compress, count, pairwise, repeat
+from operator import not_
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from spacy.attrs import LEMMA, ORTH, POS, TAG
-from spacy.strings import StringStore, get_string_id
+from spacy.attrs import IS_ALPHA, IS_UPPER, LEMMA, LOWER, ORTH, POS, SENT_START, TAG
+from spacy.strings import get_string_id
 from spacy.tokens import Doc
+from spacy.util import minibatch
 
 from spacy_techtext.annotations.store import layer_spans
-from spacy_techtext.annotations.view import content_of
+from spacy_techtext.annotations.view import content_of, view_of
 from spacy_techtext.common.datafiles import Sources
 from spacy_techtext.components.base import Component, Scorer
-from spacy_techtext.components.morphology import OTHER, PARTS, Morphology
+from spacy_techtext.components.morphology import OTHER, Morphology
 
 Hashes = NDArray[np.uint64]
 
@@ -26,12 +29,15 @@ _INFLECTED |= dict.fromkeys(["VBD", "VBG", "VBN", "VBZ"], "verb")
 _EITHER = {"NOUN": ("noun",), "VERB": ("verb",), "AUX": ("verb",), "ADJ": ("adj",), "": ("verb", "noun")}
 _AS_WRITTEN = frozenset({"NNP", "NNPS", "SYM", "LS", "FW", "ADD", "XX", "PROPN", "X"})
 _NOMINAL = frozenset({"NN", "NNS", "JJ", "CD", "NOUN", "ADJ", "NUM", ""})
+# Under these tags a word without capitals is its own lemma.
+_PLAIN = np.array([get_string_id(tag) for tag in ("NN", "JJ", "CD")], np.uint64)
+_SCATTER = np.uint64(0x9E3779B97F4A7C15)  # spaCy numbers its symbols from 1 up, so plain sums would collide.
+_COLUMNS = [ORTH, LOWER, TAG, POS, LEMMA, SENT_START, IS_ALPHA, IS_UPPER]
 
 _PLURAL_OF_SYMBOL = re.compile(r"(?<=[A-Z\d])['’]?s$")
 _SHORTEST_WORD = 3  # "Al", "He" and "T" are symbols.
 _LONGEST_ACRONYM = 5
 _LONGEST_GENE = 7
-_NEIGHBOURS = 2
 _CACHED_WORDS = 50_000
 _LONGEST_CACHED = 64
 
@@ -42,28 +48,15 @@ class Lemmatizer(Component[Hashes]):
         self._sources = Sources("lemmas", ".toml", tables)
         self._overwrite = overwrite
 
+    def pipe(self, docs: Iterable[Doc], *, batch_size: int = 64) -> Iterator[Doc]:
+        for batch in minibatch(docs, batch_size):
+            for doc, lemmas in zip(batch, self._match_all(batch), strict=True):
+                self.set_annotations(doc, lemmas)
+                yield doc
+
     def match(self, doc: Doc) -> Hashes:
         """Each token's lemma. Where an OCR repair joins tokens, the first has the lemma and the rest have none."""
-        content, strings, cache = content_of(doc), doc.vocab.strings, self._cache
-        orths, tags, parts, given = doc.to_array([ORTH, TAG, POS, LEMMA]).T
-        places = slice(None) if len(content.words) == len(doc) else np.array(content.starts, np.intp)
-        keys = tags[places].tolist()
-        found = np.fromiter(map(cache.get, zip(content.words, keys, strict=True), repeat(0)), np.uint64, len(keys))
-        if not found.all():
-            missing = (found == 0).nonzero()[0].tolist()
-            pos = parts[places].tolist()
-            found[missing] = [self._look_up(content.words, i, keys[i], pos[i], strings) for i in missing]
-        lemmas: Hashes = orths.copy()
-        for span in layer_spans(doc, "corrections"):
-            lemmas[span.start : span.end] = 0
-        lemmas[places] = found
-        # A memory zone may have freed a cached lemma's string, and another Vocab has never had it.
-        for text in map(self._texts.__getitem__, set(found[found != orths[places]].tolist())):
-            strings.add(text)
-        if len(self._texts) + len(cache) > _CACHED_WORDS:
-            cache.clear()
-            self._texts.clear()
-        return lemmas if self._overwrite or not given.any() else np.where(given, given, lemmas)
+        return self._match_all([doc])[0]
 
     def set_annotations(self, doc: Doc, matches: Hashes) -> None:
         if len(matches):
@@ -80,48 +73,59 @@ class Lemmatizer(Component[Hashes]):
         return Morphology(self._sources)
 
     @cached_property
-    def _cache(self) -> dict[tuple[str, int], int]:
-        """By word and tag, the lemmas that depend on nothing else."""
+    def _cache(self) -> dict[int, str]:
+        """Holds strings, since a memory zone may free what a hash stands for."""
         return {}
 
-    @cached_property
-    def _texts(self) -> dict[int, str]:
-        return {}
+    def _match_all(self, docs: Sequence[Doc]) -> list[Hashes]:
+        bounds = list(accumulate(map(len, docs), initial=0))
+        columns = np.concatenate([doc.to_array(_COLUMNS) for doc in docs]).T
+        orths, lowers, tags, parts, given, starts, is_alpha, is_upper = columns
+        words = list(chain.from_iterable(view_of(doc).words for doc in docs))
+        for doc, offset in zip(docs, bounds, strict=False):
+            for i, word in _repairs(doc):
+                words[offset + i], orths[offset + i] = word, get_string_id(word)
+        starts[[start for start, end in pairwise(bounds) if start < end]] = 1
+        sentences = (starts == 1).cumsum()
+        in_capitals = (np.bincount(sentences, is_alpha > is_upper) == 0)[sentences]
+        tags = np.where(tags, tags, parts)
 
-    def _look_up(self, words: list[str], i: int, tag_key: int, pos_key: int, strings: StringStore) -> int:
-        word, tag = words[i], strings[tag_key]
-        cacheable = bool(tag) and len(word) <= _LONGEST_CACHED
-        tag = tag or strings[pos_key]
-        lemma = self._lemma(word, tag)
-        if tag in _NOMINAL and word.isupper() and len(word) <= _LONGEST_ACRONYM and lemma != word:
-            # "CAT" is an acronym, unless the words around it are in capitals too.
-            cacheable = False
-            if not "".join(words[max(i - _NEIGHBOURS, 0) : i + _NEIGHBOURS + 1]).isupper():
-                lemma = word
-        key: int = get_string_id(lemma)
-        if cacheable:
-            self._cache[word, tag_key] = key
-        self._texts[key] = lemma
-        return key
+        is_plain = (orths == lowers) & (_PLAIN[:, None] == tags).any(axis=0)
+        asked = np.flatnonzero((orths != 0) & ~is_plain)
+        keys, places = np.unique((orths + (2 * tags + in_capitals) * _SCATTER)[asked], return_inverse=True)
+        tokens = np.empty(len(keys), np.intp)  # One token for each distinct key.
+        tokens[places] = asked
+        if len(self._cache) > _CACHED_WORDS:
+            self._cache.clear()
+        texts = list(map(self._cache.get, keys.tolist(), repeat("")))
+        for at in compress(count(), map(not_, texts)):
+            i = tokens[at]
+            texts[at] = self._lemma(words[i], docs[0].vocab.strings[int(tags[i])], in_capitals[i])
+            if len(texts[at]) <= _LONGEST_CACHED:
+                self._cache[int(keys[at])] = texts[at]
 
-    def _lemma(self, word: str, tag: str) -> str:
+        lemmas = orths.copy()
+        for vocab in {doc.vocab for doc in docs}:
+            lemmas[asked] = np.fromiter(map(vocab.strings.add, texts), np.uint64, len(texts))[places]
+        if not self._overwrite:
+            lemmas = np.where(given, given, lemmas)
+        return [lemmas[start:end] for start, end in pairwise(bounds)]
+
+    def _lemma(self, word: str, tag: str, in_capitals: bool) -> str:
         if tag in _AS_WRITTEN or word in self._morphology.unchanged:
             return word
         lower = word.lower()
-        if tag in _NOMINAL and lower != word and not self._is_ordinary(word, lower):
+        if tag in _NOMINAL and lower != word and not self._is_ordinary(word, lower, in_capitals):
             return _PLURAL_OF_SYMBOL.sub("", word) if tag == "NNS" and word[0].isalpha() and len(word) > 2 else word
         return self._base(lower.replace("’", "'"), tag)
 
-    def _is_ordinary(self, word: str, lower: str) -> bool:
+    def _is_ordinary(self, word: str, lower: str, in_capitals: bool) -> bool:
         """Whether a word with capitals would be the same word without them."""
         if len(word) < _SHORTEST_WORD or not word.replace("-", "").isalpha():
             return False
-        if not word.isupper() and not word[1:].islower():
+        if not (word[1:].islower() or (word.isupper() and (in_capitals or len(word) > _LONGEST_ACRONYM))):
             return False
-        morphology = self._morphology
-        return len(word) > _LONGEST_GENE or any(
-            morphology.is_base(lower, part) or morphology.listed_base(lower, part) for part in PARTS
-        )
+        return len(word) > _LONGEST_GENE or self._morphology.is_listed(lower)
 
     def _base(self, word: str, tag: str) -> str:
         morphology = self._morphology
@@ -132,3 +136,12 @@ class Lemmatizer(Component[Hashes]):
         if tag == "VBP":
             return morphology.irregular["verb"].get(word, word)
         return word if tag in _NOMINAL else morphology.irregular[OTHER].get(word, word)
+
+
+def _repairs(doc: Doc) -> Iterator[tuple[int, str]]:
+    """Each corrected token with its word, which is empty if the token was joined to the one before."""
+    for span in layer_spans(doc, "corrections"):
+        content = content_of(doc)
+        yield from ((i, "") for i in range(span.start, span.end))
+        for at in range(bisect_left(content.starts, span.start), bisect_left(content.starts, span.end)):
+            yield content.starts[at], content.words[at]

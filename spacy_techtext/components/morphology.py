@@ -4,9 +4,9 @@ import functools
 import gzip
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from importlib.resources import files
-from typing import Any
+from typing import Any, NamedTuple
 
 from spacy_techtext.common.datafiles import DataFile, shipped
 
@@ -25,11 +25,24 @@ def english_table(name: str) -> Any:
     return json.loads(gzip.decompress((files("spacy_lookups_data") / "data" / f"en_{name}.json.gz").read_bytes()))
 
 
+class _WordNet(NamedTuple):
+    """Each is by part of speech."""
+
+    bases: dict[str, frozenset[str]]
+    exceptions: dict[str, dict[str, list[str]]]
+    rules: dict[str, dict[str, list[tuple[str, str]]]]  # An ending and its replacement, by the ending's last letter.
+
+
 @functools.cache
-def _wordnet() -> tuple[dict[str, frozenset[str]], dict[str, dict[str, list[str]]], dict[str, list[list[str]]]]:
-    """For each part of speech: its base forms, its irregular forms, and its endings."""
+def _wordnet() -> _WordNet:
     bases = {part: frozenset(words) for part, words in english_table("lemma_index").items()}
-    return bases, english_table("lemma_exc"), english_table("lemma_rules")
+    wordnet = _WordNet(bases, english_table("lemma_exc"), {})
+    for part, rules in english_table("lemma_rules").items():
+        by_letter = wordnet.rules[part] = {}
+        for ending, base in rules:
+            if ending:
+                by_letter.setdefault(ending[-1], []).append((ending, base))
+    return wordnet
 
 
 class Morphology:
@@ -49,14 +62,17 @@ class Morphology:
     def is_base(self, word: str, part: str) -> bool:
         return word in self._bases[part]
 
+    def is_listed(self, word: str) -> bool:
+        return any(self.is_base(word, part) for part in PARTS) or any(self.listed_base(word, part) for part in PARTS)
+
     def listed_base(self, word: str, part: str) -> str | None:
         """The base of an inflected word, if the word lists have it."""
         if word in self.irregular[part]:
             return self.irregular[part][word]
-        stems = list(self._stems(word, part))
+        stems = self._stems(word, part)
         if exceptions := self._exceptions[part].get(word):
             return next((stem for stem in stems if stem in exceptions), exceptions[0])
-        return next((stem for stem in stems if self.is_base(stem, part)), None)
+        return next(filter(self._bases[part].__contains__, stems), None)
 
     def base(self, word: str, part: str) -> str:
         """The base of an inflected word. Most technical words are listed nowhere, and need a guess."""
@@ -73,13 +89,12 @@ class Morphology:
                 return word[:cut] + listed
         return self._guess(word, part)
 
-    def _stems(self, word: str, part: str) -> Iterator[str]:
-        if word.endswith("sses"):  # WordNet's first rule would find "crosse" and "masse".
-            yield word[:-2]
-        for ending, replacement in self._rules[part]:
-            stem = word.removesuffix(ending) + replacement
-            if ending and word.endswith(ending) and len(stem) >= _SHORTEST_STEM and not word.endswith("ss"):
-                yield stem
+    def _stems(self, word: str, part: str) -> list[str]:
+        if word.endswith(("ss", "sses")):  # WordNet's rules would find "pas", "crosse" and "masse".
+            return [word[:-2]] if word.endswith("es") else []
+        rules = self._rules[part].get(word[-1:], ())
+        stems = [word[: -len(ending)] + base for ending, base in rules if word.endswith(ending)]
+        return [stem for stem in stems if len(stem) >= _SHORTEST_STEM]
 
     def _guess(self, word: str, part: str) -> str:
         guesses = self._guesses[part]
@@ -103,6 +118,8 @@ class Morphology:
             for part, pairs in _subtable(file, table, name, by_part).items():
                 if not isinstance(pairs, dict) or not all(isinstance(base, str) for base in pairs.values()):
                     raise file.error(part, f"{name}.{part} must be a table of strings")
+                if name == "irregular" and (empty := [form for form, base in pairs.items() if not base]):
+                    raise file.error(empty[0], f"the lemma of {empty[0]!r} is empty")
                 by_part[part].update({form.lower(): base for form, base in pairs.items()})
         spelling = _subtable(file, table, "spelling", self._spelling)
         for key in spelling:
