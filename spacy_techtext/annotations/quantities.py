@@ -56,8 +56,8 @@ def get_quantity(span: Span) -> Quantity | None:
     value = layer_value(span, LAYER)
     if value is None:
         return None
-    details = map(value.get, ("uncertainty", "comparator", "unit", "unit_text", "dimension", "symbol"))
-    return Quantity(value["kind"], _values(value), *details)
+    details = map(value.get, ("comparator", "unit", "unit_text", "dimension", "symbol"))
+    return Quantity(value["kind"], _values(value), _uncertainty(value), *details)
 
 
 def _values(value: dict[str, Any]) -> tuple[float, ...]:
@@ -67,6 +67,15 @@ def _values(value: dict[str, Any]) -> tuple[float, ...]:
     written = zip(value["values"], value["units"], strict=True)
     values = tuple(convert([number], unit, value["unit"])[0] for number, unit in written)
     return (copysign(sum(map(abs, values)), values[0]),) if value["kind"] == "value" else values
+
+
+def _uncertainty(value: dict[str, Any]) -> float | None:
+    uncertainty: float | None = value.get("uncertainty")
+    if uncertainty is None or "uncertainty_unit" not in value:
+        return uncertainty
+    # A difference, since temperature scales do not share their zero.
+    zero, converted_uncertainty = convert([0, uncertainty], value["uncertainty_unit"], value["unit"])
+    return float(f"{converted_uncertainty - zero:.12g}")
 
 
 def quantity_parts(span: Span) -> list[Part]:

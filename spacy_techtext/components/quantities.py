@@ -14,6 +14,7 @@ from spacy_techtext.annotations.quantities import LAYER, Quantity, get_quantity
 from spacy_techtext.annotations.store import Found, layer_spans
 from spacy_techtext.annotations.view import DocView, sentence_bounds, view_of
 from spacy_techtext.common.datafiles import DataFile
+from spacy_techtext.notation.quantities.characters import BLOCK_EDGE, SENTENCE_EDGE
 from spacy_techtext.notation.quantities.model import Reading, Unit
 from spacy_techtext.notation.quantities.page import Page, page_of
 from spacy_techtext.notation.quantities.reader import QuantityReader
@@ -40,10 +41,11 @@ class QuantityFinder:
 def _page(doc: Doc, view: DocView, taken: Sequence[tuple[int, int]]) -> Page:
     text, starts, ends, structure = view.text, view.starts, view.ends, structure_of(doc)
     scripts = [style for style in structure.styles if style.style in ("sup", "sub")]
-    hidden = [(starts[start], ends[end - 1]) for start, end in taken if start < end]
-    sentence_gaps = [gap for token in sentence_bounds(doc)[1:-1] if text[gap := starts[token] - 1].isspace()]
-    edges = (edge for block in structure.blocks for edge in (block.start - 1, block.end))
-    return page_of(text, scripts, hidden, sentence_gaps, [edge for edge in edges if text[edge : edge + 1].isspace()])
+    taken_text = [(starts[start], ends[end - 1]) for start, end in taken if start < end]
+    edges = {starts[token] - 1: SENTENCE_EDGE for token in sentence_bounds(doc)[1:-1]}
+    for block in structure.blocks:
+        edges[block.start - 1] = edges[block.end] = BLOCK_EDGE
+    return page_of(text, scripts, taken_text, {at: edge for at, edge in edges.items() if text[at : at + 1].isspace()})
 
 
 def _is_address(word: str) -> bool:
@@ -77,6 +79,8 @@ def _plain_data(reading: Reading, text: str) -> dict[str, Any] | None:
             if pint is None or None in own_units:
                 return None
             value["units"] = own_units
+    if reading.error_unit:
+        value["uncertainty_unit"] = reading.error_unit.pint
     parts.sort(key=lambda part: part[0])
     details = {"uncertainty": numbers[0].uncertainty, "comparator": reading.comparator, "symbol": reading.symbol}
     return value | {key: detail for key, detail in details.items() if detail is not None}

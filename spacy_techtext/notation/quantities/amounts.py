@@ -2,16 +2,17 @@
 
 import re
 
-from spacy_techtext.notation.quantities.characters import GAP, MINUS, SPACE, THIN, any_of
+from spacy_techtext.notation.quantities.characters import GAP, LETTER, MINUS, SPACE, THIN, any_of
 from spacy_techtext.notation.quantities.flattened import mend
 from spacy_techtext.notation.quantities.language import Language
 from spacy_techtext.notation.quantities.model import Form, Number, Reading, Unit, Written, times
 from spacy_techtext.notation.quantities.number_words import NumberWords
 from spacy_techtext.notation.quantities.numerals import Numerals
-from spacy_techtext.notation.quantities.page import Page
+from spacy_techtext.notation.quantities.page import Page, Previous
 from spacy_techtext.notation.quantities.units import Units
 
 PLUS_MINUS = r"±|\+/[-–−]|\+[-−]"
+_LESS = "(?:<=?|[≤⩽≲])"
 _CLOSING = re.compile(rf"{GAP}\)")
 _BY = re.compile(rf"{GAP}[×xX]{GAP}(?=[0-9.])")
 _COLON = re.compile(rf"[:∶]|[ {THIN}][:∶][ {THIN}]")
@@ -30,9 +31,11 @@ class Amounts:
         to, by = any_of(language.words("to")), any_of(language.words("by"))
         self._and = any_of(language.words("and"))
         plus_minus = f"{PLUS_MINUS}|{any_of(language.words('plus_minus'))}"
+        deviation = any_of(language.words("deviations"))
+        self._before_year = language.words("before_year")
         out_of, one_in = any_of(language.words("out_of")), any_of(language.words("one_in"))
         self._link = re.compile(
-            rf"{GAP}(?P<bracket>\()?(?P<error>{plus_minus}){GAP}"
+            rf"{GAP}(?P<bracket>\()?(?P<error>{plus_minus}|(?(bracket){deviation}{GAP}[=:,]?|(?!))){GAP}"
             rf"|(?P<dash>{GAP}(?:--?|[–—−~∼]|\.\.\.?|…){GAP})"
             rf"(?=[-–−+~∼<>≤≥$€£]?[0-9.½¼¾])"
             rf"|(?P<to>-?{SPACE}{to}{SPACE}|-{to}-)"
@@ -40,7 +43,7 @@ class Amounts:
             rf"|(?P<by>{_BY.pattern}|{SPACE}{by}{SPACE}|-{by}-)"
             rf"|(?P<ratio>{_COLON.pattern}|/)(?=[0-9.])"
             rf"|(?P<out_of>{SPACE}{out_of}{SPACE})|(?P<one_in>{SPACE}{one_in}{SPACE})"
-            rf"|(?P<closing>\))",
+            rf"|(?P<bounds>{GAP}{_LESS}{GAP}(?P<symbol>{LETTER}\w{{0,4}}){GAP}{_LESS}{GAP})",
             re.IGNORECASE,
         )
         self._by = re.compile(rf"{_BY.pattern}|{SPACE}{by}{SPACE}|-{by}-")
@@ -73,7 +76,7 @@ class Amounts:
             return reading
         if link["error"]:
             self._uncertain(page, reading, link)
-        elif link["dash"] or link["to"] or (between and link["and"]):
+        elif link["dash"] or link["to"] or link["bounds"] or (between and link["and"]):
             self._range(page, reading, link)
         elif link["by"]:
             self._size(page, reading)
@@ -113,18 +116,24 @@ class Amounts:
         number, error = reading.numbers[0], self.number(page, link.end())
         if error is None or error.form is Form.DOUBTFUL or error.value < 0:
             return
-        end, own = error.unit.end if error.unit else error.end, reading.unit
+        end, own = error.last, reading.unit
+        closing = link["bracket"] and _CLOSING.match(page, end)
+        if link["bracket"] and not closing and link["error"][0].isalpha():
+            return
         if own and error.unit and own.unit != error.unit.unit:
-            if error.unit.unit.key != "percent":
+            if error.unit.unit.key == "percent":
+                number.uncertainty = times(abs(number.value), error.value / 100)
+            elif _commensurable(own.unit, error.unit.unit):
+                number.uncertainty, reading.error_unit = error.value, error.unit.unit
+            else:
                 return
-            number.uncertainty = times(abs(number.value), error.value / 100)
         else:
             _share_scale(number, error, True)
             number.uncertainty = error.value
             reading.unit = error.unit or own
         reading.errors.append(error)
         reading.end = end
-        if link["bracket"] and (closing := _CLOSING.match(page, end)):
+        if closing:
             reading.end = closing.end()
             self._finish(page, reading)
 
@@ -137,13 +146,16 @@ class Amounts:
             last.value = -last.value
         if link["dash"] and _is_sign(link["dash"], last):
             return
+        falls_from_year = not link["dash"] and first.is_year and last.value < 1000  # 12 in 1990 to 40 in 2019
+        if falls_from_year and (last.unit is None or Previous(page, first.start).lower in self._before_year):
+            return
         # "Add 3 ml to 4 tubes" and "30 s to 95 °C" are not ranges.
         if first.unit and not (last.unit and _commensurable(first.unit.unit, last.unit.unit)):
             return
         _share_scale(first, last, not link["dash"])
-        reading.kind, reading.unit = "range", last.unit
+        reading.kind, reading.unit, reading.symbol = "range", last.unit, link["symbol"]
         reading.numbers.append(last)
-        reading.end = last.unit.end if last.unit else last.end
+        reading.end = last.last
 
     def _size(self, page: Page, reading: Reading) -> None:
         first = reading.numbers[0]
@@ -154,7 +166,7 @@ class Amounts:
             if side.unit and side.unit.unit.dimension == "factor" and _BY.match(page, side.end):
                 side.unit = None
             sides.append(side)
-            end = side.unit.end if side.unit else side.end
+            end = side.last
         unit = sides[-1].unit
         dimensions = {written.unit.dimension for written in (own, *(side.unit for side in sides[1:])) if written}
         if len(sides) < 2 or len(dimensions) > 1 or not dimensions.issubset(_SIZED) or (own and not unit):
@@ -179,7 +191,7 @@ class Amounts:
                 break
             reading.kind, reading.unit = "ratio", term.unit
             reading.numbers.append(term)
-            reading.end = term.unit.end if term.unit else term.end
+            reading.end = term.last
 
     def _share(self, page: Page, reading: Reading, link: re.Match[str]) -> None:
         """3 out of 10, and 1 in 500."""
@@ -190,7 +202,7 @@ class Amounts:
             return
         reading.kind, reading.unit = "ratio", whole.unit
         reading.numbers.append(whole)
-        reading.end = whole.unit.end if whole.unit else whole.end
+        reading.end = whole.last
 
     def _bracketed(self, page: Page, reading: Reading) -> None:
         """What follows the bracket in (6.1 ± 0.4) × 10³ Pa is shared by all inside it."""

@@ -6,7 +6,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from spacy_techtext.notation.quantities.characters import (
+    EDGES,
     GAP,
+    HIDDEN,
     LETTER,
     LOWERED,
     MINUS,
@@ -25,15 +27,21 @@ _POWER = r"(?:[13]/2|[0-2]\.5|[1-6])"
 _EXPONENT = re.compile(
     rf"(?:[ {THIN}]?⁻[ {THIN}]?)?(?:[¹³]ᐟ²|[⁰¹²]˙⁵|[¹²³⁴⁵⁶])(?![{SUPERSCRIPTS}])"
     rf"|(?:\^|\*\*)(?:[-–−+]?(?:[0-2]\.5|[1-6])|\([-–−+]?{_POWER}\)|\{{[-–−+]?{_POWER}\}})(?![0-9])"
-    rf"|(?P<flat>[{MINUS}–-][ {THIN}]?{_POWER}|[ {THIN}]{MINUS}[1-3]|[234])(?![.,]?[0-9])"
+    rf"|(?P<flat>[{MINUS}–-][ {THIN}]?{_POWER}|[ {THIN}]{MINUS}[1-3]|[234]|1/2|0\.5)(?![.,]?[0-9])"
+)
+_NO_DENOMINATOR = rf"(?![-–−⁻/^·*]|[ {THIN}][−⁻/]|[0-9₀-₉ₓ{HIDDEN}])"
+_STOP = re.compile(
+    rf"[,;:)\]{EDGES}]|\.(?!{LETTER})|\Z|{SPACE}(?:[(0-9]|({LETTER}++){_NO_DENOMINATOR}"
+    rf"(?:{SPACE}{LETTER}++{_NO_DENOMINATOR}(?!{SPACE}{LETTER}++[-–−⁻^])|(?!{SPACE}{LETTER})))"
 )
 _GAP = re.compile(GAP)
 _SPACE_OR_HYPHEN = re.compile(rf"{SPACE}|-")
 _DOT = re.compile(rf"{GAP}[·•]{GAP}|[*.×]")
-_SCALE = re.compile(rf"(100?|1[, {THIN}]?000|100[, {THIN}]?000|million){GAP}(?={LETTER})")
+_SCALE = re.compile(rf"(100?|1[, {THIN}]?000|100[, {THIN}]?000|million)(?![.,]?[0-9]){GAP}")
+_NOUN = re.compile(r"[a-z]{2,}+(?![-\w])")
 _SCALES = {"10": "deca", "100": "hecto", "1000": "kilo", "100000": "hectocount * kilo", "million": "mega"}
 # What is weighed or counted, between two factors: mg protein/ml, g CO2 kg⁻¹.
-_SUBSTANCE = re.compile(rf"{SPACE}{LETTER}(?:{LETTER}|[0-9₀-₉ₓ]){{0,15}}+")
+_SUBSTANCE = re.compile(rf"{SPACE}{LETTER}(?:{LETTER}|[0-9₀-₉ₓ{HIDDEN}]){{0,15}}+")
 _MEASURES_OF_SUBSTANCE = ("mass", "substance")
 _LOGARITHMIC = ("decibel", "decibelmilliwatt")
 _OFFSET = ("degree_Celsius", "degree_Fahrenheit")
@@ -57,17 +65,23 @@ class Compounds:
         self._quotient = re.compile(rf"/{GAP}|{SPACE}/{GAP}|{SPACE}(?i:{any_of(words['per'])}){SPACE}")
         self._products, self._substances = words["products"], words["substances"]
         self._run_together, self._shared_by = words["run_together"], words["shared_by"]
+        self._joinable = table.symbol_openings | {word.rstrip(".") for word in words["per"]} | self._powers.keys()
         self.combined = lru_cache(maxsize=4096)(self._combined)
 
     def read(self, text: str, position: int) -> list[Factor]:
         """The factors of the unit that starts here."""
+        if found := self._table.spelled_at(text, position):
+            # Most units are simple, and what follows shows it at a glance.
+            stop = _STOP.match(text, found[2])
+            if stop and not (stop[1] and (stop[1] in self._joinable or stop[1].lower() in self._table.name_openings)):
+                return [Factor(found[0], found[1], 1, found[2])]
         factors = self._factor(text, position, first=True)
         return self._continued(text, factors) if factors else []
 
     def rate(self, text: str, position: int, noun: str = "") -> list[Factor]:
         """The factors of a unit that has only a denominator after this place: 25 per mm, 90 stems/ha."""
-        factors = self._continued(text, [Factor(counted(noun), noun, 1, position)])
-        per = next((factor for factor in factors if factor.unit.dimension != "count"), None)
+        factors = self._continued(text, [Factor(counted(noun or "count"), noun, 1, position)])
+        per = next((factor for factor in factors if factor.unit.dimension != "count" or not factor.unit.key), None)
         # In 300/T and 8/H, the letter is a variable.
         return factors if per and (len(per.spelling) > 1 or per.spelling in "smhdlLg") else []
 
@@ -76,7 +90,7 @@ class Compounds:
         while len(factors) < MAX_FACTORS:
             if more := self._denominator(text, factors[-1].end):
                 dividing = True
-            elif more := self._product(text, factors[-1]) or self._past_substance(text, factors[-1]):
+            elif more := self._product(text, factors[0], factors[-1]) or self._past_substance(text, factors[-1]):
                 # In J/mol K, all that follows the stroke is below it.
                 more = [factor._replace(power=-abs(factor.power)) for factor in more] if dividing else more
             else:
@@ -87,6 +101,8 @@ class Compounds:
     def _factor(self, text: str, position: int, first: bool = False, below: bool = False) -> list[Factor]:
         """One unit with its power; or two, where they are run together."""
         power = 1.0
+        if text.startswith("√", position):
+            power, position = 0.5, position + 1
         found = self._table.spelled_at(text, position)
         if found is None and (before := self._power_before.match(text, position)):
             power, found = self._powers.get(before[1].lower(), 1), self._table.spelled_at(text, before.end())
@@ -145,10 +161,13 @@ class Compounds:
             return self._bracketed(text, position + 1)
         if match := _SCALE.match(text, position):
             position, prefix = match.end(), _SCALES[re.sub(r"\W", "", match[1])]
-            scale = [Factor(Unit("", f"{prefix}count", "count", ()), match[1], -1, position)]
+            scale = [Factor(Unit("", f"{prefix}count", "count", ()), match[1], -1, match.end(1))]
         factors = self._factor(text, position, below=True)
-        if not factors and (piece := PIECE.match(text, position)) and piece[0] in self._shared_by:
-            factors = [Factor(counted(piece[0]), piece[0], 1, piece.end())]
+        noun = None if factors else _NOUN.match(text, position)
+        if noun and (noun[0] in self._shared_by or (quotient[0] == "/" and not scale)):
+            factors = [Factor(counted(noun[0]), noun[0], 1, noun.end())]
+        if scale and not factors and "/" not in quotient[0]:  # 12 per 100,000
+            return scale
         if not factors or not self._may_divide(factors[0], quotient[0], bool(scale)):
             return []
         return scale + [factor._replace(power=-abs(factor.power)) for factor in factors]
@@ -171,7 +190,7 @@ class Compounds:
             position = joint.end() if joint else end
         return []
 
-    def _product(self, text: str, last: Factor) -> list[Factor]:
+    def _product(self, text: str, first: Factor, last: Factor) -> list[Factor]:
         dot = _DOT.match(text, last.end)
         joint = dot or _SPACE_OR_HYPHEN.match(text, last.end)
         if joint is None and last.power == 1:
@@ -181,18 +200,19 @@ class Compounds:
             return []
         following = more[0]
         weighed = following.spelling in self._substances and last.unit.dimension in _MEASURES_OF_SUBSTANCE
-        if more[-1].power < 0 or (dot and dot[0] not in ".×"):
+        weighed = weighed and first.unit.dimension not in ("energy", "power")  # The K of J/kg K is not potassium.
+        if more[-1].power < 1 or (dot and dot[0] not in ".×"):
             return more
         if weighed or following.spelling in self._table.doubtful:
             return []
         if f"{last.unit.key} {following.unit.key}" in self._products:
-            return more if following.unit.key != "second" or following.spelling == "s" or last.power > 0 else []
+            return more if following.spelling in self._table.symbols or last.power > 0 else []
         # The middle of kg m s⁻² or kg m/s.
         is_symbol = following.spelling in self._table.symbols or following.unit.dimension == "count"
         return more if is_symbol and self._goes_below(text, following.end) else []
 
     def _past_substance(self, text: str, last: Factor) -> list[Factor]:
-        if last.unit.dimension not in _MEASURES_OF_SUBSTANCE or last.power < 0:
+        if last.unit.dimension not in _MEASURES_OF_SUBSTANCE:
             return []
         end = last.end
         for _ in range(2):

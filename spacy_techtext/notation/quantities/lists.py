@@ -23,7 +23,10 @@ class Joint(NamedTuple):
 class Joints:
     def __init__(self, language: Language) -> None:
         self._comparators = language.comparators
-        conjunction, versus = any_of(language.words("conjunctions")), any_of(language.words("versus"))
+        conjunction, versus = (
+            any_of(language.words("conjunctions")),
+            any_of(language.words("versus") | language.words("to")),
+        )
         comparator = any_of(sign for signs in SIGNS.values() for sign in signs)
         self._pattern = re.compile(
             rf"-?(?=[, \r\n\u2009])(,)?(?:{SPACE}(?:({conjunction})|({versus})))?(?<=[^ \r\n\u2009]){SPACE}"
@@ -59,6 +62,8 @@ def groups(amounts: Sequence[Reading], joints: Sequence[Joint]) -> Iterator[tupl
 
 def _belong(amount: Reading, following: Reading) -> bool:
     if amount.unit is None:
+        if amount.numbers[0].is_year and following.unit is None and following.numbers[0].value < 1000:
+            return False
         return (amount.kind == "ratio") == (following.kind == "ratio")
     if following.unit is None:
         return False

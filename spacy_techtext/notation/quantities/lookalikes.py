@@ -35,10 +35,6 @@ _DIALLING_CODE = re.compile(r"\+[0-9]{1,3}(?:[ -]\(?[0-9]{1,5}\)?){2}")
 _TOWN = re.compile(rf"{SPACE}[A-ZÆØÅ][a-zà-ÿ]{{2}}")
 
 
-def is_year(number: Number) -> bool:
-    return number.form is Form.WHOLE and 1500 <= number.value < 2100 and number.unit is None
-
-
 class Lookalikes:
     def __init__(self, language: Language) -> None:
         self._dotted_ordinals = language.dotted_ordinals
@@ -50,6 +46,7 @@ class Lookalikes:
         self._before_year = language.words("before_year")
         self._before_clock = language.words("before_clock")
         self._weak, self._determiners = language.words("weak"), language.words("determiners")
+        self._vague = language.words("vague")
         self._not_counted = language.words("not_counted")
         dates = language.words("months") | language.words("eras")
         self._dates = {word.rstrip(".") for word in dates}
@@ -77,7 +74,7 @@ class Lookalikes:
         if word[-1:] == "." and len(word) < 7:
             word = word[:-1]
         if number.form is Form.WORDS:
-            return False
+            return word in self._vague
         if word in self._labels or (word.endswith(self._label_endings) and word not in self._not_names):
             return _is_labelled(before.word, first)
         if word == "(" and unit is None:
@@ -111,7 +108,7 @@ class Lookalikes:
         first = reading.numbers[0]
         if reading.kind == "ratio" and (clock := _CLOCK.match(page, first.start)):
             around = page[max(first.start - 60, 0) : clock.end() + 30]
-            hinted = before.lower in self._before_clock or (reading.unit and reading.unit.unit.key == "hour")
+            hinted = first.value > 1 or before.lower in self._before_clock or bool(reading.unit)
             return bool(self._clock_after.match(page, clock.end()) or (hinted and not self._ratio_cue.search(around)))
         if first.value >= 13 or not self._clock_after.match(page, reading.numbers[-1].end):
             return False
@@ -133,7 +130,7 @@ class Lookalikes:
         first, last = reading.numbers[0], reading.numbers[-1]
         if before.word in _OPERATORS and reading.start == first.start:
             return True
-        if before.word == "=" or reading.errors or (reading.comparator and not is_year(first)):
+        if before.word == "=" or reading.errors or (reading.comparator and not first.is_year):
             return False
         if reading.kind == "range" and page[first.end] in DASHES and first.value >= last.value >= 0:
             return True  # 123-45
@@ -151,8 +148,8 @@ class Lookalikes:
         if self._dotted_ordinals and _ORDINAL_DOT.match(page, last.end):
             return True
         if reading.kind == "ratio":
-            return is_year(first) or (page[first.end] == "/" and is_year(last) and len(reading.numbers) == 3)
-        if not is_year(first) or reading.kind == "dimensions":
+            return first.is_year or (page[first.end] == "/" and last.is_year and len(reading.numbers) == 3)
+        if not first.is_year or reading.kind == "dimensions":
             return False
         return reading.kind != "value" or not _PLURAL_NOUN.match(page, reading.end)
 

@@ -44,6 +44,15 @@ class Number:
     uncertainty: float | None = None
     unit: Written | None = None
 
+    @property
+    def last(self) -> int:
+        """Where it ends with its unit."""
+        return self.unit.end if self.unit else self.end
+
+    @property
+    def is_year(self) -> bool:
+        return self.form is Form.WHOLE and 1500 <= self.value < 2100 and self.unit is None
+
     def multiply(self, scale: float) -> None:
         self.value = times(self.value, scale)
         self.scale = scale
@@ -62,6 +71,7 @@ class Reading:
     unit: Written | None
     comparator: str | None = None
     symbol: str | None = None
+    error_unit: Unit | None = None  # That of the uncertainty, where it differs: 1.2 m ± 5 cm.
     summed: bool = False  # The numbers add up to one value: 1 h 30 min.
     errors: list[Number] = field(default_factory=list)  # Where the uncertainty is written.
 

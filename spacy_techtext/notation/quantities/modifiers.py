@@ -56,6 +56,8 @@ class Modifiers:
             before = Previous(page, reading.start)
         if reading.kind == "range" and before.lower in self._range_openers and before.start >= floor:
             reading.start = before.start
+        elif reading.symbol:
+            return
         elif before.word == "=" or (reading.comparator and not page[reading.start].isalpha()):
             symbol = page.symbol_before(reading.start)
             is_word = symbol and len(symbol) > 1 and symbol.isalpha() and symbol[1:].islower() and symbol.isascii()
@@ -94,6 +96,7 @@ class Modifiers:
             number.form, number.unit = Form.DECIMAL if number.form is Form.WHOLE else number.form, None
         end = reading.end if reading.unit is None else 0
         reading.unit, reading.start, reading.end = Written(lead[1], lead[2], unit), lead[1], max(end, last.end)
+        reading.symbol = "pH" if unit.key == "pH" else None
 
     def _take_comparators(self, page: Page, reading: Reading, floor: int) -> None:
         """Take up to two, as in "less than ~10". A bound says more than "about" does."""

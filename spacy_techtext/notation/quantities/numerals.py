@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 from spacy_techtext.notation.quantities.characters import (
+    BLOCK_EDGE,
     DASH,
     DASHES,
     GAP,
@@ -23,7 +24,9 @@ MAX_DIGITS = 30
 MAX_EXPONENT = 200
 
 _SIGN = rf"[{DASHES}+]|{MINUS}[ {THIN}]"
-_DIGITS = rf"[0-9]++(?:[.,·'’][0-9]++|{THIN}[0-9]{{3}}(?![0-9]))*+|\.[0-9]++"
+# The dot of 5·3 is a decimal mark, and that of 5·10⁻³ multiplies.
+_RAISED_POINT = rf"(?:(?<=\b0)·|·(?!10(?:[{SUPERSCRIPTS}⁻^{DASHES}]|[1-9][0-9]?\b)))"
+_DIGITS = rf"[0-9]++(?:[.,'’][0-9]++|{_RAISED_POINT}[0-9]++|{THIN}[0-9]{{3}}(?![0-9]))*+|\.[0-9]++"
 _RAISED = rf"(?:⁻[ {THIN}]?|⁺)?[{SUPERSCRIPTS}]{{1,3}}+(?:˙[{SUPERSCRIPTS}]{{1,3}})?(?![{SUPERSCRIPTS}ᐟ˙])"
 _SIGNED = rf"[{DASHES}+]?[0-9]{{1,3}}+(?:\.[0-9]{{1,3}})?"
 _CARET = rf"(?:\^|\*\*)(?:{_SIGNED}|\({_SIGNED}\)|\{{{_SIGNED}\}})"
@@ -43,6 +46,10 @@ _MIXED = re.compile(
 )
 _VULGAR = re.compile(rf"({_SIGN})?([{VULGAR_FRACTIONS}])")
 _SPACED_GROUPS = r"(?: [0-9]{3}(?![0-9]))++"
+_WORD_BEFORE = re.compile(r"(\w-)\Z|([^\W\d]+) \Z")
+_NUMBER_BEFORE = re.compile(r"[0-9][ \t]+\Z")
+_NUMBER_OR_END = re.compile(rf"[ \t]+[0-9]|[\t\r\n{BLOCK_EDGE}]|\Z")
+_SIZE_OF_MANY = re.compile(rf"[ -]{LETTER}{{1,2}} [a-z]{{3,}}[^\Wsui]s\b")  # 12 100 ml flasks
 
 
 def exponent_of(written: str) -> float:
@@ -57,6 +64,7 @@ class Numerals:
     def __init__(self, language: Language, decimal: str) -> None:
         self._language = language
         self._decimal = decimal
+        self._labels = language.words("labels")
         abbreviated = rf"(?-i:[kKMB])(?= {any_of(language.words('counted_in_magnitudes'))}\b)"
         magnitudes = f"{any_of(language.magnitudes)}|{abbreviated}"
         more = rf"[eE(/^*{SUPERSCRIPTS}⁻⁺-]|{GAP}(?:[0-9{VULGAR_FRACTIONS}×xX*·^(⁻]|(?i:{magnitudes}))"
@@ -116,7 +124,7 @@ class Numerals:
             if _add_fraction(text, number) or _raise(text, number):
                 return
             if len(digits) <= 3 and (groups := self._spaced.match(text, number.end)):
-                self._group(number, digits, groups)
+                self._group(text, number, digits, groups)
         elif error := _LAST_DIGITS_ERROR.match(text, number.end):
             places = len(digits.partition(self._decimal)[2].replace(THIN, ""))
             if places:
@@ -135,11 +143,18 @@ class Numerals:
             number.end = multiplier[1]
             number.form = Form.DECIMAL if text[number.end - 1].isalpha() or text[number.end - 1] == "." else Form.POWER
 
-    def _group(self, number: Number, digits: str, groups: re.Match[str]) -> None:
-        """Take in groups after ordinary spaces. "12 100 ml flasks" may be two numbers; "12 000 ml" may not."""
+    def _group(self, text: str, number: Number, digits: str, groups: re.Match[str]) -> None:
+        """Take in the groups after ordinary spaces, which may also part two numbers, as in "day 3 100 ml"."""
         whole = self._punctuated(digits + groups[0], number.start, groups.end())
-        certain = self._language.spaced_thousands or " 0" in groups[0]
-        number.end, number.value, number.form = whole.end, whole.value, whole.form if certain else Form.DOUBTFUL
+        before = text[max(number.start - 20, 0) : number.start]
+        if " 0" not in groups[0]:
+            word = _WORD_BEFORE.search(before)
+            if word and (word[1] or word[2].lower() in self._labels or word[2].isupper()):
+                return
+            in_table = _NUMBER_BEFORE.search(before) or _NUMBER_OR_END.match(text, whole.end)
+            if not self._language.spaced_thousands and (in_table or _SIZE_OF_MANY.match(text, whole.end)):
+                whole.form = Form.DOUBTFUL
+        number.end, number.value, number.form = whole.end, whole.value, whole.form
 
 
 def _vulgar_fraction(text: str, start: int) -> Number | None:

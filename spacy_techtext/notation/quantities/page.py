@@ -1,19 +1,15 @@
 """The text that the readers see: as long as the Doc's, with its markup and its edges turned into characters."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Self
 
-import numpy as np
-
 from spacy_techtext.notation.quantities.characters import (
-    BLOCK_EDGE,
     DASHES,
     HIDDEN,
     LETTER,
     MINUS,
-    SENTENCE_EDGE,
     SUBSCRIPT_LETTER,
     SUPERSCRIPTS,
     THIN,
@@ -27,6 +23,8 @@ _SUNK = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _NUMERIC = re.compile(rf"[{DASHES}+]?[0-9./ {THIN}]*")
 _KEPT_RAISED = {"o": "°", "○": "°", "°": "°", "′": "′", "″": "″", "st": "st", "nd": "nd", "rd": "rd", "th": "th"}
 _FOOTNOTE_MARK = "†"
+_RUN = re.compile(b"\x01+")
+_NO_LETTER = re.compile(r"[^A-Za-zµ-ÿ ]")
 
 _FLAT_EXPONENT = re.compile(
     rf"×[ {THIN}]?10(?:[{DASHES}][ {THIN}]?)?[1-9](?![0-9]{{2}})"
@@ -58,10 +56,11 @@ class Previous:
 class Page(str):
     backwards: str
     has_scripts: bool
+    taken: Sequence[int]  # For each character and one more, whether a term, a citation or the like has it.
 
-    def __new__(cls, text: str, has_scripts: bool = False) -> Self:
+    def __new__(cls, text: str, has_scripts: bool = False, taken: Sequence[int] = ()) -> Self:
         page = super().__new__(cls, text)
-        page.backwards, page.has_scripts = text[::-1], has_scripts
+        page.backwards, page.has_scripts, page.taken = text[::-1], has_scripts, taken
         return page
 
     @cached_property
@@ -94,30 +93,40 @@ class Phrases:
         """The longest phrase that ends here, its start and its end."""
         size = len(page)
         match = self._pattern.match(page.backwards, size - position)
-        return (self._fold(match[1][::-1]), size - match.end(), size - match.start(1)) if match else None
+        if match is None or page.taken[size - match.end()]:
+            return None
+        return self._fold(match[1][::-1]), size - match.end(), size - match.start(1)
 
 
 def page_of(
-    text: str,
-    scripts: Iterable[tuple[int, int, str]],
-    hidden: Iterable[tuple[int, int]],
-    sentence_gaps: list[int],
-    block_gaps: list[int],
+    text: str, scripts: Sequence[tuple[int, int, str]], taken: Sequence[tuple[int, int]], edges: dict[int, str]
 ) -> Page:
-    """`hidden` stretches are to be left alone, and the gaps are the white space at edges that no quantity crosses."""
-    text, done = standardized(text), 0
+    """No number is read in what is `taken`. `edges` stand in for white space that no quantity may cross."""
+    text = text if text.isascii() and text.isprintable() else standardized(text)
+    if scripts:
+        text = _rewritten(text, [(start, _script(text[start:end], style)) for start, end, style in scripts])
+    is_taken = bytearray(len(text) + 1)
+    for start, end in taken:
+        is_taken[start:end] = b"\1" * (end - start)
+    if taken:
+        # Letters stay, since the term after a unit may settle its sense: 1 N HCl.
+        runs = _RUN.finditer(is_taken)
+        text = _rewritten(text, [(run.start(), _NO_LETTER.sub(HIDDEN, text[run.start() : run.end()])) for run in runs])
+    if edges:
+        text = _rewritten(text, sorted(edges.items()))
+    return Page(text, bool(scripts), is_taken)
+
+
+def _rewritten(text: str, changes: Iterable[tuple[int, str]]) -> str:
+    """Each change overwrites the text from its place on. They come in order, and one inside another is left out."""
     pieces: list[str] = []
-    for start, end, style in scripts:
+    done = 0
+    for start, written in changes:
         if start >= done:
-            pieces += text[done:start], _script(text[start:end], style)
-            done = end
+            pieces += text[done:start], written
+            done = start + len(written)
     pieces.append(text[done:])
-    codes = np.frombuffer(bytearray("".join(pieces), "utf-32-le", "surrogatepass"), "<u4")
-    for start, end in hidden:
-        codes[start:end] = ord(HIDDEN)
-    codes[sentence_gaps] = ord(SENTENCE_EDGE)
-    codes[block_gaps] = ord(BLOCK_EDGE)
-    return Page(codes.tobytes().decode("utf-32-le", "surrogatepass"), done > 0)
+    return "".join(pieces)
 
 
 def _script(content: str, style: str) -> str:

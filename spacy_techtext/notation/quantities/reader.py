@@ -42,7 +42,7 @@ class QuantityReader:
     def read(self, page: Page, word_starts: Iterable[int]) -> list[Reading]:
         """The quantities of a page on which `first_words` start at these places."""
         starts = [digit.start() for digit in _FIRST_DIGIT.finditer(page)]
-        starts += (self._words.opening(page, start) for start in word_starts)
+        starts += (self._words.opening(page, start) for start in word_starts if not page.taken[start])
         readings: list[Reading] = []
         done = 0
         for start in sorted(starts):
