@@ -22,6 +22,8 @@ from spacy_techtext.grammar.tables import Numbering, Numbers, Table
 
 _LAYERS = {"terms": "TERM", "quantities": "QUANTITY", "crossrefs": "CROSSREF", "citations": "CITATION"}
 _BRACKET, _ITEM, _ASIDE = range(3)
+# These belong to a quantity's meaning, but are the prepositions of its phrase.
+_GOVERNING = frozenset(["from", "between", "within"])
 _NUMBER = get_string_id("CD")
 _NOUNS = frozenset(map(get_string_id, ["NN", "NNS", "NNP", "NNPS"]))
 
@@ -138,9 +140,11 @@ class BatchReader:
         for doc, words, offset in zip(docs, batch.words, batch.offsets, strict=False):
             unread = set(_unread(doc, words, offset, bounds))
             dropped += unread
-            reach = 0
+            reach, text = 0, view_of(doc).text
             for start_char, negated_end, role, label in sorted(_stretches(doc)):
                 start, end = words.covering(start_char, -negated_end)
+                if label == "QUANTITY" and end - start > 1 and text[start_char : words.end_chars[start]].lower() in _GOVERNING:
+                    start += 1
                 start, end = start + offset, end + offset
                 if reach <= start < end and start not in unread:
                     reach = end = min(end, bounds[bisect_right(bounds, start)])
