@@ -36,7 +36,7 @@ def unpacks_too_far(place: str, limit: int) -> LimitError:
 
 def _zip_members(file: IO[bytes], place: str, limit: int) -> Iterator[Member]:
     with zipfile.ZipFile(file) as archive:
-        entries = [entry for entry in archive.infolist() if not entry.is_dir()]
+        entries = [entry for entry in archive.infolist() if not entry.filename.endswith("/")]
         if sum(entry.file_size for entry in entries) > limit:
             raise unpacks_too_far(place, limit)
         for entry in entries:

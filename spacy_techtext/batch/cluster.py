@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from distributed import Client, Future, KilledWorker, as_completed
+from distributed.comm import get_address_host_port
 
 from spacy_techtext.batch.job import Job, Result, Shard
 from spacy_techtext.batch.pools import Advance
@@ -24,6 +25,7 @@ class Cluster:
         self._job, self._scratch, self._advance, self._address = job, scratch, advance, address
         logging.getLogger("distributed").setLevel(logging.CRITICAL)  # Its tracebacks repeat what we report.
         try:
+            get_address_host_port(address)  # A Client with a faulty address takes a minute to close.
             self._client = Client(address, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"no Dask scheduler answers at {address} ({error})") from None

@@ -22,6 +22,7 @@ __all__ = ["Input", "Reading", "read_inputs"]
 
 _UNPACK_RATIO = 100  # Text compresses about tenfold.
 _SAVED = ".spacy"
+_SAVED_SIGNATURE = b"\x78\x9c"  # That of zlib.
 _JSONL = (*jsonl.SUFFIXES, *(f"{suffix}.gz" for suffix in jsonl.SUFFIXES))
 _SUFFIX = re.compile(r"(?<=[^/])(?:\.[a-z]\w{0,5})?(?:\.gz|\.bz2|\.xz)?$", re.IGNORECASE)
 
@@ -59,11 +60,19 @@ def _read_stdin(reading: Reading) -> Iterator[Input]:
         yield from _records(io.BufferedReader(_Rejoined(first, sys.stdin.buffer)), whole, None)
     else:
         data = first + sys.stdin.buffer.read(reading.max_bytes + 1 - len(first))
-        yield replace(whole, content=data, size=len(data), stamp=checksum(data))
+        whole = replace(whole, content=data, size=len(data), stamp=checksum(data))
+        if data.startswith(_SAVED_SIGNATURE) and len(data) <= reading.max_bytes:
+            yield from _saved_docs(data, whole, _unpack_limit(whole))
+        else:
+            yield whole
+
+
+def _unpack_limit(whole: Input) -> int:
+    return whole.reading.max_unpacked_bytes or max(_UNPACK_RATIO * whole.size, MAX_BYTES)
 
 
 def _unpack(stream: IO[bytes], whole: Input) -> Iterator[Input]:
-    limit = whole.reading.max_unpacked_bytes or max(_UNPACK_RATIO * whole.size, MAX_BYTES)
+    limit = _unpack_limit(whole)
     if not whole.place.lower().endswith(archives.SUFFIXES):
         yield from _documents(stream, whole, limit)
         return

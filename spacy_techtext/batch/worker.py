@@ -1,7 +1,6 @@
 """The shard function: what a local process and a cluster's worker both run."""
 
 import contextlib
-import inspect
 import tempfile
 import threading
 import warnings
@@ -14,10 +13,12 @@ from typing import Any
 from spacy.tokens import Doc
 
 from spacy_techtext import __version__
+from spacy_techtext.annotations.document import get_format, get_source
 from spacy_techtext.batch.item import Input
 from spacy_techtext.batch.job import Done, Job, Result, Shard
 from spacy_techtext.batch.saved import SavedDocs, components_done, write_note
 from spacy_techtext.common.errors import InputError
+from spacy_techtext.components.tokenizer import Tokenizer
 from spacy_techtext.output.formats import FORMATS
 from spacy_techtext.output.summary import count_annotations
 
@@ -37,8 +38,9 @@ class Annotator:
             self._nlp = job.recipe.load()
             self._digests = {name: job.recipe.options_digest(name) for name in self._nlp.pipe_names}
         self._steps = self._nlp.pipeline[: self._step_count()]
+        self._takes_format = isinstance(self._nlp.tokenizer, Tokenizer)
         if job.format:
-            if "format" not in inspect.signature(self._nlp.tokenizer).parameters:
+            if not self._takes_format:
                 raise InputError("--format needs a pipeline with the techtext tokenizer")
             self._tokenize("")  # An unknown format is the command's fault, not each document's.
 
@@ -57,20 +59,22 @@ class Annotator:
     def _make(self, item: Input, saved: SavedDocs | None) -> Doc:
         doc = saved.doc(item.index or 0, self._nlp.vocab) if saved else self._tokenize(item.text())
         done = components_done(doc)
-        is_stale = False
+        if any(name in done and digest not in ("", done[name]) for name, digest in self._digests.items()):
+            # Running a component again would not undo what later ones built on its first results.
+            if lost := [name for name, digest in done.items() if digest and not self._digests.get(name)]:
+                warnings.warn(f"it is annotated anew, without its earlier options for {', '.join(lost)}", stacklevel=1)
+            doc, done = self._tokenize(get_source(doc), get_format(doc)), {}
         for name, component in self._steps:
-            digest = self._digests[name]
-            # New options for a component that has run make its annotations stale, and all that built on them.
-            is_stale = is_stale or (name in done and digest not in ("", done[name]))
-            if is_stale or name not in done:
+            if name not in done:
                 doc = component(doc)
-                done[name] = digest
+                done[name] = self._digests[name]
         write_note(doc, item.id, item.name, done)
         return doc
 
-    def _tokenize(self, source: str) -> Doc:
+    def _tokenize(self, source: str, format: str | None = None) -> Doc:
         tokenizer: Any = self._nlp.tokenizer
-        return tokenizer(source, format=self.job.format) if self.job.format else self._nlp.make_doc(source)
+        format = self.job.format or format
+        return tokenizer(source, format=format) if format and self._takes_format else self._nlp.make_doc(source)
 
     def _step_count(self) -> int:
         names = [TOKENIZER, *self._nlp.pipe_names]

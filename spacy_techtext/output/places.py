@@ -17,6 +17,7 @@ from spacy_techtext.annotations.view import sentence_bounds, view_of
 
 Offsets = NDArray[np.int64]
 SECTION_SEPARATOR = " > "
+_LONGEST_SECTION = 500  # It is repeated in every row.
 _NOWHERE = np.iinfo(np.int64).max
 
 
@@ -48,7 +49,8 @@ class Places:
         self.sentence_ends = offsets([view.ends[end - 1] for _, end in self.sentences])
         paths: list[str] = []
         for heading, parent in structure.sections:
-            paths.append(SECTION_SEPARATOR.join(filter(None, (paths[parent] if parent >= 0 else "", heading))))
+            path = SECTION_SEPARATOR.join(filter(None, (paths[parent] if parent >= 0 else "", heading)))
+            paths.append(path if len(path) <= _LONGEST_SECTION else f"{path[: _LONGEST_SECTION - 1]}…")
         paths.append("")  # For section -1.
         self._block_starts = offsets([block.start for block in structure.blocks])
         self._sections = np.array(["", *(paths[block.section] for block in structure.blocks)], object)

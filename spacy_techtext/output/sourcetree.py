@@ -22,21 +22,26 @@ class SourceTree:
         source, format, dialects = get_source(doc), get_format(doc), shipped_dialects()
         self.root = parse(source, dialects[format if format in dialects else "xml"], max_depth=sys.maxsize)
         self._map = source_map(doc)
+        self._last_holder = self.root
         _, firsts, lasts, _ = source_segments(doc)
         # Where in the source the reader's text stands.
         self._text_starts: list[int] = [*np.sort(firsts[firsts < lasts]).tolist(), len(source)]
         self._text_ends: list[int] = [0, *np.sort(lasts[firsts < lasts]).tolist()]
 
-    def element_at(self, position: int) -> Element:
-        """The innermost element around this place in the source."""
-        element = self.root
-        while (inner := _overlapping(element, position, position + 1)) and isinstance(inner[0], Element):
+    def holder(self, start: int, end: int) -> Element:
+        """The innermost element whose content holds this stretch of the source."""
+        element = self._last_holder  # Neighbours are asked for in turn, so this spares the way down from the root.
+        while element.parent and not _holds(element, start, end):
+            element = element.parent
+        while inner := _overlapping(element, start, max(end, start + 1)):
+            if not (isinstance(inner[0], Element) and _holds(inner[0], start, end)):
+                break
             element = inner[0]
+        self._last_holder = element
         return element
 
     def is_in_cdata(self, position: int) -> bool:
-        element = self.element_at(position)
-        return element.name == CDATA and element.content_start <= position <= element.content_end
+        return self.holder(position, position).name == CDATA
 
     def balanced_ranges(self, start_char: int, end_char: int) -> list[Range]:
         """The fewest stretches of the source that hold just this text, and cut no element."""
@@ -55,7 +60,7 @@ class SourceTree:
         # A tag may be taken in as long as no other text comes with it.
         earliest = start if self._is_within_text(start) else self._text_ends[bisect_right(self._text_ends, start) - 1]
         latest = end if self._is_within_text(end) else self._next_text(end)
-        waiting = [self.root]
+        waiting = [self.holder(start, end)]
         while waiting:
             element = waiting.pop()
             nodes, whole = _overlapping(element, start, end), []
@@ -74,6 +79,10 @@ class SourceTree:
 
     def _is_within_text(self, position: int) -> bool:
         return bisect_left(self._text_starts, position) >= bisect_right(self._text_ends, position)
+
+
+def _holds(element: Element, start: int, end: int) -> bool:
+    return bool(element.children) and element.content_start <= start and end <= element.content_end
 
 
 def _joined(ranges: list[Range]) -> list[Range]:

@@ -52,7 +52,7 @@ class _Annotation(NamedTuple):
 def to_xml(doc: Doc) -> str:
     """The source with our tags in it. It is well formed if the source is, and always for plain text."""
     source, record = get_source(doc), to_records(doc)
-    taken = [int(number or 1) for number in re.findall(r"(?:<|xmlns:)tt(\d{0,9})[:=\s]", source)]
+    taken = [int(number or 1) for number in re.findall(r"(?:</?|xmlns:)tt(\d{0,9})[:=\s]", source)]
     prefix = f"tt{max(taken) + 1}" if taken else "tt"
     declaration = f' xmlns:{prefix}="{NAMESPACE}:{SCHEMA_VERSION}"'
     annotations = list(_annotations(record))

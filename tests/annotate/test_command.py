@@ -65,11 +65,18 @@ def test_a_later_run_takes_up_a_stage_and_gives_the_same(annotate, corpus, stage
     assert later.out == whole.out != ""
 
 
+def test_a_stage_on_standard_input(annotate):
+    annotate("article.xml --until tokenizer -o stage.spacy")
+    assert annotate("-", stdin=Path("stage.spacy").read_bytes()).out == annotate("article.xml").out
+
+
 def test_a_lexicon_is_added_to_a_stage_that_has_run(annotate):
     Path("terms.csv").write_text("form,category\nflagellar motor,PART\n")
     annotate("article.xml -o done.spacy")
     assert "flagellar motor" not in annotate("done.spacy").out
     assert "flagellar motor PART" in " ".join(annotate("done.spacy --lexicon terms.csv").out.split())
+    later, whole = (annotate(f"{given} --lexicon terms.csv --to jsonl") for given in ("done.spacy", "article.xml"))
+    assert later.out == whole.out
 
 
 @pytest.mark.parametrize("preset", ["fast", "science"])
@@ -106,6 +113,7 @@ def test_format_and_encoding_overrule_the_guess(annotate):
         ("article.xml --encoding klingon", "there is no encoding 'klingon'"),
         ("article.xml --lexicon missing.csv", "missing.csv"),
         ("article.xml --pipeline other", "not both"),
+        ("article.xml --scheduler nonsense://address", "unknown address scheme"),
         ("article.xml --jobs -1", "--jobs takes a whole number"),
         ("article.xml --set max_characters=10", "article.xml: a text of"),
         ("article.xml --set max_bytes=10", "raise the setting max_bytes"),

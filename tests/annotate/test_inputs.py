@@ -106,6 +106,12 @@ def test_faulty_lines_of_jsonl_are_named(annotate):
     assert "line 4: another document has the id 'a'" in outcome.err
 
 
+def test_a_zip_member_without_a_name(annotate):
+    pack("set.zip", {"NAME": b"Nameless."})
+    Path("set.zip").write_bytes(Path("set.zip").read_bytes().replace(b"NAME", bytes(4)))
+    assert annotate("set.zip --to text").out == "Nameless.\n"
+
+
 def test_a_damaged_spacy_file(annotate):
     Path("docs.spacy").write_bytes(b"not one")
     assert annotate("docs.spacy").err == "techtext: docs.spacy: it is damaged, or not a .spacy file\n"

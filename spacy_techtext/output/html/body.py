@@ -62,7 +62,7 @@ class Body:
     def _cell(self, block: Block) -> Element | None:
         if self._tree is None or block.label != "cell":
             return None
-        return grid.cell_around(self._tree.element_at(source_map(self._doc).range(block.start, block.end)[0]))
+        return grid.cell_around(self._tree.holder(*source_map(self._doc).range(block.start, block.start + 1)))
 
     def _block(self, index: int, block: Block) -> str:
         name = "h1" if block.label == "title" else "p"
