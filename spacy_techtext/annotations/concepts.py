@@ -1,7 +1,8 @@
 """The concepts of words: from the hierarchy, from terms, and from the dimensions of quantities."""
 
-from bisect import bisect_left
-from collections.abc import Iterator
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from spacy.attrs import LEMMA
 from spacy.tokens import Doc, Token
@@ -10,6 +11,9 @@ from spacy_techtext.annotations.frames import pattern_results
 from spacy_techtext.annotations.store import stored
 from spacy_techtext.annotations.view import content_of, view_of
 from spacy_techtext.patterns.concepts import Concepts, Hierarchy
+
+_QUANTITY = "quantity"
+_Stretch = tuple[int, int, Concepts]
 
 
 def get_concepts(token: Token) -> Concepts:
@@ -29,43 +33,45 @@ def get_concepts(token: Token) -> Concepts:
 def concepts_by_word(doc: Doc) -> list[Concepts]:
     """What components have recorded for each word of the Doc's content, ancestors included."""
     found: list[Concepts] = [()] * len(content_of(doc).words)
-    recorded = [
-        (start, start + 1, tuple(table[place]))
-        for starts, places, table in (results["concepts"] for results in pattern_results(doc))
-        for start, place in zip(starts, places, strict=True)
-    ]
-    for start, end, concepts in (*recorded, *_of_layers(doc)):
-        for word in range(*word_range(doc, start, end)):
-            found[word] = tuple(dict.fromkeys(found[word] + concepts))
+    recorded = (
+        (start, start + 1, tuple(concepts))
+        for results in pattern_results(doc)
+        for start, concepts in zip(*results["concepts"], strict=True)
+        if concepts
+    )
+    for start, end, concepts in _in_words(doc, chain(recorded, _of_layers(doc))):
+        found[start:end] = [tuple(dict.fromkeys(own + concepts)) for own in found[start:end]]
     return found
 
 
 def find_concepts(doc: Doc, hierarchy: Hierarchy) -> list[Concepts]:
     """Each word's concepts under this hierarchy, which also lies above those of terms and quantities."""
-    content = content_of(doc)
-    found = hierarchy.of_words(content.words, _roots(doc))
-    for start, end, concepts in _of_layers(doc):
-        for word in range(*word_range(doc, start, end)):
-            found[word] = hierarchy.expand(concepts + found[word])
+    content, lemmas = content_of(doc), doc.to_array(LEMMA).tolist()
+    found = hierarchy.of_words(content.words, [doc.vocab.strings[lemmas[start]] for start in content.starts])
+    for start, end, concepts in layer_concepts(doc):
+        found[start:end] = [hierarchy.expand(concepts + own) for own in found[start:end]]
     return found
 
 
-def word_range(doc: Doc, start_char: int, end_char: int) -> tuple[int, int]:
-    """The words of the Doc's content that overlap these characters."""
-    start, end = view_of(doc).token_range(start_char, end_char)
-    content = content_of(doc)
-    return bisect_left(content.ends, start + 1), bisect_left(content.starts, end)
+def layer_concepts(doc: Doc) -> Iterator[_Stretch]:
+    """The words of each term and quantity, with its own concepts."""
+    return _in_words(doc, _of_layers(doc))
 
 
-def _roots(doc: Doc) -> list[str]:
-    lemmas, strings = doc.to_array(LEMMA).tolist(), doc.vocab.strings
-    return [strings[lemmas[start]] for start in content_of(doc).starts]
+def _in_words(doc: Doc, stretches: Iterable[_Stretch]) -> Iterator[_Stretch]:
+    view, content = view_of(doc), content_of(doc)
+    for start_char, end_char, concepts in stretches:
+        start, end = view.token_range(start_char, end_char)
+        yield bisect_right(content.ends, start), bisect_left(content.starts, end), concepts
 
 
-def _of_layers(doc: Doc) -> Iterator[tuple[int, int, Concepts]]:
+def _of_layers(doc: Doc) -> Iterator[_Stretch]:
     data = stored(doc)
-    for layer, field in (("terms", "concepts"), ("quantities", "dimension")):
-        for offsets, value in data.get(layer, {}).items():
-            if concepts := value.get(field):
-                start, end = map(int, offsets.split(":"))
-                yield start, end, (concepts,) if isinstance(concepts, str) else tuple(concepts)
+    for offsets, term in data.get("terms", {}).items():
+        if concepts := term.get("concepts"):
+            start, end = offsets.split(":")
+            yield int(start), int(end), tuple(concepts)
+    for offsets, quantity in data.get("quantities", {}).items():
+        start, end = offsets.split(":")
+        dimension = quantity.get("dimension")
+        yield int(start), int(end), (dimension, _QUANTITY) if dimension else (_QUANTITY,)

@@ -8,18 +8,15 @@ from typing import Any, NamedTuple
 from spacy.language import Language
 from spacy.tokens import Doc, Span
 
-from spacy_techtext.annotations.concepts import find_concepts
-from spacy_techtext.annotations.view import content_of
 from spacy_techtext.common.errors import InputError
 from spacy_techtext.components import patterns_store as store
 from spacy_techtext.components.base import Component
-from spacy_techtext.components.elements import sentence_ranges, symbols_of
+from spacy_techtext.components.elements import sentence_ranges
+from spacy_techtext.components.patterns_input import sheet_of
 from spacy_techtext.patterns.activators import Activators
 from spacy_techtext.patterns.concepts import ConceptSource
 from spacy_techtext.patterns.events import frames_of
 from spacy_techtext.patterns.library import Knowledge, Library
-from spacy_techtext.patterns.rulebook import OWN_FEATURES
-from spacy_techtext.patterns.sheet import Sheet
 from spacy_techtext.patterns.stages import Hit, Observer, run_stages
 
 
@@ -116,16 +113,14 @@ class Patterns(Component[store.Outcome | None]):
         owner = self._owner()
         if owner is None or owner._knowledge is None:
             return None
-        book, hierarchy, _ = owner._knowledge
+        book = owner._knowledge.book
         stages = book.select(self._stages)
         if not stages and owner is not self:
             return None
         sentences = sentence_ranges(doc)
         earlier = store.read(doc, self.name, owner.name, sentences)
         stages = [stage for stage in stages if stage.name not in earlier.stages]
-        grammar = book.grammar(stages)
-        symbols = symbols_of(doc, grammar, grammar.features - OWN_FEATURES)
-        sheet = Sheet(grammar, hierarchy, content_of(doc).words, symbols, find_concepts(doc, hierarchy), sentences)
+        sheet = sheet_of(doc, owner._knowledge.reader(stages), sentences)
         for finding in earlier.findings:
             sheet.apply(finding)
         dropped = run_stages(book, sheet, earlier.irrelevant, observe)
@@ -137,7 +132,7 @@ class Patterns(Component[store.Outcome | None]):
             finished=len(done) == len(book.stages),
             findings=sheet.findings[len(earlier.findings) :],
             segments=sheet.segments(),
-            frames=frames_of(drafts, sheet.words, hierarchy, book.customs),
-            concepts=sheet.concepts,
+            frames=frames_of(drafts, sheet.words.forms, sheet.hierarchy, book.customs),
+            concepts=sheet.words.concepts,
             dropped=[sentences[number] for number in sorted(dropped)],
         )

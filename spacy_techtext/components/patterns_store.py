@@ -5,7 +5,8 @@ Rules count in words. What is stored counts in characters, which retokenizing le
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import compress, count, takewhile
+from functools import cache
+from itertools import takewhile
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ from spacy.tokens import Doc, Span
 from spacy_techtext.annotations.store import Found, stored, write_layer
 from spacy_techtext.annotations.view import content_of, view_of
 from spacy_techtext.components.elements import words_of_characters
+from spacy_techtext.components.tagger.universal import UniversalTags
 from spacy_techtext.patterns.activators import Draft
 from spacy_techtext.patterns.concepts import Concepts
 from spacy_techtext.patterns.findings import FRAME_PARTS, Finding, Range, is_private
@@ -69,7 +71,7 @@ def write(doc: Doc, name: str, outcome: Outcome) -> None:
         "stages": outcome.stages,
         "findings": [offsets.finding(finding) for finding in outcome.findings if finding.action in kept],
         "frames": [offsets.frame(frame) for frame in outcome.frames],
-        "concepts": offsets.concepts(outcome.concepts),
+        "concepts": (offsets.word_starts(), outcome.concepts),
         "dropped": offsets.stretches(outcome.dropped),
         "irrelevant": [offsets.sentence_start(start) for start, end in outcome.dropped if start < end],
     }
@@ -106,6 +108,12 @@ def _force_tag(span: Span, tag: str) -> None:
     for token in span:
         if not token.is_space:
             token.tag_ = tag
+            token.pos = _universal_tags().of_tag(tag)
+
+
+@cache
+def _universal_tags() -> UniversalTags:
+    return UniversalTags([])
 
 
 class _Offsets:
@@ -161,9 +169,6 @@ class _Offsets:
             "event": frame.event,
         }
 
-    def concepts(self, concepts: list[Concepts]) -> tuple[list[int], list[int], list[Concepts]]:
-        """Where each word that has concepts starts, and the place of its concepts in a table of those that differ."""
-        starts = map(self._view.starts.__getitem__, compress(self._content.starts, concepts))
-        present = list(filter(None, concepts))
-        places = dict(zip(dict.fromkeys(present), count()))
-        return list(starts), list(map(places.__getitem__, present)), list(places)
+    def word_starts(self) -> list[int]:
+        starts, tokens = self._view.starts, self._content.starts
+        return starts if len(starts) == len(tokens) else list(map(starts.__getitem__, tokens))

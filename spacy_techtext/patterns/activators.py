@@ -92,7 +92,7 @@ class Activators:
             return own
         if label not in self._names:
             self._names[label] = _by_short_form(self._sheet, label)
-        full = self._names[label].get(_folded(self._sheet.words[filler.start : filler.end]), own)
+        full = self._names[label].get(_folded(self._sheet.words.forms[filler.start : filler.end]), own)
         return full if full[1] - full[0] > filler.end - filler.start else own
 
     def _owners(self, filler: Finding) -> list[Draft]:
@@ -129,7 +129,7 @@ def _by_short_form(sheet: Sheet, label: str) -> dict[tuple[str, ...], Range]:
     names = [(s.start, s.end) for s in sheet.segments() if s.label == label and s.end - s.start <= _LONGEST_NAME]
     found: dict[tuple[str, ...], Range] = {}
     for start, end in sorted(names, key=lambda name: name[0] - name[1]):
-        words = _folded(sheet.words[start:end])
+        words = _folded(sheet.words.forms[start:end])
         for first, last in combinations(range(len(words) + 1), 2):
             found.setdefault(words[first:last], (start, end))
     return found

@@ -33,7 +33,7 @@ class Hierarchy:
             else:
                 self._declare(source)
         self.expand = lru_cache(_CACHE_SIZE)(self._expand)
-        self._of_word = lru_cache(_CACHE_SIZE)(self._look_up)
+        self._of_word = lru_cache(_CACHE_SIZE)(self.of_word)
 
     def is_a(self, concept: str, other: str) -> bool:
         return other in self.expand((concept,))
@@ -42,14 +42,35 @@ class Hierarchy:
         """Whether either is a kind of the other."""
         return concept == other or self.is_a(concept, other) or self.is_a(other, concept)
 
-    def of_words(self, words: Sequence[str], roots: Sequence[str] | None = None) -> list[Concepts]:
+    def of_words(self, words: Sequence[str], roots: Sequence[str]) -> list[Concepts]:
         """Each word's concepts, by its form or root. Every word of a phrase has the phrase's concepts."""
-        forms = list(map(str.lower, words))
-        found = list(map(self._of_word, forms, roots or forms))
-        for start in compress(count(), map(self._beginnings.__contains__, forms)):
-            for end, concepts in self._phrases(forms, start):
+        found = list(map(self._of_word, words, roots))
+        for start in compress(count(), map(self.begins_phrase, words)):
+            for end, concepts in self.phrases(words, start):
                 found[start:end] = [self.expand(concepts + own) for own in found[start:end]]
         return found
+
+    def begins_phrase(self, word: str) -> bool:
+        return _key(word) in self._beginnings
+
+    def of_word(self, word: str, root: str = "") -> Concepts:
+        named = self._listed(_key(word)) if word.strip("-") == word else []
+        rooted = self._named.get(root.lower(), ())
+        return self.expand((*named, *rooted)) if named or rooted else ()
+
+    def phrases(self, words: Sequence[str], start: int) -> Iterator[tuple[int, Concepts]]:
+        """The end and the concepts of each listed phrase that starts at this word."""
+        key = _key(words[start])
+        for end in range(start + 1, len(words)):
+            if words[end] == "-" != words[end - 1]:
+                continue
+            if not (piece := _key(words[end])):
+                return
+            key += piece
+            if concepts := self._listed(key):
+                yield end + 1, tuple(concepts)
+            if key not in self._beginnings:
+                return
 
     def _expand(self, concepts: Concepts) -> Concepts:
         """These concepts and all above them, the nearer first."""
@@ -61,29 +82,15 @@ class Hierarchy:
             found.extend(new)
         return tuple(found)
 
-    def _look_up(self, form: str, root: str) -> Concepts:
-        named = self._listed(_key(form)) if form.strip("-") == form else []
-        return self.expand((*named, *self._named.get(root.lower(), ())))
-
     def _listed(self, key: str) -> list[str]:
         """The concepts of a key, or else of its singular."""
-        singulars = (key.removesuffix(plural) + singular for plural, singular in _PLURALS if key.endswith(plural))
-        return next(
-            (self._named[form] for form in (key, *(s for s in singulars if len(s) > 2)) if form in self._named), []
-        )
-
-    def _phrases(self, forms: Sequence[str], start: int) -> Iterator[tuple[int, Concepts]]:
-        key = forms[start]
-        for end in range(start + 1, len(forms)):
-            if forms[end] == "-" != forms[end - 1]:
-                continue
-            if not (piece := _key(forms[end])):
-                return
-            key += piece
-            if concepts := self._of_word(key, key):
-                yield end + 1, concepts
-            if key not in self._beginnings:
-                return
+        named = self._named
+        if key in named:
+            return named[key]
+        for plural, ending in _PLURALS:
+            if key.endswith(plural) and len(singular := key.removesuffix(plural) + ending) > 2 and singular in named:
+                return named[singular]
+        return []
 
     def _read(self, file: DataFile) -> None:
         concepts = file.table(["concepts"]).get("concepts", {})
@@ -133,7 +140,7 @@ def hierarchy_of(sources: tuple[ConceptSource, ...]) -> Hierarchy:
 
 
 def _key(form: str) -> str:
-    return form.replace("-", "").replace(" ", "").replace("’", "'")
+    return form.lower().replace("-", "").replace(" ", "").replace("’", "'")
 
 
 def _check_entry(file: DataFile, concept: str, entry: Any) -> None:

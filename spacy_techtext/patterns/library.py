@@ -4,23 +4,34 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 from spacy_techtext.common.datafiles import DataFile, Sources
 from spacy_techtext.common.errors import InputError
 from spacy_techtext.grammar.files import RuleFiles
-from spacy_techtext.grammar.model import Declaration
-from spacy_techtext.patterns.concepts import ConceptSource, Hierarchy, hierarchy_of
+from spacy_techtext.grammar.grammar import Grammar
+from spacy_techtext.grammar.model import Declaration, StageRules
+from spacy_techtext.patterns.concepts import ConceptSource, hierarchy_of
 from spacy_techtext.patterns.rulebook import DIALECT, Rulebook
+from spacy_techtext.patterns.words import WordReader
 
 # Whoever wrote the rules, their frames are marked as negated or hedged.
 _ALWAYS = "modality"
 
 
-class Knowledge(NamedTuple):
-    book: Rulebook
-    hierarchy: Hierarchy
-    concept_sources: tuple[ConceptSource, ...]
+class Knowledge:
+    def __init__(self, book: Rulebook, concept_sources: tuple[ConceptSource, ...]) -> None:
+        self.book = book
+        self.concept_sources = concept_sources
+        self.hierarchy = hierarchy_of(concept_sources)
+        self._readers: dict[tuple[str, ...], WordReader] = {}
+
+    def reader(self, stages: list[StageRules]) -> WordReader:
+        """Each selection of stages has a grammar of its own, since fewer tests make smaller symbols."""
+        key = tuple(stage.name for stage in stages)
+        if key not in self._readers:
+            self._readers[key] = WordReader(Grammar(stages), self.hierarchy)
+        return self._readers[key]
 
 
 class Library:
@@ -35,7 +46,7 @@ class Library:
         book = Rulebook(self._rules.parse(DIALECT))
         declared = (source for declaration in book.declarations for source in self._declared(declaration))
         sources = tuple(dict.fromkeys([*map(self._open, self._concepts), *declared]))
-        return Knowledge(book, hierarchy_of(sources), sources)
+        return Knowledge(book, sources)
 
     def with_rules(self, path: str | Path) -> Self:
         library = deepcopy(self)

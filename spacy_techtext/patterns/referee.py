@@ -60,7 +60,7 @@ class Referee:
         hierarchy, words, name = self._sheet.hierarchy, range(*pivot), match.rule.name
         kind, attributes = step.label, dict(step.options)
         if general := attributes.pop("kind_of", None):
-            concepts = (concept for word in reversed(words) for concept in self._sheet.concepts[word])
+            concepts = (concept for word in reversed(words) for concept in self._sheet.words.concepts[word])
             kind = next((concept for concept in concepts if hierarchy.is_a(concept, general)), general)
         rivals = {self._types[word] for word in words if word in self._types}
         if not all(hierarchy.in_line(kind, rival) for rival in rivals):

@@ -4,13 +4,10 @@ from collections.abc import Collection, Iterable
 from enum import IntEnum
 
 from spacy_techtext.common.errors import InputError
-from spacy_techtext.grammar.grammar import Grammar
 from spacy_techtext.grammar.model import Atom, Declaration, Dialect, Rule, Rules, StageRules, walk
 from spacy_techtext.patterns.actions import FOR_THE_CHUNKER, FOR_THE_FILTER, SIGNATURES, plan_of
 from spacy_techtext.patterns.events import Customs, Sharing
 
-# The features that the rules' own actions set. All others are read from the Doc.
-OWN_FEATURES = frozenset(["concept", "topic", "segment", "frame"])
 DIALECT = Dialect(
     features={"word", "root", "tag", "concept", "style", "topic"},
     spans={"term", "quantity", "citation", "crossref", "formula", "entity", "chunk", "segment", "frame"},
@@ -50,7 +47,6 @@ class Rulebook:
             for rule in stage.rules
             for action in rule.actions
         )
-        self._grammars: dict[tuple[str, ...], Grammar] = {}
 
     def select(self, names: Collection[str] | None) -> list[StageRules]:
         """The named stages in running order. "early" stands for all that precede the chunker."""
@@ -63,12 +59,6 @@ class Rulebook:
         return [
             stage for stage in self.stages if stage.name in names or (early and self.phases[stage.name] < Phase.MAIN)
         ]
-
-    def grammar(self, stages: list[StageRules]) -> Grammar:
-        key = tuple(stage.name for stage in stages)
-        if key not in self._grammars:
-            self._grammars[key] = Grammar(stages)
-        return self._grammars[key]
 
 
 def _phase(stage: StageRules) -> Phase:

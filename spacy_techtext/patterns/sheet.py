@@ -2,15 +2,20 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from operator import itemgetter, or_
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from operator import itemgetter
 from typing import NamedTuple
 
 from spacy_techtext.grammar.grammar import Grammar
 from spacy_techtext.grammar.model import SPAN_PARTS
 from spacy_techtext.grammar.symbols import union
-from spacy_techtext.patterns.concepts import Concepts, Hierarchy
-from spacy_techtext.patterns.findings import Finding, Range
+from spacy_techtext.patterns.findings import SCOPES, Finding, Range
+from spacy_techtext.patterns.words import WordReader, Words
+
+ChunkMarker = Callable[[list[int], int, int], None]
+# No test sees what these actions do.
+_UNSEEN = SCOPES | {"fill", "shift", "keep", "drop", "bracket"}
 
 
 class Elements(NamedTuple):
@@ -22,38 +27,42 @@ class Elements(NamedTuple):
 
 
 class Sheet:
-    def __init__(
-        self,
-        grammar: Grammar,
-        hierarchy: Hierarchy,
-        words: Sequence[str],
-        symbols: list[int],
-        concepts: list[Concepts],
-        sentences: list[Range],
-    ) -> None:
-        """`symbols` answer every test but those on concepts and on what the rules themselves find."""
-        if "concept" in grammar.features:
-            symbols = list(map(or_, symbols, map(grammar.masks["concept"].__getitem__, concepts)))
-        self.grammar = grammar
-        self.hierarchy = hierarchy
+    def __init__(self, reader: WordReader, words: Words, sentences: list[Range], mark_chunks: ChunkMarker) -> None:
+        """Chunks are many, so they are marked only in the sentences that some rule is tried on."""
+        self.grammar = reader.grammar
+        self.hierarchy = reader.hierarchy
         self.words = words
-        self.concepts = concepts
         self.sentences = sentences
         self.findings: list[Finding] = []
         self.framed: set[int] = set()  # The numbers of the sentences that hold a frame.
-        self._symbols = symbols
+        self._reader = reader
+        self._symbols = words.symbols
+        self._mark_chunks = mark_chunks
+        self._chunked: set[int] = set()
         self._topics: set[str] = set()
         self._segments: dict[str, dict[int, Finding]] = defaultdict(dict)  # By label, then by each of their words.
         self._hidden: set[int] = set()
         self._supplied: dict[int, list[Finding]] = defaultdict(list)
         self._edited: set[int] = set()
-        self._feature_bits: dict[str, int] = {}
+        self._present: dict[int, int] = {}  # The union of a sentence's symbols, until they change.
 
     def sentence_of(self, word: int) -> int:
         return bisect_right(self.sentences, word, key=itemgetter(0)) - 1
 
+    def present(self, sentence: int) -> int:
+        """The tests that some element of a sentence may pass. Those on chunks count until the chunks are marked."""
+        present = self._present.get(sentence)
+        if present is None:
+            start, end = self.sentences[sentence]
+            present = union(self.elements(sentence).symbols if sentence in self._edited else self._symbols[start:end])
+            present = self._present[sentence] = present | _bits(self.grammar, "chunk")
+        return present
+
     def elements(self, sentence: int) -> Elements:
         start, end = self.sentences[sentence]
+        if "chunk" in self.grammar.features and sentence not in self._chunked:
+            self._chunked.add(sentence)
+            self._mark_chunks(self._symbols, start, end)
         if sentence not in self._edited:
             return Elements(self._symbols[start:end], range(start, end), range(start + 1, end + 1))
         rows = []
@@ -77,26 +86,30 @@ class Sheet:
     def apply(self, finding: Finding) -> None:
         self.findings.append(finding)
         action, start, end, label = finding[:4]
+        if action in _UNSEEN:
+            return
+        sentence = self.sentence_of(start)
+        self._present.pop(sentence, None)
         if action == "segment":
             self._add_segment(finding)
         elif action == "frame":
-            self.framed.add(self.sentence_of(start))
+            self.framed.add(sentence)
             for concept in self.hierarchy.expand((label,)):
                 self.grammar.mark(self._symbols, "frame", concept, start, end)
         elif action == "concept":
-            self.concepts[start:end] = [self.hierarchy.expand((label, *own)) for own in self.concepts[start:end]]
-            self._change(start, end, add=self.grammar.masks["concept"][self.hierarchy.expand((label,))])
+            self._reader.add_concepts(self.words, start, end, (label,))
         elif action == "tag":
-            self._change(start, end, add=self.grammar.masks["tag"][label], remove=self._bits("tag"))
+            self._change(start, end, add=self.grammar.masks["tag"][label], remove=_bits(self.grammar, "tag"))
         elif action == "topic" and label not in self._topics:
             self._topics.add(label)
+            self._present.clear()
             self._change(0, len(self._symbols), add=self.grammar.masks["topic"][label])
         elif action == "hide":
             self._hidden.update(range(start, end))
-            self._edited.add(self.sentence_of(start))
+            self._edited.add(sentence)
         elif action == "supply":
             self._supplied[start].append(finding)
-            self._edited.add(self.sentence_of(start))
+            self._edited.add(sentence)
 
     def _add_segment(self, segment: Finding) -> None:
         """It replaces those with its label that it overlaps."""
@@ -116,15 +129,13 @@ class Sheet:
             self._symbols[start:end] = [symbol & ~remove | add for symbol in self._symbols[start:end]]
 
     def _supplied_symbol(self, finding: Finding) -> int:
-        masks, word = self.grammar.masks, finding.label
-        own = masks["word"][word] | masks["root"][word] | masks["tag"][finding.options.get("tag", "")]
-        own |= masks["concept"][self.hierarchy.of_words([word])[0]] | masks["topic"][tuple(self._topics)]
+        own, _, _ = self._reader.describe(finding.label, "", finding.options.get("tag", ""))
+        own |= self.grammar.masks["topic"][tuple(self._topics)]
         # It must not cut in two an earlier result that it stands within.
-        return own | self._symbols[finding.start - 1] & self._symbols[finding.start] & self._bits(".in")
+        return own | self._symbols[finding.start - 1] & self._symbols[finding.start] & _bits(self.grammar, "in")
 
-    def _bits(self, ending: str) -> int:
-        """The bits of all tests on the features whose names end so."""
-        if ending not in self._feature_bits:
-            atoms = self.grammar.atoms.items()
-            self._feature_bits[ending] = union(bit for atom, bit in atoms if atom.feature.endswith(ending))
-        return self._feature_bits[ending]
+
+@lru_cache(32)
+def _bits(grammar: Grammar, part: str) -> int:
+    """The bits of all tests on a feature, such as "tag", or on one part of every span, such as "in"."""
+    return union(bit for atom, bit in grammar.atoms.items() if part in atom.feature.split("."))

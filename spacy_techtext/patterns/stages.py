@@ -42,6 +42,8 @@ def _run(book: Rulebook, sheet: Sheet, stage: Stage, sentences: list[int], obser
     """The rules of one stage do not see each other's results."""
     findings, exclusive = [], "exclusive" in stage.options
     for number in sentences:
+        if not stage.can_match(sheet.present(number)):
+            continue
         elements = sheet.elements(number)
         if matches := stage.find_all(elements.symbols):
             referee = Referee(sheet, book.plans, elements)
