@@ -11,7 +11,7 @@ from rich.console import Console
 from spacy_techtext.workbench.decisions import Decisions
 from spacy_techtext.workbench.keyboard import keyboard
 from spacy_techtext.workbench.review import Review
-from spacy_techtext.workbench.sheet import read_sheet
+from spacy_techtext.workbench.sheet import counted, read_sheet
 
 
 def review(
@@ -30,7 +30,7 @@ def review(
     if marked:
         decisions.record(marked)
     if marked or import_only:
-        typer.echo(f"Imported from the decision column of {sheet}: {len(marked):,}.")
+        typer.echo(f"Imported {counted(len(marked), 'decision')} from {sheet}.")
     try:
         if not import_only:
             signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that the terminal is restored.

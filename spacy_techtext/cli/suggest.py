@@ -16,7 +16,7 @@ from spacy_techtext.components.lexicon import TermFinder, lexicon_of
 from spacy_techtext.workbench.census import Census
 from spacy_techtext.workbench.decisions import EntryFile, rejections_path, write_safely
 from spacy_techtext.workbench.morphology import Morphology
-from spacy_techtext.workbench.sheet import read_sheet, sheet_text
+from spacy_techtext.workbench.sheet import counted, read_sheet, sheet_text
 from spacy_techtext.workbench.sightings import Spotter
 from spacy_techtext.workbench.suggestions import Ranker
 
@@ -59,7 +59,8 @@ def suggest(
     suggestions = [suggestion for suggestion in ranked if suggestion.occurrences >= min_count][:top]
     if output:
         write_safely(output, sheet_text(suggestions, "," if output.suffix.lower() == ".csv" else "\t"))
-        typer.echo(f"{output}: suggestions: {len(suggestions):,}; documents: {census.documents:,}.", err=True)
+        tally = f"{counted(len(suggestions), 'suggestion')} from {counted(census.documents, 'document')}"
+        typer.echo(f"{output}: {tally}.", err=True)
     else:
         typer.echo(sheet_text(suggestions).removeprefix("\ufeff"), nl=False)
     raise typer.Exit(1 if failures else 0)

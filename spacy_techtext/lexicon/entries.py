@@ -12,6 +12,7 @@ FIELDS = ("form", "synonyms", "category", "id", "tag", "concepts", "standalone")
 _LONGEST_FORM = 10_000
 _LIST_SEPARATOR = {"synonyms": re.compile(r"\|"), "concepts": re.compile(r"[|;,]")}
 _TRUTH = {"true": True, "yes": True, "y": True, "1": True, "false": False, "no": False, "n": False, "0": False}
+_TAG = re.compile(r"<[^<>]*>")
 _NOT_TEXT = re.compile(r"[\x00-\x08\x0e-\x1b\ud800-\udfff]")
 
 
@@ -60,6 +61,8 @@ def checked_form(form: str) -> str:
         raise InputError("the form is missing or empty")
     if len(form) > _LONGEST_FORM:
         raise InputError(f"the form has more than {_LONGEST_FORM:,} characters")
+    if form[0] == "<" and "</" in form and not _TAG.sub("", form).strip():
+        raise InputError("the form has tags but no text")
     return _clean(form, "form")
 
 

@@ -8,7 +8,7 @@ from collections.abc import Container, Iterable, Sequence
 from typing import NamedTuple
 
 from spacy_techtext.lexicon.memo import Memo
-from spacy_techtext.lexicon.spelling import DASHES, LEADING_DASH, Plurals, key_of, keys_of, opening_keys
+from spacy_techtext.lexicon.spelling import DASHES, LEADING_DASH, key_of, keys_of, opening_keys, plurals
 
 _MOST_DASHES = 3  # In a row, within one term.
 _AFTER_HEAD = "of"  # The plural of "degree of freedom" is on the word before it.
@@ -35,7 +35,7 @@ _ANYTHING = _Anything()
 
 class PhraseIndex:
     def __init__(self) -> None:
-        self._plurals = Plurals()
+        self._plurals = plurals()
         self._entries: dict[str, tuple[int, ...]] = {}
         self._prefixes: set[int] = set()  # Hashes, so that a long key takes room in step with its length.
         self._second_initials: dict[str, str] = {}  # By the first part of a key.
@@ -91,6 +91,8 @@ class PhraseIndex:
                 hits.append(Hit(start, end, entries[key], is_plural))
             if end == len(words):
                 continue
+            if words[end - 1][-1] in DASHES and words[end - 1][0].isalpha() and not is_plural:
+                pending += self._joined(words, key, end)  # Some tokenizers leave a line's last hyphen on its word.
             if words[end] in _DASHES or (hash(key) in prefixes and not readings[words[end]]):
                 if not is_plural:
                     pending += self._past_dash(words, key, end)
@@ -130,7 +132,7 @@ class PhraseIndex:
 
     def _may_follow(self, word: str) -> Container[str]:
         """The initials of the words with which an entry that starts with this word may go on."""
-        if word in _DASHES:
+        if word[-1] in DASHES:
             return _ANYTHING  # It may join the halves of a word.
         initials = ""
         for key, _ in self._read(word) if word.isalnum() else self._openings(word):

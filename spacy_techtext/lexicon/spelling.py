@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import cache
 
 from spacy_techtext.common.datafiles import shipped
 
@@ -45,6 +46,11 @@ def opening_keys(text: str) -> list[str]:
     """The keys of a form, or of the word that opens it. A dash counts there, as in "--force"."""
     keys = keys_of(text)
     return [f"{LEADING_DASH} {key}".rstrip() for key in keys] if text[:1] in DASHES else keys
+
+
+@cache
+def plurals() -> "Plurals":
+    return Plurals()
 
 
 class Plurals:

@@ -9,7 +9,7 @@ from spacy.tokens import Doc
 from spacy_techtext.annotations.view import content_of
 from spacy_techtext.lexicon.english import english
 from spacy_techtext.lexicon.memo import Memo
-from spacy_techtext.lexicon.spelling import Plurals, key_of
+from spacy_techtext.lexicon.spelling import key_of, plurals
 from spacy_techtext.workbench.sightings import Sighting, Source, Spotter, context_of
 
 _MOST_CANDIDATES = 500_000  # Past it, the noun groups that were seen least are forgotten.
@@ -54,7 +54,7 @@ class Census:
         self._spotter = spotter
         self._candidates: dict[Key, Candidate] = {}
         self._keys = Memo(_key)
-        self._plurals = Plurals()
+        self._plurals = plurals()
 
     def add(self, doc: Doc) -> None:
         self.documents += 1

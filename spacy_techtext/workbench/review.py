@@ -8,7 +8,7 @@ from rich.text import Text
 
 from spacy_techtext.workbench.decisions import Decisions
 from spacy_techtext.workbench.keyboard import ESCAPE
-from spacy_techtext.workbench.sheet import Suggestion
+from spacy_techtext.workbench.sheet import Suggestion, counted, printable
 
 _ACTIONS = ("accept", "category", "reject", "skip", "undo", "quit")
 _KEYS = {action[0]: action for action in _ACTIONS} | {"y": "accept", "n": "reject"}
@@ -25,11 +25,11 @@ class Review:
         self._categories = sorted({suggestion.category for suggestion in sheet} | decisions.accepted.categories)
 
     def run(self, keys: Iterator[str]) -> None:
-        queue = self._open_rows()[::-1]
+        queue = list(reversed(range(len(self._sheet))))
         history: list[tuple[int, bool | None]] = []
         while queue or history:
             if queue and self._decisions[self._sheet[queue[-1]].form] is not None:
-                queue.pop()  # A decision on another spelling has covered it.
+                queue.pop()  # It was decided in an earlier run, or under another spelling.
                 continue
             action = self._ask(queue[-1] if queue else None, keys)
             if action == "quit":
@@ -42,12 +42,6 @@ class Review:
                 history.append((queue.pop(), decided.is_accepted))
                 outcome, colour = _OUTCOMES[decided.is_accepted]
                 self._say(f"{outcome} as {decided.category}" if decided.is_accepted else outcome, colour)
-
-    def _open_rows(self) -> list[int]:
-        """From where the last run stopped, and then those that it skipped."""
-        is_open = [self._decisions[suggestion.form] is None for suggestion in self._sheet]
-        resumed = next((row for row in reversed(range(len(is_open))) if not is_open[row]), -1)
-        return [row for row in (*range(resumed + 1, len(is_open)), *range(resumed + 1)) if is_open[row]]
 
     def _ask(self, row: int | None, keys: Iterator[str]) -> str:
         actions = _ACTIONS[-2:] if row is None else _ACTIONS
@@ -63,13 +57,13 @@ class Review:
 
     def _show(self, row: int) -> None:
         suggestion = self._sheet[row]
-        uses = f"{_counted(suggestion.occurrences, 'time')} in {_counted(suggestion.documents, 'document')}"
+        uses = f"{counted(suggestion.occurrences, 'time')} in {counted(suggestion.documents, 'document')}"
         place = f"{row + 1:,}/{len(self._sheet):,}"
         heading = ((place, "dim"), "  ", (suggestion.form, "bold"), "  ", (suggestion.category, "cyan"), "  ")
         self._console.print(Text.assemble(*heading, (uses if suggestion.occurrences else "", "dim")))
-        context = Text(_printable(suggestion.context))
+        context = Text(printable(suggestion.context))
         context.highlight_words([suggestion.form], "bold underline", case_sensitive=False)
-        for line in filter(None, (Text(_printable(suggestion.reason), "dim"), context)):
+        for line in filter(None, (Text(printable(suggestion.reason), "dim"), context)):
             self._console.print(Padding(line, (0, 2), expand=False))
 
     def _decided(self, suggestion: Suggestion, action: str, keys: Iterator[str]) -> Suggestion | None:
@@ -117,12 +111,3 @@ class Review:
 
     def _say(self, message: str, colour: str) -> None:
         self._console.print(Text(f"  {message}", colour))
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def _printable(text: str) -> str:
-    """A cell must not be able to send the terminal commands."""
-    return "".join(character if character.isprintable() else " " for character in text)

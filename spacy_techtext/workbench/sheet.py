@@ -65,8 +65,17 @@ def parse_sheet(file: DataFile) -> list[Suggestion]:
     return suggestions
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def printable(text: str) -> str:
+    """A cell must not be able to break its row, or to send a terminal commands."""
+    return text if text.isprintable() else "".join(character if character.isprintable() else " " for character in text)
+
+
 def _cell(text: str) -> str:
-    return guarded("".join(character if character.isprintable() else " " for character in text).strip())
+    return guarded(printable(text).strip())
 
 
 def _suggestion(cells: Mapping[str, str]) -> Suggestion:
