@@ -8,10 +8,11 @@ from typing import Annotated
 import typer
 from rich.console import Console
 
+from spacy_techtext.output.wording import counted
 from spacy_techtext.workbench.decisions import Decisions
 from spacy_techtext.workbench.keyboard import keyboard
 from spacy_techtext.workbench.review import Review
-from spacy_techtext.workbench.sheet import counted, read_sheet
+from spacy_techtext.workbench.sheet import read_sheet
 
 
 def review(

@@ -13,10 +13,11 @@ from spacy_techtext.cli import options
 from spacy_techtext.common.datafiles import Sources
 from spacy_techtext.common.errors import InputError
 from spacy_techtext.components.lexicon import TermFinder, lexicon_of
+from spacy_techtext.output.wording import counted
 from spacy_techtext.workbench.census import Census
 from spacy_techtext.workbench.decisions import EntryFile, rejections_path, write_safely
 from spacy_techtext.workbench.morphology import Morphology
-from spacy_techtext.workbench.sheet import counted, read_sheet, sheet_text
+from spacy_techtext.workbench.sheet import read_sheet, sheet_text
 from spacy_techtext.workbench.sightings import Spotter
 from spacy_techtext.workbench.suggestions import Ranker
 

@@ -8,7 +8,7 @@ from rich.text import Text
 
 from spacy_techtext.workbench.decisions import Decisions
 from spacy_techtext.workbench.keyboard import ESCAPE
-from spacy_techtext.workbench.sheet import Suggestion, counted, printable
+from spacy_techtext.workbench.sheet import Suggestion, printable
 
 _ACTIONS = ("accept", "category", "reject", "skip", "undo", "quit")
 _KEYS = {action[0]: action for action in _ACTIONS} | {"y": "accept", "n": "reject"}
@@ -57,7 +57,7 @@ class Review:
 
     def _show(self, row: int) -> None:
         suggestion = self._sheet[row]
-        uses = f"{counted(suggestion.occurrences, 'time')} in {counted(suggestion.documents, 'document')}"
+        uses = f"×{suggestion.occurrences:,} in {suggestion.documents:,} document{'s' * (suggestion.documents != 1)}"
         place = f"{row + 1:,}/{len(self._sheet):,}"
         heading = ((place, "dim"), "  ", (suggestion.form, "bold"), "  ", (suggestion.category, "cyan"), "  ")
         self._console.print(Text.assemble(*heading, (uses if suggestion.occurrences else "", "dim")))

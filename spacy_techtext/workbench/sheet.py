@@ -65,10 +65,6 @@ def parse_sheet(file: DataFile) -> list[Suggestion]:
     return suggestions
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
 def printable(text: str) -> str:
     """A cell must not be able to break its row, or to send a terminal commands."""
     return text if text.isprintable() else "".join(character if character.isprintable() else " " for character in text)
