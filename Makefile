@@ -5,9 +5,9 @@ PYTHON ?= python3
 
 demo: .venv-demo/installed
 	.venv-demo/bin/techtext annotate assets/article.xml
-	rm -rf out/demo
-	.venv-demo/bin/techtext annotate assets/article.xml --to html -o out/demo/article.html
-	@echo "Open out/demo/article.html in a browser."
+	mkdir -p out
+	.venv-demo/bin/techtext annotate assets/article.xml -o out/article.html
+	@echo "Open out/article.html in a browser."
 
 test: .venv/installed
 	.venv/bin/python -m pytest --numprocesses auto
