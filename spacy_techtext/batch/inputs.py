@@ -14,7 +14,7 @@ from spacy_techtext.batch import archives, jsonl
 from spacy_techtext.batch.files import checksum
 from spacy_techtext.batch.item import Input, Reading
 from spacy_techtext.batch.paths import STDIN, File, find_files, is_wanted
-from spacy_techtext.batch.saved import SavedDocs
+from spacy_techtext.batch.saved import list_docs
 from spacy_techtext.common.encodings import MAX_BYTES
 from spacy_techtext.common.errors import InputError, LimitError
 
@@ -119,17 +119,17 @@ def _records(stream: IO[bytes], whole: Input, unpack_limit: int | None) -> Itera
 
 
 def _saved_docs(data: bytes, whole: Input, unpack_limit: int) -> Iterator[Input]:
-    saved = SavedDocs.checked(data, whole.place, unpack_limit)
-    for index, note in enumerate(saved.notes()):
+    saved = list_docs(data, whole.place, unpack_limit)
+    for index, listed in enumerate(saved):
         yield Input(
-            id=note.get("id", f"{whole.id}:{index + 1}"),
-            name=note.get("name", f"{whole.name}/{index + 1}"),
+            id=listed.id or f"{whole.id}:{index + 1}",
+            name=listed.name or f"{whole.name}/{index + 1}",
             place=f"{whole.place}, document {index + 1}",
             origin=f"{whole.origin}:{index + 1}",
             content=data,
             reading=whole.reading,
             size=len(data) // len(saved),
-            stamp=checksum(saved.words(index)),
+            stamp=listed.checksum,
             index=index,
         )
 

@@ -6,6 +6,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
+from spacy.tokens import DocBin
 
 
 def texts(outcome):
@@ -112,6 +113,9 @@ def test_a_zip_member_without_a_name(annotate):
     assert annotate("set.zip --to text").out == "Nameless.\n"
 
 
-def test_a_damaged_spacy_file(annotate):
-    Path("docs.spacy").write_bytes(b"not one")
+@pytest.mark.parametrize("is_docbin", [False, True])
+def test_a_damaged_spacy_file(annotate, fast, is_docbin):
+    docs = DocBin(store_user_data=True, docs=[fast("Text.")])
+    docs.user_data = [b"\x9d"]
+    Path("docs.spacy").write_bytes(docs.to_bytes() if is_docbin else b"not one")
     assert annotate("docs.spacy").err == "techtext: docs.spacy: it is damaged, or not a .spacy file\n"

@@ -86,7 +86,9 @@ def test_well_formed_xml_stays_so_and_comes_back(fast, content, data):
     assert strip_xml(xml) == source
 
 
-@given(st.lists(st.sampled_from([*TEXTS, *(f"<{end}{tag}>" for tag in TAGS for end in ("", "/")), "<", "]]>", "</tt:s>"])))
+@given(
+    st.lists(st.sampled_from([*TEXTS, *(f"<{end}{tag}>" for tag in TAGS for end in ("", "/")), "<", "]]>", "</tt:s>"]))
+)
 def test_any_markup_comes_back(fast, pieces):
     source = f"<article>{''.join(pieces)}"
     assert strip_xml(to_xml(fast(source))) == source
