@@ -233,11 +233,12 @@ def _commensurable(first: Unit, last: Unit) -> bool:
 
 def _share_scale(first: Number, last: Number, may_fall: bool) -> None:
     """Give the 3 of "3 to 5 million" its million, but not the 500 of "500 to 2 million"."""
-    if last.scale != 1 and first.scale == 1 and first.form is not Form.POWER and first.unit is None:
-        mantissa = abs(last.value / last.scale)
-        if abs(first.value) <= mantissa or (may_fall and abs(first.value) < 100 and last.scale != 100):
-            first.multiply(last.scale)
-            first.form = last.form
+    if last.scale == 1 or first.scale != 1 or first.form is Form.POWER or first.unit:
+        return
+    may_fall = may_fall and not (last.form is Form.WORDS and last.scale == 100)  # fifty to two hundred
+    if first.value <= last.value / last.scale or (may_fall and first.value < 100):
+        first.multiply(last.scale)
+        first.form = last.form
 
 
 def _is_sign(dash: str, last: Number) -> bool:

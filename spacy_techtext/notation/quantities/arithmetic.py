@@ -1,5 +1,6 @@
 """Everything that needs Pint, which is slow to load and so is loaded on first use."""
 
+import math
 import re
 import tokenize
 from collections.abc import Iterable
@@ -38,6 +39,8 @@ def _parsed(expression: str) -> tuple[float, Any]:
             return 1.0, _registry().parse_units(expression)
         except ValueError:
             scaled = _registry().Quantity(1.0 * _registry().parse_expression(expression))
+            if not 0 < scaled.magnitude < math.inf:
+                raise
             return float(scaled.magnitude), scaled.units
     except (pint.PintError, ValueError, TypeError, ArithmeticError, AssertionError, LookupError, tokenize.TokenError):
         raise ValueError(f"Pint cannot read {expression!r} as a unit") from None

@@ -24,7 +24,7 @@ _GOES_ON = re.compile(
     rf"{LETTER}|[_′″'’₀-₉ₓ@+(]|[{DASHES}/:.](?:{LETTER}|[0-9])|-[(\[]|,[0-9]"
     rf"|{GAP}(?:[=+^∈<≤⩽]|−{SPACE}|\*{GAP}[\w(]|× ?10{DASH})"
 )
-_PLURAL_NOUN = re.compile(rf"{SPACE}(?:[a-z]{{2,}}[^\W\dsuia]s|mice|men|women|children|people)\b(?<!\bdoes)")
+_PLURAL_NOUN = re.compile(rf"{SPACE}(?:[a-z]{{2,}}[^\W\dsuia]s|[A-Z]{{2,}}[^\W\dSUIA]S|mice|children)\b(?<!\bdoes)")
 _ANY_WORD = re.compile(rf"{SPACE}({LETTER}++)")
 _LIST_LABEL_END = re.compile(rf"[.):]?{SPACE}[A-ZÆØÅ{HIDDEN}]|[.)](?:{SPACE}|{SENTENCE_EDGE})")
 _CLOCK = re.compile(r"(?:[01]?[0-9]|2[0-4])[:.][0-5][0-9](?::[0-5][0-9])?(?![0-9])")
@@ -49,6 +49,7 @@ class Lookalikes:
         self._vague = language.words("vague")
         self._not_counted = language.words("not_counted")
         dates = language.words("months") | language.words("eras")
+        dates |= {word.upper() for word in dates}
         self._dates = {word.rstrip(".") for word in dates}
         streets = rf"(?:[A-Z][\w'ʼ]+ ){{0,3}}{any_of(language.words('streets'))}"
         self._name_after = re.compile(rf"[.,]?{SPACE}(?:(?:of )?{any_of(dates)}|{streets})\b")
@@ -161,6 +162,8 @@ class Lookalikes:
         # After a short symbol, a decimal is its value: Pb 26.21.
         if reading.start != first.start or not _may_be_version(first) or (len(word) < 3 and first.form is Form.DECIMAL):
             return False
+        if word.isupper() and page[max(before.start - 20, 0) : reading.end + 20].isupper():
+            return False  # All the text is in capitals.
         counts = reading.unit or _PLURAL_NOUN.match(page, reading.end)
         return not (counts and (word.isupper() or Previous(page, before.start).word in EDGES))
 

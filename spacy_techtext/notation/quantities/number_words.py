@@ -29,8 +29,9 @@ class NumberWords:
         self._known = {*self._cardinals, *self._magnitudes, *self._denominators, *self._articles}
         self._known |= self._and | self._point
         self._article_before = re.compile(rf"(?<!{LETTER}){any_of(self._articles)}{SPACE}\Z", re.IGNORECASE)
-        self._first = {*self._cardinals, *self._suffixed, *self._magnitudes}
-        self.first_words = frozenset(case(word) for word in self._first for case in (str, str.title, str.upper))
+        first = {*self._cardinals, *self._suffixed, *self._magnitudes}
+        cased = [case(word) for word in first for case in (str, str.title, str.upper)]
+        self.first_words = frozenset(cased + [f"{word}-" for word in cased])
 
     def opening(self, text: str, start: int) -> int:
         """Where the number that has one of `first_words` here begins: at its article, if it needs one."""

@@ -138,7 +138,7 @@ class Numerals:
             if abs(exponent) <= MAX_EXPONENT and not (named and number.value != 1):
                 number.multiply(power_of_ten(exponent))
                 number.end, number.form, number.scale = match.end(), Form.POWER, 1
-        elif multiplier := self.multiplier(text, number.end, number.value):
+        elif multiplier := self.multiplier(text, number.end, number.value if number.form is Form.WHOLE else 1):
             number.multiply(multiplier[0])
             number.end = multiplier[1]
             number.form = Form.DECIMAL if text[number.end - 1].isalpha() or text[number.end - 1] == "." else Form.POWER

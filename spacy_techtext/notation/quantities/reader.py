@@ -90,7 +90,7 @@ class QuantityReader:
         readings: list[Reading],
     ) -> None:
         if before.word == "[" and before.glued and len(amounts) == 2 and (whole := interval(page, *amounts)):
-            self._judge(page, Previous(page, whole.start), whole, floor, readings)
+            self._judge(page, before, whole, floor, readings)
             return
         named = self._lookalikes.names(page, before, amounts[0])
         # "Chromosomes 1, 2" and "f(1, 2)" name both, but "in Table 2, 15 samples" only the first.
@@ -104,6 +104,8 @@ class QuantityReader:
                 self._judge(page, near, reading, floor, readings)
 
     def _judge(self, page: Page, before: Previous, reading: Reading, floor: int, readings: list[Reading]) -> None:
+        if reading.start == before.start:  # It has taken in its opening bracket.
+            before = Previous(page, reading.start)
         self._modifiers.apply(page, before, reading, floor)
         if not self._lookalikes.rejects(page, before, reading):
             readings.append(reading)

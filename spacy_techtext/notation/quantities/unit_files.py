@@ -130,7 +130,7 @@ class UnitFiles:
 
 def physical(powers: Powers) -> Powers:
     """Without the dimensions that Pint counts as none, such as angles and bits."""
-    seen_by_pint = ("current", "length", "luminosity", "mass", "substance", "temperature", "time")
+    seen_by_pint = ("current", "length", "luminosity", "mass", "printing_unit", "substance", "temperature", "time")
     return tuple(power for power in powers if power[0] in seen_by_pint)
 
 
