@@ -90,7 +90,11 @@ def _content(doc: Doc, words: list[str]) -> Content:
         return Content(words, positions[:-1], positions[1:])
     repaired, joined_until = list(words), {}
     for span in corrections:
-        repaired[span.start : span.end] = [layer_value(span, "corrections")["text"], *[""] * (len(span) - 1)]
-        joined_until[span.start] = span.end
+        # One word for each token, which is empty where the token was joined to the one before.
+        head = span.start
+        for i, word in zip(range(span.start, span.end), layer_value(span, "corrections")["words"], strict=False):
+            repaired[i], head = word, i if word else head
+            if not words[i].isspace():
+                joined_until[head] = i + 1
     starts = [i for i, word in enumerate(repaired) if word and not word.isspace()]
     return Content([repaired[i] for i in starts], starts, [joined_until.get(i, i + 1) for i in starts])

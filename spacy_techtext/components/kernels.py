@@ -44,7 +44,7 @@ class KernelFinder(Component[list[Found]]):
             previous_end = end
         return [
             Found(content.starts[owners[start]], content.ends[owners[end - 1]], head)
-            for _, start, end, head in find_islands(ranks, lexicon, self._growth)
+            for *_, start, end, head in find_islands(ranks, lexicon, self._growth)
         ]
 
     def set_annotations(self, doc: Doc, matches: list[Found]) -> None:

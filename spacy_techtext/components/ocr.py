@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeVar
 
 from spacy.language import Language
 from spacy.tokens import Doc
@@ -23,6 +23,8 @@ from spacy_techtext.ocr.repair import Repair, apply_repairs, place_in_repair
 from spacy_techtext.ocr.tables import Tables, read_tables
 
 _VERBATIM = ("code", "formula")
+_BATCH_TEXTS, _BATCH_CHARACTERS = 128, 200_000
+_Item = TypeVar("_Item")
 
 
 class OcrCorrector(Component[list[Found]]):
@@ -31,8 +33,8 @@ class OcrCorrector(Component[list[Found]]):
     ) -> None:
         super().__init__(name)
         check_range(name, "threshold", threshold, 0, 1)
-        check_range(name, "direct", similarity.direct, 0, 1)
-        check_range(name, "indirect", similarity.indirect, 0, 1)
+        for setting in ("direct", "indirect", "link"):
+            check_range(name, setting, getattr(similarity, setting), 0, 1)
         check_range(name, "min_length", similarity.min_length, 1)
         language = nlp.lang or "xx"
         own = [language] if (DATA / "ocr" / f"{language}.toml").is_file() else []
@@ -47,18 +49,24 @@ class OcrCorrector(Component[list[Found]]):
 
     def learn(self, docs: Iterable[Doc], *, progress: Callable[[int, int], None] | None = None) -> None:
         """Add these texts to all that was learned before. `progress` is told how many steps of how many are done."""
-        self._knowledge = self._knowledge.updated(map(_prose, docs), self._tables, progress)
+        self._knowledge = self._knowledge.updated(
+            _batches(map(_prose, docs), len, _BATCH_TEXTS), self._tables, progress
+        )
 
     def match(self, doc: Doc) -> list[Found]:
-        view = view_of(doc)
-        repairs = self._knowledge.corrector(self._tables).repairs(view.text, self._threshold, _verbatim(doc))
-        return [_correction(view, *group) for group in _by_tokens(view, repairs)]
+        return next(self._match_all([doc]))
+
+    def pipe(self, docs: Iterable[Doc], *, batch_size: int = _BATCH_TEXTS) -> Iterator[Doc]:
+        for batch in _batches(docs, lambda doc: len(view_of(doc).text), batch_size):
+            for doc, matches in zip(batch, self._match_all(batch), strict=True):
+                self.set_annotations(doc, matches)
+                yield doc
 
     def set_annotations(self, doc: Doc, matches: list[Found]) -> None:
         view, lexicon = view_of(doc), self.lexicon
         for span in layer_spans(doc, LAYER):
             for token in span:
-                token.norm = 0
+                token.norm_ = token.lex.norm_
         write_layer(doc, LAYER, matches)
         forget_content(doc)
         repaired = {}
@@ -79,6 +87,12 @@ class OcrCorrector(Component[list[Found]]):
         self._sources.restore(state["tables"])
         self._knowledge = self._knowledge.restored(state["lexicon"])
 
+    def _match_all(self, docs: list[Doc]) -> Iterator[list[Found]]:
+        views, corrector = list(map(view_of, docs)), self._knowledge.corrector(self._tables)
+        repairs = list(corrector.repairs([view.text for view in views], list(map(_verbatim, docs)), self._threshold))
+        for view, found in zip(views, repairs, strict=True):
+            yield [_correction(view, *group) for group in _by_tokens(view, found)]
+
     @cached_property
     def _tables(self) -> Tables:
         return read_tables(self._sources)
@@ -90,10 +104,24 @@ def check_range(component: str, setting: str, value: float, least: float, most: 
         raise InputError(f"the setting {setting} of {component} must be {allowed}, not {value}")
 
 
+def _batches(items: Iterable[_Item], size: Callable[[_Item], int], most: int) -> Iterator[list[_Item]]:
+    batch, characters = [], 0
+    for item in items:
+        batch.append(item)
+        characters += size(item)
+        if len(batch) >= most or characters >= _BATCH_CHARACTERS:
+            yield batch
+            batch, characters = [], 0
+    if batch:
+        yield batch
+
+
 def _verbatim(doc: Doc) -> list[tuple[int, int]]:
     structure = structure_of(doc)
-    stretches = [*structure.blocks, *structure.styles, *structure.marks] if structure.format != "plain" else []
-    return sorted((start, end) for start, end, kind, *_ in stretches if kind in _VERBATIM)
+    if structure.format == "plain":
+        return []
+    stretches = [*(block[:3] for block in structure.blocks), *structure.styles, *(mark[:3] for mark in structure.marks)]
+    return sorted((start, end) for start, end, kind in stretches if kind in _VERBATIM)
 
 
 def _prose(doc: Doc) -> str:

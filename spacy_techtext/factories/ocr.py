@@ -8,17 +8,24 @@ from spacy.tokens import Doc
 
 @Language.factory(
     "techtext_ocr",
-    default_config={"threshold": 0.5, "direct": 0.4, "indirect": 0.7, "min_length": 4, "tables": []},
+    default_config={"threshold": 0.5, "direct": 0.4, "indirect": 0.7, "link": 0.45, "min_length": 4, "tables": []},
     assigns=["doc.spans", "token.norm"],
 )
 def create_ocr(
-    nlp: Language, name: str, threshold: float, direct: float, indirect: float, min_length: int, tables: list[str]
+    nlp: Language,
+    name: str,
+    threshold: float,
+    direct: float,
+    indirect: float,
+    link: float,
+    min_length: int,
+    tables: list[str],
 ) -> Callable[[Doc], Doc]:
     from spacy_techtext.components.ocr import OcrCorrector
     from spacy_techtext.ocr.entries import Similarity
 
     return OcrCorrector(
-        nlp, name, threshold=threshold, similarity=Similarity(direct, indirect, min_length), tables=tables
+        nlp, name, threshold=threshold, similarity=Similarity(direct, indirect, link, min_length), tables=tables
     )
 
 

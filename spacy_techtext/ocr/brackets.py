@@ -45,7 +45,7 @@ def count_pairs(pairs: list[Pair]) -> Counter[str]:
 
 def hide_pairs(text: str, pairs: list[Pair]) -> str:
     """The text with a round bracket closing each pair, so that any other one stands out as part of a word."""
-    parts, done = [], 0
+    parts, done = list[str](), 0
     for pair in pairs:
         if text[pair.end] != ")":
             parts += text[done : pair.end], ")"
@@ -56,9 +56,9 @@ def hide_pairs(text: str, pairs: list[Pair]) -> str:
 def repair_pairs(pairs: list[Pair], learned: Mapping[str, int]) -> list[Repair]:
     counts = count_pairs(pairs)
     counts.update(learned)
-    repairs = []
+    repairs: list[Repair] = []
     for start, end, kind in pairs:
-        opener, closer = kind[-2:]
+        opener, closer = kind[-2], kind[-1]
         if opener == "{" and closer == "}":
             brackets, confidence = _behind_braces(kind[:-2], counts)
             repairs += Repair(start, start + 1, brackets[0], confidence), Repair(end, end + 1, brackets[1], confidence)

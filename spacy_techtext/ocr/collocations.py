@@ -42,7 +42,7 @@ class Collocations:
             self._tables[length] = _Table(ranks, frequencies, collocation_weight(ranks, frequencies), _keys(ranks))
 
     def best(self, limit: int | None) -> list[tuple[list[int], int, float]]:
-        found = []
+        found: list[tuple[list[int], int, float]] = []
         for ranks, frequencies, weights, _ in self._tables.values():
             rows = np.argsort(weights, kind="stable")[:limit]
             found += zip(ranks[rows].tolist(), frequencies[rows].tolist(), weights[rows].tolist(), strict=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from spacy_techtext.ocr.corpus import BREAK, Corpus, runs
 
-_SMOOTHING = 3.0
+_SMOOTHING = 2.0
 _DISCOUNT = 0.4
 _UNSEEN = -1
 

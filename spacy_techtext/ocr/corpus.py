@@ -22,7 +22,8 @@ class Corpus:
     def __init__(self) -> None:
         self.ids = {"": BREAK}
         self.hyphenated = Counter[str]()
-        self.marks = Counter[str]()
+        self.marks = Counter[str]()  # How brackets are paired and punctuation is spaced.
+        self.broken_words = 0
         self.stretches = Counter[str]()
         self.windows = np.zeros((0, WINDOW), _INTEGER)
         self.times = np.zeros(0, np.int64)
@@ -68,6 +69,7 @@ class Corpus:
             "words": list(self.ids),
             "hyphenated": list(self.hyphenated.items()),
             "stretches": list(self.stretches.items()),
+            "broken_words": self.broken_words,
             "marks": dict(self.marks),
             "windows": self.windows.astype(_INTEGER).tobytes(),
             "times": self.times.astype(_INTEGER).tobytes(),
@@ -79,6 +81,7 @@ class Corpus:
         corpus.ids = {word: number for number, word in enumerate(state["words"])}
         corpus.hyphenated = Counter(dict(state["hyphenated"]))
         corpus.stretches = Counter(dict(state["stretches"]))
+        corpus.broken_words = state["broken_words"]
         corpus.marks = Counter(state["marks"])
         corpus.times = np.frombuffer(state["times"], _INTEGER).astype(np.int64)
         corpus.windows = np.frombuffer(state["windows"], _INTEGER).reshape(len(corpus.times), WINDOW)

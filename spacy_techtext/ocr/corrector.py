@@ -1,121 +1,129 @@
-"""Find the repairs that a scanned text needs."""
+"""Find the repairs that scanned texts need."""
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import exp, log
 from typing import NamedTuple
 
 from spacy_techtext.ocr.brackets import Pair, count_pairs, find_pairs, hide_pairs, repair_pairs
 from spacy_techtext.ocr.confusions import ADDED_SPACE
 from spacy_techtext.ocr.corpus import Corpus
-from spacy_techtext.ocr.fragments import find_joins
-from spacy_techtext.ocr.hyphens import Closed, Compounds, close_hyphens
+from spacy_techtext.ocr.fragments import find_joins, join_sure_fragments
+from spacy_techtext.ocr.hyphens import Hyphens
 from spacy_techtext.ocr.judge import Judge, Odds
 from spacy_techtext.ocr.learning import Learned
-from spacy_techtext.ocr.readings import Reading, Readings
+from spacy_techtext.ocr.priors import Priors
+from spacy_techtext.ocr.readings import Reading
 from spacy_techtext.ocr.repair import Repair
 from spacy_techtext.ocr.spacing import Spacing
 from spacy_techtext.ocr.stretches import Stretch, cost_apart, find_stretches
-from spacy_techtext.ocr.tables import Tables
-from spacy_techtext.ocr.words import LONGEST_WORD, Words, has_letters, scan
+from spacy_techtext.ocr.words import Words, has_letters, positions_of, scan
 
-_ADDRESS = re.compile(r"(?:://|www\.|@|(?<!\S)[~.]{0,2}/(?=\w{1,40}/))\S+|`[^`\n]{1,200}`")
-_FRAGMENT = 10.5  # A word that costs more than this may be a piece of another.
+_ADDRESS = re.compile(r"(?:://|www\.|@|/(?<![^\s~.]/)(?=\w{1,40}/))\S+|`[^`\n]{1,200}`")
+_DOUBTFUL = 10.5  # A word that costs more than this may have lost a part.
 _CLEANEST, _NOISIEST = -3.5, 0.7  # Bounds on what a text's own share of faults adds to the log odds of each.
+
+Ranges = Iterable[tuple[int, int]]
 
 
 class _Page(NamedTuple):
-    closed: Closed
+    text: str
+    scanned: Words  # Joined across line-end hyphens.
+    hyphen_repairs: list[Repair]
     pairs: list[Pair]
-    tail: str
+
+    def stretches(self, doubtful: set[str]) -> list[Stretch]:
+        paired = {at for pair in self.pairs for at in pair[:2]}
+        return find_stretches(self.scanned, positions_of(self.scanned, doubtful), self.text, paired)
 
 
 class Corrector:
-    def __init__(self, language: str, tables: Tables, corpus: Corpus, learned: Learned) -> None:
-        self._judge = Judge(language, tables, corpus, learned)
-        self._words = self._judge.words
-        self._corpus = corpus
-        self._spacing = Spacing(tables)
-        self._compounds = Compounds(corpus.hyphenated)
+    """Takes texts in batches, since one search for many words costs far less than many searches."""
+
+    def __init__(self, priors: Priors, corpus: Corpus, learned: Learned) -> None:
+        self._judge = Judge(priors, corpus, learned)
+        self.words = self._judge.words
+        self._marks = corpus.marks
+        self._spacing = Spacing(priors.tables)
+        self._hyphens = Hyphens(self.words, corpus.hyphenated)
         self._error_rate = learned.error_rate
 
-    def count(self, text: str, corpus: Corpus) -> None:
-        """Add the text's words to a corpus, joined across line-end hyphens and otherwise as they stand."""
-        page = self._page(text)
-        scanned = page.closed.scanned
-        unsound = {word for word in set(scanned.words) if has_letters(word) and not self._words.is_sound(word)}
-        corpus.add(scanned)
-        corpus.marks.update(count_pairs(page.pairs) + self._spacing.count(text))
-        corpus.stretches.update(stretch.text for stretch in _stretches(page, unsound) if " " not in stretch.text)
+    def count(self, texts: Sequence[str], corpus: Corpus) -> None:
+        """Add the texts' words to a corpus, joined where they were broken and otherwise as they stand."""
+        for page in self._pages(texts, read_all=False):
+            unsound = {word for word in set(page.scanned.words) if not self.words.is_sound(word) and has_letters(word)}
+            whole, broken = join_sure_fragments(page.scanned, self.words)
+            corpus.add(whole)
+            corpus.broken_words += broken
+            corpus.marks.update(count_pairs(page.pairs) + self._spacing.count(page.text))
+            corpus.stretches.update(stretch.text for stretch in page.stretches(unsound) if " " not in stretch.text)
 
-    def repairs(self, text: str, threshold: float, verbatim: Iterable[tuple[int, int]] = ()) -> list[Repair]:
-        """Repairs of at least this confidence, in order, that touch none of the verbatim stretches."""
-        page = self._page(text)
-        scanned = page.closed.scanned
-        readings = self._judge.read(set(scanned.words))
-        odds = self._judge.weigh(scanned, readings)
-        # The fewer faults a text shows, the more it takes to believe in one.
-        faults = sum(total / (1 + total) for found in odds.values() if (total := sum(found.values())))
-        noise = log((faults + 1) / (len(scanned.words) * self._error_rate + 1))
-        keep = exp(-min(max(noise, _CLEANEST), _NOISIEST))
-        # In the order in which they claim the text.
-        repairs = [
-            *sorted(self._wider_repairs(page, readings, keep), key=lambda repair: (-repair.confidence, repair)),
-            *(_choose(scanned.starts[at], scanned.ends[at], found, keep) for at, found in odds.items() if found),
-            *page.closed.repairs,
-            *repair_pairs(page.pairs, self._corpus.marks),
-            *self._spacing.repairs(text, self._corpus.marks),
-        ]
-        blocked = [*verbatim, *(match.span() for match in _ADDRESS.finditer(text))]
-        return _apart([repair for repair in repairs if repair.confidence >= threshold], blocked, len(text))
-
-    def _page(self, text: str) -> _Page:
-        pairs = find_pairs(text)
-        scanned = scan(hide_pairs(text, pairs))
-        tail = text[scanned.ends[-1] :] if scanned.ends else ""
-        return _Page(close_hyphens(scanned, self._words, self._compounds, self._judge.read), pairs, tail)
-
-    def _wider_repairs(self, page: _Page, readings: Mapping[str, Readings], keep: float) -> Iterator[Repair]:
-        """Repairs of words that were broken apart, or that lost a part to the punctuation."""
-        scanned, judge = page.closed.scanned, self._judge
+    def repairs(self, texts: Sequence[str], verbatim: Sequence[Ranges], threshold: float) -> Iterator[list[Repair]]:
+        """Each text's repairs of at least this confidence, in order, that touch none of its verbatim stretches."""
+        pages = self._pages(texts, read_all=True)
+        readings = self._judge.read({word for page in pages for word in page.scanned.words})
         costs = {word: found.best_cost for word, found in readings.items()}
+        doubtful = {word for word, found in readings.items() if self._may_have_lost_a_part(word, found.cost)}
+        stretches = [page.stretches(doubtful) for page in pages]
+        wider = self._read_stretches({stretch.text for found in stretches for stretch in found}, costs)
+        for page, found, blocked in zip(pages, stretches, verbatim, strict=True):
+            scanned = page.scanned
+            odds = self._judge.weigh(scanned, readings)
+            keep = self._odds_of_no_fault(odds.values(), len(scanned.words))
+            reaching = [_choose(start, end, wider[text], keep) for text, start, end in found if text in wider]
+            reaching += self._joins(scanned, costs, keep)
+            # In the order in which they claim the text.
+            repairs = [
+                *sorted(reaching, key=lambda repair: (-repair.confidence, repair.start - repair.end, repair)),
+                *(_choose(scanned.starts[at], scanned.ends[at], other, keep) for at, other in odds.items() if other),
+                *page.hyphen_repairs,
+                *repair_pairs(page.pairs, self._marks),
+                *self._spacing.repairs(page.text, self._marks),
+            ]
+            confident = [repair for repair in repairs if repair.confidence >= threshold]
+            addresses = [match.span() for match in _ADDRESS.finditer(page.text)] if confident else []
+            yield _apart(confident, [*blocked, *addresses], len(page.text))
 
-        def best_cost(word: str) -> float:
-            return costs[word] if word in costs else self._words.cost(word)
+    def _pages(self, texts: Sequence[str], *, read_all: bool) -> list[_Page]:
+        """With `read_all`, the one search here also serves the words that no hyphen touches."""
+        pairs = list(map(find_pairs, texts))
+        scans = list(map(scan, map(hide_pairs, texts, pairs)))
+        unsure = {word for scanned in scans for word in self._hyphens.unsure_words(scanned)}
+        readings = self._judge.read(unsure.union(*(scanned.words for scanned in scans if read_all)))
+        costs = {word: readings[word].best_cost for word in unsure}
+        return [
+            _Page(text, *self._hyphens.close(scanned, costs), paired)
+            for text, scanned, paired in zip(texts, scans, pairs, strict=True)
+        ]
 
-        fragments = {word for word, cost in costs.items() if cost > _FRAGMENT and word.isalpha()}
-        space_cost = judge.reader.confusions.costs[ADDED_SPACE]
-        for first, last, cost in find_joins(scanned, _positions(scanned, fragments), self._words, space_cost):
-            pieces = scanned.words[first : last + 1]
-            whole = Reading("".join(pieces), cost)
-            odds = judge.odds(scanned, first, last, " ".join(pieces), sum(map(best_cost, pieces)), [whole])
-            yield _choose(scanned.starts[first], scanned.ends[last], odds, keep)
-        doubtful = {
-            word
-            for word, (cost, _) in readings.items()
-            if cost > _FRAGMENT and not self._words.is_sound(word) and has_letters(word)
+    def _may_have_lost_a_part(self, word: str, cost: float) -> bool:
+        return self.words.takes_numbers(word) or (
+            cost > _DOUBTFUL and not self.words.is_sound(word) and has_letters(word)
+        )
+
+    def _odds_of_no_fault(self, odds: Iterable[Odds], size: int) -> float:
+        """The fewer faults a text shows, the more it takes to believe in one."""
+        faults = sum(total / (1 + total) for found in odds if (total := sum(found.values())))
+        noise = log((faults + 1) / (size * self._error_rate + 1))
+        return exp(-min(max(noise, _CLEANEST), _NOISIEST))
+
+    def _read_stretches(self, stretches: set[str], costs: Mapping[str, float]) -> dict[str, Odds]:
+        apart = {text: cost_apart(text, lambda word: costs.get(word) or self.words.cost(word)) for text in stretches}
+        found = self._judge.reader.read({text: cost + 1 for text, cost in apart.items()}, marks_only=True)
+        return {
+            text: odds
+            for text, others in found.items()
+            if (odds := {other.text: exp(min(apart[text] - other.cost, 50)) for other in others if not other.needs})
         }
-        stretches = _stretches(page, doubtful)
-        apart = {text: cost_apart(text, best_cost) for text in {stretch.text for stretch in stretches}}
-        found = judge.reader.read({text: cost + 1 for text, cost in apart.items()}, marks_only=True)
-        for text, start, end, first, last in stretches:
-            if text in found:
-                # Taken together or apart, the words have no evidence from their neighbours that can be compared.
-                odds = {other.text: exp(min(apart[text] - other.cost, 50)) for other in found[text] if not other.needs}
-                if odds:
-                    yield _choose(start, end, odds, keep)
 
-
-def _positions(scanned: Words, words: set[str]) -> list[int]:
-    return [index for index, word in enumerate(scanned.words) if word in words] if words else []
-
-
-def _stretches(page: _Page, doubtful: set[str]) -> list[Stretch]:
-    scanned = page.closed.scanned
-    paired = {at for pair in page.pairs for at in pair[:2]}
-    found = find_stretches(scanned, _positions(scanned, doubtful), page.tail, paired)
-    return [stretch for stretch in found if len(stretch.text) <= LONGEST_WORD]
+    def _joins(self, scanned: Words, costs: Mapping[str, float], keep: float) -> Iterator[Repair]:
+        space_cost = self._judge.reader.confusions.costs[ADDED_SPACE]
+        for first, last, cost in find_joins(scanned, costs, self.words, space_cost):
+            pieces = scanned.words[first : last + 1]
+            apart = sum(map(costs.__getitem__, pieces))
+            odds = self._judge.odds(scanned, first, last, " ".join(pieces), apart, [Reading("".join(pieces), cost)])
+            yield _choose(scanned.starts[first], scanned.ends[last], odds, keep)
 
 
 def _choose(start: int, end: int, odds: Odds, keep: float) -> Repair:

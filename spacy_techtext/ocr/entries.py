@@ -8,8 +8,9 @@ from spacy_techtext.ocr.words import has_letters
 
 
 class Similarity(NamedTuple):
-    direct: float
-    indirect: float
+    direct: float  # From a head to its first variants.
+    indirect: float  # From a head to its variants' variants,
+    link: float  # and from those to the member that they join by.
     min_length: int
 
     def has_variants(self, word: str) -> bool:
@@ -49,13 +50,15 @@ def build_entries(counts: Mapping[str, int], similarity: Similarity) -> tuple[li
 
 
 def _take_variants(head: str, free: set[str], neighbours: Neighbours, similarity: Similarity) -> list[str]:
-    """The words near the head, then over and over those near a variant that are not too far from the head."""
-    near = neighbours.of(head) & free
-    variants = list(within(similarity.direct, head, near))
+    """The words near the head, then over and over those near a member that are not too far from the head."""
+    variants = list(within(similarity.direct, head, neighbours.of(head) & free))
     free.difference_update(variants)
-    for variant in variants:
-        candidates = list(within(similarity.indirect, head, (near | neighbours.of(variant)) & free))
-        found = list(within(similarity.indirect, variant, candidates))
+    waiting = [head, *variants] if variants else []
+    while waiting:
+        member = waiting.pop()
+        linked = list(within(similarity.link, member, neighbours.of(member) & free))
+        found = list(within(similarity.indirect, head, linked))
         free.difference_update(found)
-        variants += found  # noqa: B909
+        variants += found
+        waiting += found
     return variants

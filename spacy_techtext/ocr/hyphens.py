@@ -2,15 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Mapping
-from itertools import compress
+from collections.abc import Iterator, Mapping
 from math import inf, log
-from typing import NamedTuple
 
-from spacy_techtext.ocr.readings import Readings
 from spacy_techtext.ocr.repair import Repair, chance
 from spacy_techtext.ocr.wordmodel import WordModel
-from spacy_techtext.ocr.words import HYPHENS, LONGEST_WORD, Words
+from spacy_techtext.ocr.words import HYPHENS, LONGEST_WORD, Words, join_words
 
 _HYPHEN_GAP = re.compile(rf"[{re.escape(HYPHENS)}]\s+|\u00ad")
 _SOFT_HYPHENS = "\u00ad¬"
@@ -21,94 +18,79 @@ _PART_FLOOR = 8.0
 _GIVEN_TO_COMPOUNDS = 0.15
 
 
-class Closed(NamedTuple):
-    scanned: Words  # With broken words joined.
-    repairs: list[Repair]  # Those that joining, and spelling out ligatures, amount to.
-
-
-class Compounds:
-    """How often the corpus writes a hyphen between two words, after a word, and before one."""
-
-    def __init__(self, pairs: Mapping[str, int]) -> None:
-        self.pairs = pairs
-        self.firsts, self.seconds = Counter[str](), Counter[str]()
-        for pair, count in pairs.items():
+class Hyphens:
+    def __init__(self, words: WordModel, hyphenated: Mapping[str, int]) -> None:
+        """`hyphenated` has how often the corpus writes each pair of words with a hyphen."""
+        self._words = words
+        self._hyphenated = hyphenated
+        self._firsts, self._seconds = Counter[str](), Counter[str]()
+        for pair, count in hyphenated.items():
             first, _, second = pair.partition("-")
-            self.firsts[first] += count
-            self.seconds[second] += count
+            self._firsts[first] += count
+            self._seconds[second] += count
+
+    def unsure_words(self, scanned: Words) -> Iterator[str]:
+        """The words that may be misread as well as broken, whose costs `close` needs."""
+        for _, first, second in _breaks(scanned):
+            yield first + second
+            if not self._words.is_sound(first + second):
+                yield from (first, second)
+
+    def close(self, scanned: Words, costs: Mapping[str, float]) -> tuple[Words, list[Repair]]:
+        """The words with broken ones joined, and the repairs that this and spelling out ligatures amount to."""
+        joined, repairs = {}, []
+        for index, first, second in _breaks(scanned):
+            gap, start = scanned.gaps[index], scanned.starts[index]
+            odds = self._odds_of_one_word(first, gap, second, costs)
+            if odds > 0:
+                joined[index] = chance(odds)
+            elif self._is_compound(first, gap, second):
+                repairs.append(Repair(start - len(gap), start, gap[0], chance(max(-odds, _LIKELY))))
+        closed, confidences = join_words(scanned, joined) if joined else (scanned, {})
+        if joined or sum(map(len, closed.words)) != sum(closed.ends) - sum(closed.starts):
+            repairs += [
+                Repair(start, end, word, confidences.get(start, 1.0))
+                for word, start, end, _ in zip(*closed, strict=True)
+                if start in confidences or len(word) != end - start
+            ]
+        return closed, repairs
+
+    def _odds_of_one_word(self, first: str, gap: str, second: str, costs: Mapping[str, float]) -> float:
+        words, whole = self._words, first + second
+        if gap[0] in _SOFT_HYPHENS and ("\n" in gap or gap == "\u00ad"):
+            return inf
+        if first[-1].isdigit() or second.isdigit() or min(len(first), len(second)) < 2 or len(whole) > LONGEST_WORD:
+            return -_SURELY
+        known, hanging = words.is_known(whole), second in words.tables.conjunctions
+        if not known and (hanging or second[0].isupper() != whole.isupper()):
+            return -_SURELY
+        # Within a line or across an empty one, only fragments are joined.
+        if gap.count("\n") != 1 and (hanging or not known or (words.is_sound(first) and words.is_sound(second))):
+            return -_SURELY
+        if seen := self._hyphenated.get(f"{first}-{second}".lower(), 0):
+            return log((words.count(whole) + 0.3) / seen)
+        unsure = {} if words.is_sound(whole) else costs
+        first_cost, second_cost, whole_cost = (unsure.get(word) or words.cost(word) for word in (first, second, whole))
+        if known:
+            return max(first_cost + second_cost - whole_cost, _LIKELY)
+        apart = max(first_cost, _PART_FLOOR) + max(second_cost, _PART_FLOOR) + _COMPOUND
+        return apart - _TWO_WORDS * (words.is_known(first) and words.is_known(second)) - whole_cost
+
+    def _is_compound(self, first: str, gap: str, second: str) -> bool:
+        """Whether a real hyphen joins these words, and is neither left hanging nor a minus sign."""
+        words = self._words
+        if second in words.tables.conjunctions or gap.count("\n") > 1:
+            return False
+        if "\n" in gap:
+            return True
+        # Within a line the hyphen may be a speck, unless one of the words is given to compounds.
+        habits = (first, self._firsts[first.lower()] - 1), (second, self._seconds[second.lower()] - 1)
+        habitual = any(count > _GIVEN_TO_COMPOUNDS * words.count(word) for word, count in habits)
+        return habitual and gap[1:] == " " and len(first) > 2 and first[1:].islower() and words.is_sound(first)
 
 
-def close_hyphens(
-    scanned: Words,
-    words: WordModel,
-    compounds: Compounds,
-    read: Callable[[Collection[str]], Mapping[str, Readings]],
-) -> Closed:
-    broken = {gap for gap in set(scanned.gaps) if _HYPHEN_GAP.fullmatch(gap)}
-    breaks = [index for index, gap in enumerate(scanned.gaps) if gap in broken and index] if broken else []
-    parts = {index: (scanned.words[index - 1], scanned.words[index]) for index in breaks}
-    unknown = {word for pair in parts.values() if not words.is_sound("".join(pair)) for word in (*pair, "".join(pair))}
-    costs = {word: found.best_cost for word, found in read(unknown).items()} if unknown else {}
-    joined, repairs = {}, []
-    for index, (first, second) in parts.items():
-        gap, start = scanned.gaps[index], scanned.starts[index]
-        odds = _odds_of_one_word(first, gap, second, words, compounds.pairs, costs)
-        if odds > 0:
-            joined[index] = chance(odds)
-        elif _is_compound(first, gap, second, words, compounds):
-            repairs.append(Repair(start - len(gap), start, gap[0], chance(max(-odds, 1) if "\n" in gap else _LIKELY)))
-    closed, confidences = _join(scanned, joined) if joined else (scanned, {})
-    if joined or sum(map(len, closed.words)) != sum(closed.ends) - sum(closed.starts):
-        changed = ((word, start, end) for word, start, end, _ in zip(*closed, strict=True) if len(word) != end - start)
-        repairs += [Repair(start, end, word, confidences.get(start, 1.0)) for word, start, end in changed]
-    return Closed(closed, repairs)
-
-
-def _join(scanned: Words, joined: Mapping[int, float]) -> tuple[Words, dict[int, float]]:
-    """Add the words at these positions to the ones before them. Also give the confidence in each, by its start."""
-    words, ends, confidences = list(scanned.words), list(scanned.ends), dict[int, float]()
-    kept = [True] * len(words)
-    head = 0
-    for index, confidence in joined.items():
-        head = index - 1 if kept[index - 1] else head
-        if len(words[head]) <= LONGEST_WORD:
-            words[head], ends[head], kept[index] = words[head] + words[index], ends[index], False
-            confidences[scanned.starts[head]] = min(confidence, confidences.get(scanned.starts[head], 1.0))
-    columns = (words, scanned.starts, ends, scanned.gaps)
-    return Words._make(list(compress(column, kept)) for column in columns), confidences
-
-
-def _odds_of_one_word(
-    first: str, gap: str, second: str, words: WordModel, hyphenated: Mapping[str, int], costs: Mapping[str, float]
-) -> float:
-    whole, at_line_end = first + second, gap.count("\n") == 1
-    if gap[0] in _SOFT_HYPHENS and ("\n" in gap or gap == "\u00ad"):
-        return inf
-    if first[-1].isdigit() or second.isdigit() or len(first) < 2 or len(second) < 2 or len(whole) > LONGEST_WORD:
-        return -_SURELY
-    known = words.is_known(whole)
-    hanging = second in words.tables.conjunctions
-    if not known and (hanging or second[0].isupper() != whole.isupper()):
-        return -_SURELY
-    # Within a line or across an empty one, only fragments are joined.
-    if not at_line_end and (hanging or not known or (words.is_sound(first) and words.is_sound(second))):
-        return -_SURELY
-    if seen := hyphenated.get(f"{first}-{second}".lower(), 0):
-        return log((words.count(whole) + 0.3) / seen)
-    first_cost, second_cost, whole_cost = (costs.get(word) or words.cost(word) for word in (first, second, whole))
-    if known:
-        return max(first_cost + second_cost - whole_cost, _LIKELY)
-    apart = max(first_cost, _PART_FLOOR) + max(second_cost, _PART_FLOOR) + _COMPOUND
-    return apart - _TWO_WORDS * (words.is_known(first) and words.is_known(second)) - whole_cost
-
-
-def _is_compound(first: str, gap: str, second: str, words: WordModel, compounds: Compounds) -> bool:
-    """Whether a real hyphen joins these words, and is neither left hanging nor a minus sign."""
-    if second in words.tables.conjunctions or gap.count("\n") > 1:
-        return False
-    if "\n" in gap:
-        return True
-    # Within a line the hyphen may be a speck, unless one of the words is given to compounds.
-    habits = ((first, compounds.firsts[first.lower()] - 1), (second, compounds.seconds[second.lower()] - 1))
-    habitual = any(count > _GIVEN_TO_COMPOUNDS * words.count(word) for word, count in habits)
-    return habitual and gap[1:] == " " and len(first) > 2 and first[1:].islower() and words.is_sound(first)
+def _breaks(scanned: Words) -> list[tuple[int, str, str]]:
+    """Each such hyphen's position, and the words before and after it."""
+    broken = set(filter(_HYPHEN_GAP.fullmatch, set(scanned.gaps)))
+    found = [index for index, gap in enumerate(scanned.gaps) if gap in broken and index] if broken else []
+    return [(index, scanned.words[index - 1], scanned.words[index]) for index in found]

@@ -17,6 +17,7 @@ class Growth(NamedTuple):
 
 
 class Island(NamedTuple):
+    is_bare: bool  # Whether the top word has only function words around it.
     weight: float  # The mean of its transitions.
     start: int
     end: int
@@ -41,11 +42,13 @@ def find_islands(ranks: Sequence[int], lexicon: CoreLexicon, growth: Growth) -> 
             continue
         start, end = _grow(seed, weights, taken, growth)
         # A phrase does not end in a function word, and those are short in any language.
-        while _is_short(lexicon.entries[ranks[end - 1] - 1].head, lexicon):
+        while _is_short(ranks[end - 1], lexicon):
             end -= 1
         if end - start > 1:
             taken[start:end] = [True] * (end - start)
-            islands.append(Island(sum(pairs[start : end - 1]) / (end - start - 1), start, end, heads[ranks[seed]]))
+            is_bare = sum(not _is_short(rank, lexicon) for rank in ranks[start:end]) < 2
+            weight = sum(pairs[start : end - 1]) / (end - start - 1)
+            islands.append(Island(is_bare, weight, start, end, heads[ranks[seed]]))
     return sorted(islands)
 
 
@@ -61,5 +64,6 @@ def _grow(seed: int, weights: dict[int, list[float]], taken: list[bool], growth:
     return start, end
 
 
-def _is_short(word: str, lexicon: CoreLexicon) -> bool:
+def _is_short(rank: int, lexicon: CoreLexicon) -> bool:
+    word = lexicon.entries[rank - 1].head
     return len(word) < lexicon.similarity.min_length and word.isalpha()

@@ -1,6 +1,6 @@
 """All that was learned from a corpus, and the format in which it is stored."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import deepcopy
 from itertools import count, starmap
 from typing import Any
@@ -11,6 +11,7 @@ from spacy_techtext.ocr.corpus import Corpus
 from spacy_techtext.ocr.corrector import Corrector
 from spacy_techtext.ocr.entries import Similarity
 from spacy_techtext.ocr.learning import NOTHING, ROUNDS, Learned, learn
+from spacy_techtext.ocr.priors import Priors
 from spacy_techtext.ocr.readings import Reading
 from spacy_techtext.ocr.tables import Tables
 
@@ -37,10 +38,12 @@ class Knowledge:
 
     def corrector(self, tables: Tables) -> Corrector:
         if self._corrector is None:
-            self._corrector = Corrector(self._language, tables, self._corpus, self._learned)
+            self._corrector = Corrector(Priors(self._language, tables, self._corpus.ids), self._corpus, self._learned)
         return self._corrector
 
-    def updated(self, texts: Iterable[str], tables: Tables, progress: Callable[[int, int], None] | None) -> "Knowledge":
+    def updated(
+        self, batches: Iterable[Sequence[str]], tables: Tables, progress: Callable[[int, int], None] | None
+    ) -> "Knowledge":
         steps = count(1)
 
         def advance() -> None:
@@ -48,11 +51,15 @@ class Knowledge:
                 progress(next(steps), ROUNDS + 1)
 
         corpus, corrector = deepcopy(self._corpus), self.corrector(tables)
-        for text in texts:
-            corrector.count(text, corpus)
+        for texts in batches:
+            corrector.count(texts, corpus)
         corpus.settle()
-        learned = learn(corpus, self._language, tables, advance)
+        priors = corrector.words.priors
+        if not priors.vocabulary.targets:
+            priors = Priors(self._language, tables, corpus.ids)
+        learned = learn(corpus, priors, advance)
         knowledge = Knowledge(self._language, self.lexicon.similarity, corpus, learned)
+        knowledge._corrector = Corrector(priors, corpus, learned)
         advance()
         return knowledge
 

@@ -1,23 +1,24 @@
 """Tell a corpus's own words from its misreadings, and measure its scanner's confusions, each by way of the other."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from math import exp, log, log1p
 from typing import NamedTuple
 
-from spacy_techtext.ocr.confusions import Confusions
+from spacy_techtext.ocr.caution import Caution
+from spacy_techtext.ocr.confusions import ADDED_SPACE, Confusions
 from spacy_techtext.ocr.corpus import Corpus
-from spacy_techtext.ocr.estimates import USUAL_ERROR_RATE, measure_confusions
+from spacy_techtext.ocr.estimates import USUAL_ERROR_RATE, Case, measure_confusions
 from spacy_techtext.ocr.priors import Priors
 from spacy_techtext.ocr.readings import Reader, Reading
 from spacy_techtext.ocr.repair import chance
 from spacy_techtext.ocr.stretches import cost_apart
-from spacy_techtext.ocr.tables import Edit, Tables
+from spacy_techtext.ocr.tables import Edit
 from spacy_techtext.ocr.wordmodel import WordModel
 from spacy_techtext.ocr.words import has_letters, scan
 
 ROUNDS = 5
-_WIDE_ROUNDS = (1, 3)
+_WIDE_ROUNDS = (1, 2)
 _SAMPLE = 2_500  # Confusions are measured on about twice this many doubtful words.
 _LEAST_SIZE = 5_000
 _EVERYDAY = 12.0  # A sound word that costs less is never wrong throughout a corpus.
@@ -42,35 +43,25 @@ def is_doubtful(word: str, priors: Priors) -> bool:
     return has_letters(word) and not (priors.is_sound(word) and priors.cost(word) < _EVERYDAY)
 
 
-def learn(corpus: Corpus, language: str, tables: Tables, progress: Callable[[], None]) -> Learned:
+def learn(corpus: Corpus, priors: Priors, progress: Callable[[], None]) -> Learned:
     """Estimate by expectation and maximization, from how often each string was seen."""
     seen = corpus.word_counts()
-    priors = Priors(language, tables, seen)
+    tables = priors.tables
     doubtful = [word for word in sorted(seen, key=lambda word: (-seen[word], word)) if is_doubtful(word, priors)]
     # A rare word of the dictionary is seldom a misreading, and so teaches little.
     sample = _sample([word for word in doubtful if not priors.is_sound(word)])
-    stretches = _sample([stretch for stretch, _ in sorted(corpus.stretches.items(), key=lambda item: (-item[1], item[0]))])
+    stretches = _sample(
+        [stretch for stretch, _ in sorted(corpus.stretches.items(), key=lambda item: (-item[1], item[0]))]
+    )
     learned = NOTHING._replace(counts={word: float(count) for word, count in seen.items()})
     lent: dict[tuple[str, str], float] = {}
     for number in range(ROUNDS):
-        reader = Reader(WordModel(priors, learned.counts), Confusions(tables.looks, learned.confusions), seen, lent)
+        words = WordModel(priors, learned.counts)
+        reader = Reader(words, Confusions(tables.looks, learned.confusions), Caution(words, seen, lent))
         weights = sample if number < ROUNDS - 1 else dict.fromkeys(doubtful, 1)
         odds = _explain({word: seen[word] for word in weights}, reader, wide=number in _WIDE_ROUNDS)
         shares = {word: _shares(found) for word, found in odds.items()}
-        wider = _explain_stretches(list(stretches), odds, reader)
-        # Where a word is only a piece of what was misread, it teaches nothing by itself.
-        pieces = Counter[str]()
-        cases = []
-        for stretch, (reading, share) in wider.items():
-            cases.append((reading, share, share * corpus.stretches[stretch] * stretches[stretch]))
-            pieces.update(dict.fromkeys(scan(stretch).words, share * corpus.stretches[stretch]))
-        for word, found in shares.items():
-            alone = max(1 - pieces[word] / seen[word], 0)
-            cases += [(reading, share * alone, share * alone * seen[word] * weights[word]) for reading, share in found]
-        sightings = defaultdict(list)
-        for reading, share, times in cases:
-            for edit in reading.edits:
-                sightings[edit].append((share, times))
+        cases = _cases(corpus, shares, weights, seen, _explain_stretches(list(stretches), odds, reader), stretches)
         errors = sum(times for _, _, times in cases)
         rate = (errors + 1) / (reader.words.size + 1 / USUAL_ERROR_RATE)
         counts, lent = _true_counts(seen, shares)
@@ -78,9 +69,32 @@ def learn(corpus: Corpus, language: str, tables: Tables, progress: Callable[[], 
             word: [Reading(reading.text, round(-value, 2), reading.needs) for reading, value in found]
             for word, found in odds.items()
         }
-        learned = Learned(counts, measure_confusions(sightings, counts, tables.looks, rate), verdicts, rate)
+        learned = Learned(counts, measure_confusions(cases, counts, tables.looks, rate), verdicts, rate)
         progress()
     return learned
+
+
+def _cases(
+    corpus: Corpus,
+    shares: Mapping[str, Odds],
+    weights: Mapping[str, int],
+    seen: Mapping[str, int],
+    wider: Mapping[str, tuple[Reading, float]],
+    stretch_weights: Mapping[str, int],
+) -> list[Case]:
+    cases = [Case((ADDED_SPACE,), 1.0, 1.0)] * corpus.broken_words
+    pieces: dict[str, float] = defaultdict(float)
+    for stretch, (reading, share) in wider.items():
+        times = share * corpus.stretches[stretch]
+        cases.append(Case(reading.edits, share, times * stretch_weights[stretch]))
+        for piece in scan(stretch).words:
+            pieces[piece] += times
+    for word, found in shares.items():
+        # Where a word is only a piece of what was misread, it teaches nothing by itself.
+        alone = max(1 - pieces[word] / seen[word], 0)
+        times = seen[word] * weights[word]
+        cases += [Case(reading.edits, share * alone, share * alone * times) for reading, share in found]
+    return cases
 
 
 def _sample(by_frequency: Sequence[str]) -> dict[str, int]:
@@ -122,14 +136,18 @@ def _shares(odds: Odds) -> Odds:
     return [(reading, weight / total) for reading, weight in weights]
 
 
-def _explain_stretches(stretches: list[str], odds: Mapping[str, Odds], reader: Reader) -> dict[str, tuple[Reading, float]]:
+def _explain_stretches(
+    stretches: list[str], odds: Mapping[str, Odds], reader: Reader
+) -> dict[str, tuple[Reading, float]]:
     def best_cost(word: str) -> float:
         others = [reading.cost for reading, _ in odds.get(word, ()) if not reading.needs]
         return min([reader.words.cost(word, without=1), *others])
 
     costs = {stretch: cost_apart(stretch, best_cost) for stretch in stretches}
     found = reader.read({stretch: cost + 1 for stretch, cost in costs.items()}, marks_only=True)
-    return {stretch: (best, chance(costs[stretch] - best.cost)) for stretch, (best, *_) in found.items() if not best.needs}
+    return {
+        stretch: (best, chance(costs[stretch] - best.cost)) for stretch, (best, *_) in found.items() if not best.needs
+    }
 
 
 def _true_counts(

@@ -21,8 +21,11 @@ _STEM = 11.0  # Frequent stems take new affixes no more readily than middling on
 _SHORTEST_STEM = 4
 _COMPOUND = 21.0
 _CAPITAL = 3.0  # For each letter of an acronym, which follows no spelling.
+_SHORT_FORM = 2.0  # In lower case, such a word is rarer, and has four letters at most.
 _NUMBER, _MARK, _ODD_MARK = 5.0, 4.0, 11.0
 _PIECE_FLOOR = 7.0
+_RUINED, _RUINED_LETTER = 18.0, 2.2
+_ADDED_WORD = 10.0
 _ACCENT = 4.0
 _JOINED_VOWELS = str.maketrans({"æ": "ae", "œ": "oe", "Æ": "AE", "Œ": "OE"})
 
@@ -36,19 +39,35 @@ class Priors:
             vocabulary.spelling if vocabulary.targets else Spelling(set(map(str.lower, filter(str.isalpha, own_words))))
         )
         self._costs: dict[str, float] = {}
+        self.added = dict.fromkeys(map(str.lower, tables.words), _ADDED_WORD)
 
     def is_sound(self, word: str) -> bool:
         """Whether the language's tables vouch for the word."""
         sound = self.vocabulary.sound
-        return word in sound or word.lower() in sound or (word.isupper() and word.capitalize() in sound)
+        return (
+            word in sound
+            or (lower := word.lower()) in sound
+            or lower in self.added
+            or (word.isupper() and word.capitalize() in sound)
+        )
 
     def cost(self, word: str) -> float:
         cost = self._costs.get(word)
         if cost is None:
             if len(self._costs) >= CACHE_SIZE:
                 self._costs.clear()
-            cost = self._costs[word] = self._cost(word)
+            cost = self._costs[word] = min(self._cost(word), self._beyond_repair(word))
         return cost
+
+    def is_foreign(self, word: str) -> bool:
+        """Whether the word is written in another script than the language."""
+        return not word.isascii() and sum(map(self._spelling.has_letter, word.lower())) * 2 < sum(
+            map(str.isalpha, word)
+        )
+
+    def _beyond_repair(self, word: str) -> float:
+        """The cost of the string as a misreading of some word that nothing knows. No string costs more."""
+        return _RUINED + _RUINED_LETTER * len(word)
 
     def formed_cost(self, word: str, stems: Mapping[str, float]) -> float:
         """The cost of a word in lower case as one of these stems with an affix, or as two of them."""
@@ -66,6 +85,8 @@ class Priors:
         return best
 
     def _cost(self, word: str) -> float:
+        if word.lower() in self.added:
+            return min(_ADDED_WORD, self.vocabulary.costs.get(word, inf))
         if word.isalpha() and (word[1:].islower() or word.isupper() or word.lower() == word):
             return self._plain_cost(word)
         listed = self.vocabulary.costs
@@ -89,8 +110,8 @@ class Priors:
         spelled = self._spelling.cost(lower)
         if not word.isascii() and self.vocabulary.targets and (bare := _without_accents(word)) != word and bare:
             spelled = min(spelled, self._plain_cost(bare) + _ACCENT - _UNLISTED)
-        if word.isupper():
-            spelled = min(spelled, _CAPITAL * len(word))
+        if word.isupper() or len(word) < 5:
+            spelled = min(spelled, _CAPITAL * len(word) + _SHORT_FORM * (not word.isupper()))
         unlisted = spelled + (_UNLISTED if word == lower else _UNLISTED_NAME)
         formed = self.formed_cost(lower, self.vocabulary.targets)
         return min(listed, unlisted, formed, costs.get(word.capitalize(), inf) + 2 * _OTHER_CASE)

@@ -14,7 +14,7 @@ class Repair(NamedTuple):
 
 def apply_repairs(text: str, repairs: Iterable[Repair], start: int = 0, end: int | None = None) -> str:
     """That stretch of the text with the repairs made, which lie within it, in order."""
-    parts = []
+    parts: list[str] = []
     for repair in repairs:
         parts += text[start : repair.start], repair.text
         start = repair.end

@@ -18,7 +18,7 @@ Path = tuple[tuple[int, Edit], ...]  # Edits, each with its position in the stri
 _BATCH = 500
 _BEAM = 4.5  # Words that cost this much more than the best are not worth finding.
 _MOST_FOUND = 6
-_MOST_TURNS = 400  # For each string and round, on average.
+_MOST_TURNS = 2_000  # For each string and round.
 _MOST_SPENT = 24.0  # On the edits of one word.
 _WIDE = 2.0  # The extra cost, for each further character, of an unforeseen edit that merges or splits letters.
 
@@ -50,7 +50,9 @@ class _Stops(NamedTuple):
     nodes: np.ndarray
 
 
-def search(queries: Sequence[Query], trie: Trie, confusions: Confusions, *, wide: bool) -> list[list[tuple[float, Path]]]:
+def search(
+    queries: Sequence[Query], trie: Trie, confusions: Confusions, *, wide: bool
+) -> list[list[tuple[float, Path]]]:
     """For each query, the cheapest edits that lead to a known word, with their cost.
 
     With `wide`, an edit that no rule names may span two letters.
@@ -73,19 +75,25 @@ class _Search:
         self._is_letter = np.fromiter(map(str.isalpha, self._read), bool, len(self._read))
         self._letter_prices = np.where(letters, confusions.costs[ANY_LETTER], np.inf)[self._owners]
         self._mark_prices = np.where(marks, confusions.costs[ANY_MARK], np.inf)[self._owners]
+        self._cheapest_guess = min(self._letter_prices.min(), self._mark_prices.min()) - _WIDE
         self._found: list[tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]] = []
 
     def run(self) -> list[list[tuple[float, Path]]]:
         count = len(self._starts)
-        reached = [self._walk(_Turns(self._starts, np.zeros(count, int), np.zeros(count), np.zeros((count, 0, 5), int)))]
+        reached = [
+            self._walk(_Turns(self._starts, np.zeros(count, int), np.zeros(count), np.zeros((count, 0, 5), int)))
+        ]
         for made in range(self._most_edits.max()):
             reached = [self._open(stops, made) for stops in reached]
             if not any(len(stops.nodes) for stops in reached):
                 break
             # The first of these has made no guess yet.
-            following = [self._walk(self._by_rule(stops)) for stops in reached[:1]]
-            guessed = [*map(self._by_rule, reached[1:]), *self._by_guess(self._open(reached[0], made))]
-            if guessed:
+            following = [self._walk(self._by_rule(reached[0]))]
+            guessed = [
+                *(self._by_rule(stops) for stops in reached[1:] if len(stops.nodes)),
+                *self._by_guess(self._open(reached[0], made)),
+            ]
+            if any(len(turns.nodes) for turns in guessed):
                 following.append(self._walk(_Turns(*map(np.concatenate, zip(*guessed, strict=True)))))
             reached = following
         return self._results()
@@ -99,10 +107,17 @@ class _Search:
         kept = (self._room(places, nodes, turns.costs[origins]) > 1) & (self._most_edits[self._owners[places]] > made)
         return _Stops(turns, origins[kept], places[kept], nodes[kept])
 
+    def _most_promising(self, turns: _Turns) -> np.ndarray:
+        owners = self._owners[turns.places]
+        counts = np.bincount(owners)
+        if counts.max(initial=0) <= _MOST_TURNS:
+            return np.arange(len(owners))
+        order = np.lexsort((-self._room(*turns[:3]), owners))
+        kept: np.ndarray = order[np.arange(len(order)) - (np.cumsum(counts) - counts)[owners[order]] < _MOST_TURNS]
+        return kept
+
     def _walk(self, turns: _Turns) -> _Stops:
-        origins, most = np.arange(len(turns.nodes)), _MOST_TURNS * len(self._starts)
-        if len(origins) > most:
-            origins = np.argpartition(-self._room(*turns[:3]), most)[:most]
+        origins = self._most_promising(turns)
         steps = [(origins, turns.places[origins], turns.nodes[origins])]
         while len(steps[-1][0]):
             origins, places, nodes = steps[-1]
@@ -127,6 +142,8 @@ class _Search:
         nodes = nodes[which]
         for letters in self._confusions.printed:
             going = letters[rules].nonzero()[0]
+            if not len(going):
+                break
             kept, children = self._trie.follow(nodes[going], letters[rules[going]])
             nodes[going[kept]] = children
             alive = np.ones(len(nodes), bool)
@@ -137,6 +154,8 @@ class _Search:
     def _by_guess(self, stops: _Stops) -> Iterator[_Turns]:
         turns, origins, places, nodes = stops
         room = self._room(places, nodes, turns.costs[origins])
+        if room.max(initial=0) < self._cheapest_guess:
+            return
         prices = self._guess_prices(places)
         which = (prices.min(axis=(0, 1), initial=np.inf) < room).nonzero()[0]
         nodes, letters = nodes[which], list[np.ndarray]()
@@ -189,7 +208,10 @@ class _Search:
             for owner, *path in zip(*(column[kept].tolist() for column in (owners, totals, costs, edits)), strict=True):
                 found[owner].append(tuple(path))
         return [
-            [(cost, tuple(self._edit(start, *edit) for edit in edits)) for _, cost, edits in sorted(paths)[:_MOST_FOUND]]
+            [
+                (cost, tuple(self._edit(start, *edit) for edit in edits))
+                for _, cost, edits in sorted(paths)[:_MOST_FOUND]
+            ]
             for start, paths in zip(self._starts.tolist(), found, strict=True)
         ]
 

@@ -31,11 +31,12 @@ def is_code(word: str) -> bool:
     return capitals > 0 and (small < 3 or capitals > 2)
 
 
-def changes_number(edits: tuple[Edit, ...], text: str) -> bool:
+def changes_number(word: str, edits: tuple[Edit, ...], text: str) -> bool:
     """Digits are confused with letters. One is never dropped from a code, added to it, or turned into another."""
     for read, printed in edits:
         had, has = any(map(str.isdigit, read)), any(map(str.isdigit, printed))
-        if (has and (had or not read)) or (had and not printed and not (text.isalpha() and text.islower())):
+        is_speck = text.isalpha() and text.islower() and not word.endswith(read) and not word.startswith(read)
+        if (has and (had or not read)) or (had and not has_letters(printed.strip(read)) and not is_speck):
             return True
     return False
 

@@ -26,11 +26,14 @@ class Spacing:
     def repairs(self, text: str, learned: Mapping[str, int]) -> Iterator[Repair]:
         """Close up the marks, if more of them stand apart than not. A corpus speaks for a text that has few."""
         counts = self.count(text)
-        apart, close = counts[_APART], counts[_CLOSE]
+        apart, close = float(counts[_APART]), float(counts[_CLOSE])
         if known := learned.get(_APART, 0) + learned.get(_CLOSE, 0):
             share = min(_LEAST_EVIDENCE / known, 1)
             apart, close = apart + share * learned.get(_APART, 0), close + share * learned.get(_CLOSE, 0)
         confidence = apart / (apart + close + _LEAST_EVIDENCE - 0.5)
         if apart > close:
             for match in self._apart.finditer(text):
-                yield Repair(*match.span(), "—" if match["dash"] else match[0].replace(" ", ""), confidence)
+                # One for each space, so that the marks stay words of their own.
+                for at, character in enumerate(match[0], match.start()):
+                    if character == " " or (character == "-" and match["dash"]):
+                        yield Repair(at, at + 1, "" if character == " " else "—", confidence)

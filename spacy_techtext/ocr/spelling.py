@@ -26,6 +26,9 @@ class Spelling:
         self._histories = self._size ** (order - 1)
         self._costs = _costs(symbols[points], self._size, order)
 
+    def has_letter(self, letter: str) -> bool:
+        return letter in self._symbols
+
     def cost(self, word: str) -> float:
         """The cost of a word in lower case, among all possible words."""
         total, history = 0.0, 0

@@ -31,7 +31,9 @@ def may_be_compound(parts: list[str], words: WordModel) -> bool:
     joints = []
     for first, second in pairwise(parts):
         leads, trails = _is_function_word(first, words), _is_function_word(second, words)
-        apart = (leads and (trails or first.lower() not in tables.prefixes)) or (trails and second not in tables.suffixes)
+        apart = (leads and (trails or first.lower() not in tables.prefixes)) or (
+            trails and second not in tables.suffixes
+        )
         joints.append(apart)
     return sum(joints) * 2 <= len(joints)
 

@@ -10,7 +10,7 @@ Edit = tuple[str, str]  # What was read, and what was printed.
 
 # All costs in this package are negative natural logarithms of probabilities.
 _GROUP_COSTS = {"similar": 8.0, "alike": 6.0}
-_WORD_LISTS = ("prefixes", "suffixes", "clitics", "conjunctions", "close_marks")
+_WORD_LISTS = ("prefixes", "suffixes", "clitics", "conjunctions", "close_marks", "words")
 _DIGIT_IN_WORD = 2.5
 LONGEST_CONFUSION = 3
 
@@ -22,6 +22,7 @@ class Tables(NamedTuple):
     clitics: frozenset[str]
     conjunctions: frozenset[str]
     close_marks: frozenset[str]
+    words: frozenset[str]
 
 
 def read_tables(files: Iterable[DataFile]) -> Tables:

@@ -20,6 +20,7 @@ class Vocabulary:
     """`costs` has every form that the language is known to use; `sound` those that a repair may produce."""
 
     def __init__(self, language: str) -> None:
+        self._trie: tuple[object, Trie] | None = None
         self.costs = _frequent_words(language)
         listed = set(filter(str.isalpha, _dictionary_words(language)))
         self.sound = listed | {
@@ -41,9 +42,11 @@ class Vocabulary:
     def spelling(self) -> Spelling:
         return Spelling(self.targets)
 
-    @cached_property
-    def trie(self) -> Trie:
-        return Trie(self.targets)
+    def trie_with(self, added: tuple[tuple[str, float], ...]) -> Trie:
+        """The last one is kept, since most pipelines in a process add the same words."""
+        if self._trie is None or self._trie[0] != added:
+            self._trie = added, Trie(self.targets | dict(added))
+        return self._trie[1]
 
 
 @lru_cache(maxsize=4)

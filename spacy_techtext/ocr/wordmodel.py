@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping
-from functools import cached_property
 from math import exp, inf, log
 
 from spacy_techtext.ocr.priors import Priors
@@ -12,7 +11,7 @@ from spacy_techtext.ocr.trie import Trie
 _NUMBERED = re.compile(r"([^\W\d_]\w*[^\W\d_])(\d{1,2}[a-z]?)")
 
 _GENERAL_WORDS = 3_000  # The language's tables count as much as a corpus of this size,
-_GENERAL_SHARE = 0.3  # and never for less than this share.
+_GENERAL_SHARE = 0.12  # and never for less than this share.
 _ATTESTED = 1.5  # A word must occur more often than this for the corpus to vouch for it.
 _OTHER_CASE = 0.3  # What an occurrence with or without a capital counts for.
 _FAMILY = 12.0  # The cost of a name that the corpus has with another number.
@@ -38,6 +37,8 @@ class WordModel:
             if not word.isalpha() and (numbered := _NUMBERED.fullmatch(word)):
                 self._families[numbered[1]].add(numbered[2])
         self._stems = dict.fromkeys(self._forms, _OWN_STEM)
+        self.targets = self._targets()
+        self.trie = Trie(self.targets) if counts else priors.vocabulary.trie_with(tuple(priors.added.items()))
 
     def cost(self, word: str, *, without: float = 0.0) -> float:
         """The word's cost, leaving this many of its occurrences out so that they do not vouch for themselves."""
@@ -49,15 +50,31 @@ class WordModel:
         cost = self.priors.cost(word)
         if cost < _FAMILY or not self._stems:
             return cost
-        if word.removesuffix("s") in self._families:
+        if self.takes_numbers(word.removesuffix("s")):
             return _FAMILY - 2
         if word.isalpha():
             return min(cost, self.priors.formed_cost(word.lower(), self._stems))
         if self.has_family(word):
             return _FAMILY
         # A known name with something added, as in Abc1C.
-        cuts = [cut for cut in range(3, len(word)) if word[cut - 1].isdigit() != word[cut].isdigit() and word[cut:].isalnum()]
-        return min([cost, *(_OWN_STEM + self.priors.cost(word[cut:]) for cut in cuts if word[cut-1].isdigit() and word[:cut].lower() in self._stems)])
+        cuts = [
+            cut
+            for cut in range(3, len(word))
+            if word[cut - 1].isdigit() != word[cut].isdigit() and word[cut:].isalnum()
+        ]
+        return min(
+            [
+                cost,
+                *(
+                    _OWN_STEM + self.priors.cost(word[cut:])
+                    for cut in cuts
+                    if word[cut - 1].isdigit() and word[:cut].lower() in self._stems
+                ),
+            ]
+        )
+
+    def takes_numbers(self, word: str) -> bool:
+        return word in self._families
 
     def has_family(self, word: str) -> bool:
         numbered = not word.isalpha() and _NUMBERED.fullmatch(word)
@@ -79,19 +96,14 @@ class WordModel:
     def is_known(self, word: str) -> bool:
         return self.is_sound(word) or self.is_attested(word) or self.has_family(word)
 
-    @cached_property
-    def targets(self) -> dict[str, float]:
+    def _targets(self) -> dict[str, float]:
         """Every word that a repair may produce, in lower case, at a cost no higher than its own."""
-        costs = dict(self.priors.vocabulary.targets)
+        costs = self.priors.vocabulary.targets | self.priors.added
         members = [stem + digit for stem in self._families for digit in "123456789"]
         for word in filter(self.is_known, [*self.counts, *members]):
             key = word.lower()
             costs[key] = min(costs.get(key, inf), self.cost(word))
         return costs
-
-    @cached_property
-    def trie(self) -> Trie:
-        return Trie(self.targets) if self.counts else self.priors.vocabulary.trie
 
     def _mix(self, general_cost: float, count: float) -> float:
         return -log(self._general_share * exp(-min(general_cost, _HIGHEST)) + self._per_count * max(count, 0))
