@@ -87,3 +87,27 @@ def test_a_dash_repeats_the_authors_and_ids_stay_apart(fast):
 def test_prose_is_no_list(fast):
     paragraphs = ["Total RNA was taken in 1999.", "Mouse DNA was cut in 2001.", "Orlen A. and we met in 2003."]
     assert fast("\n\n".join(paragraphs))._.bibliography == {}
+
+
+def test_wrapped_entries_with_given_names(fast):
+    doc = fast(
+        "It creeps.\n\nReferences\nAnna B. Orlen. 1990. Creep of steel. Oslo: Fjord\nPress, Bergen, NO.\n"
+        "Bo Li, C. Wu and Dag van der Berg.\n1992. Wear of rails. In Ng, E., editor,\nRail Notes, pages 1-9.\n"
+        "Eva Ng and F. Orlen. 1995. Rust.\nMetals, 3:1-4."
+    )
+    assert [(entry.authors, entry.year, entry.title) for entry in doc._.bibliography.values()] == [
+        (("Orlen",), 1990, "Creep of steel"),
+        (("Li", "Wu", "van der Berg"), 1992, "Wear of rails"),
+        (("Ng", "Orlen"), 1995, "Rust"),
+    ]
+
+
+@pytest.mark.parametrize("indent", ["", "    "])
+def test_wrapped_entries(fast, indent):
+    wrapped = "\n".join(ENTRIES[n].replace(" J Met.", f"\n{indent}J Met.") for n in (0, 1, 3))
+    doc = fast(f"It wears.\n\nReferences\n\n{wrapped}")
+    assert [(entry.authors[0], entry.year) for entry in doc._.bibliography.values()] == [
+        ("Orlen", 1990),
+        ("Wu", 1992),
+        ("van der Berg", 1995),
+    ]

@@ -241,3 +241,21 @@ def test_spans_are_ordered_and_have_values(fast, text):
             assert end <= span.start < span.end
             assert span._.get(attribute) is not None
             end = span.end
+
+
+def test_numbered_examples_are_no_citations(fast):
+    assert cited(fast("Take this sentence.\n\n(4) Rails wear.\n\nThe short sentence (4) has no object.")) == []
+
+
+@pytest.mark.parametrize(
+    ("text", "citation"), [("It cracks wheels4,5 too.", "4,5"), ("It cracks wheels³⁻⁵ too.", "³⁻⁵")]
+)
+def test_a_citation_leaves_its_word_alone(fast, text, citation):
+    doc = fast(text)
+    assert cited(doc) == [(citation,)]
+    assert [item.form for item in doc._.items] == ["It", "cracks", "wheels", "$bibref$", "too", "."]
+
+
+def test_empty_links_within_a_range(fast):
+    body = f'It creeps.<sup>{xref(1)}<xref ref-type="bibr" rid="r2"/>−{xref(3)}</sup>'
+    assert cited(fast(jats(body, numbered(3)))) == [("1−3", "r1", "r2", "r3")]

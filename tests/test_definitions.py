@@ -24,6 +24,7 @@ def uses(doc):
         "We saw a grain\n\nboundary (GB).",
         "We added the GB mix (GB).",
         "We used an ordinary rail (Orlen, 1990).",
+        "We follow Svale et al. (Sea) here.",
     ],
 )
 def test_no_definition(fast, text):

@@ -43,9 +43,8 @@ class ReferenceReader:
         crossrefs, labels = self._crossrefs.read(manuscript, Stretches(solid))
         # In "Eq. (3)" the bracket is taken, whereas "the Hill equation (3)" may cite.
         firm = [crossref[:2] for crossref in crossrefs if crossref.is_firm]
-        citations, entries = self._citations.read(
-            manuscript, entries, Stretches(solid + labels), Stretches(firm + list(terms))
-        )
+        solid += labels + [(start, end) for start, end in firm if text[start] == "("]
+        citations, entries = self._citations.read(manuscript, entries, Stretches(solid), Stretches(firm + list(terms)))
         if citations and crossrefs:  # A locator points into the cited work.
             cited = Stretches(citation[:2] for citation in citations)
             crossrefs = [

@@ -53,7 +53,21 @@ class AuthorList:
         )
         self._conjunction = re.compile(conjunction)
 
-    def read(self, text: str) -> Authors:
+    def read(self, text: str, date: re.Pattern[str]) -> Authors:
+        """Since "Anna B. Orlen" opens like "Orlen B. Creep", a reading that ends at the `date` is preferred."""
+        authors = self._longest(text)
+        if not date.match(text, authors.end):
+            for first in (self._given_first, self._initials_first):
+                in_full = self._closed(text, self._list(text, first, self._given_first, self._initials_first))
+                if in_full.end > authors.end and in_full.surnames and date.match(text, in_full.end):
+                    return in_full
+        return authors
+
+    def _closed(self, text: str, authors: Authors) -> Authors:
+        closing = self._closing.match(text, authors.end)
+        return authors._replace(end=closing.end()) if closing else authors
+
+    def _longest(self, text: str) -> Authors:
         orders = [
             (self._initials_first, self._initials_first),
             (self._comma_initials, self._comma_initials),
@@ -65,17 +79,16 @@ class AuthorList:
             glued = self._list(text, self._run_together, self._run_together)
             readings = [glued] if glued.surnames else readings
         if not any(reading.surnames for reading in readings):
-            readings = [self._list(text, first, self._given_first) for first in (self._comma_given, self._given_first)]
-            if not readings[0].surnames and len(readings[1].surnames) == 1 and _is_body(text[: readings[1].end]):
+            readings = [self._list(text, first, self._given_first) for first in (self._given_first, self._comma_given)]
+            if not readings[1].surnames and len(readings[0].surnames) == 1 and _is_body(text[: readings[0].end]):
                 readings = []
         best = max(readings, key=lambda reading: reading.end, default=None)
         if best and best.surnames:
-            closing = self._closing.match(text, best.end)
-            return best._replace(end=closing.end()) if closing else best
+            return self._closed(text, best)
         body = _BODY.match(text)
         return Authors((body[0].strip(),), body.end()) if body and re.match(LETTER, text) else Authors((), 0)
 
-    def _list(self, text: str, first: re.Pattern[str], others: re.Pattern[str]) -> Authors:
+    def _list(self, text: str, first: re.Pattern[str], *others: re.Pattern[str]) -> Authors:
         surnames: list[str] = []
         end, is_last = 0, False
         author = first.match(text)
@@ -83,10 +96,11 @@ class AuthorList:
             surnames.append(author["surname"])
             end = author.end()
             link = self._link.match(text, end)
-            if is_last or not (link or others in (self._initials_last, self._run_together)):
+            if is_last or not (link or first in (self._initials_last, self._run_together)):
                 break
             is_last = bool(link and self._conjunction.search(link[0]))
-            author = others.match(text, link.end() if link else end + text.startswith(" ", end))
+            at = link.end() if link else end + text.startswith(" ", end)
+            author = next(filter(None, (pattern.match(text, at) for pattern in others)), None)
         return Authors(tuple(surnames), end)
 
 

@@ -28,7 +28,7 @@ _PAGES = rf"[0-9]\)?[.:,;]? ?[A-Za-z]?[0-9]{{1,6}}(?:{DASH}|\s)[A-Za-z]?[0-9]|[0
 _SOURCE = re.compile(rf"{_PAGES}|\b(?:doi|DOI|ISBN|arXiv|pp\.|Press\b)|[.,;(] ?[12][0-9]{{3}}[a-z]?\)?\.?\Z")
 _CITATION = r"\[[0-9]{1,3}(?:[,–-] ?[0-9]{1,3})*\]|al\.,? \(?[12][0-9]{3}[;)]"
 _PROSE = re.compile(rf"\b(?:[Ww]e [a-z]|(?:was|were|thanks?|supported|funded|grants?|authors?)\b)|{_CITATION}")
-_LINE = re.compile(r"\S(?:[^\n]*\S)?")
+LINE = re.compile(r"\S(?:[^\n]*\S)?")
 
 
 class _Piece(NamedTuple):
@@ -46,25 +46,25 @@ def listed_ranges(manuscript: Manuscript) -> list[Range]:
     for run in _runs(text, list(_pieces(manuscript))):
         is_announced = any(piece.label == "reference" for piece in run)
         if is_announced or (len(run) >= _FEWEST and 2 * sum(_has_author(text, piece) for piece in run) > len(run)):
-            ranges += [piece[:2] for piece in _trimmed(text, _by_lines(text, run, 0.85))]
+            ranges += [piece[:2] for piece in _trimmed(text, run)]
     return ranges
+
+
+def holds_entry_a_line(text: str, lines: list[Range], share: float = 0.85) -> bool:
+    whole = sum(_is_entry(text, start, end) and any(_opening(text, start, end).groups()) for start, end in lines)
+    return whole >= share * len(lines)
 
 
 def _pieces(manuscript: Manuscript) -> Iterator[_Piece]:
     text = manuscript.text
     for start, end, label, _ in manuscript.blocks:
-        piece = _Piece(start, end, label)
         first_end = text.find("\n", start, end)
-        yield from _by_lines(text, [piece], 0.7) if first_end > 0 and _is_entry(text, start, first_end) else [piece]
-
-
-def _by_lines(text: str, pieces: list[_Piece], share: float) -> list[_Piece]:
-    """The lines of these pieces, if that share of them are whole entries."""
-    lines = [_Piece(*line.span(), label) for start, end, label in pieces for line in _LINE.finditer(text, start, end)]
-    if len(lines) == len(pieces):
-        return pieces
-    whole = sum(_is_entry(text, start, end) and any(_opening(text, start, end).groups()) for start, end, _ in lines)
-    return lines if whole >= share * len(lines) else pieces
+        opens_with_entry = first_end > 0 and _is_entry(text, start, first_end)
+        lines = [line.span() for line in LINE.finditer(text, start, end)] if opens_with_entry else []
+        if lines and holds_entry_a_line(text, lines, 0.7):
+            yield from (_Piece(*line, label) for line in lines)
+        else:
+            yield _Piece(start, end, label)
 
 
 def _runs(text: str, pieces: list[_Piece]) -> Iterator[list[_Piece]]:
@@ -73,7 +73,11 @@ def _runs(text: str, pieces: list[_Piece]) -> Iterator[list[_Piece]]:
     for piece, following in pairwise([*pieces, _Piece(0, 0, "")]):
         announces = piece.label == "heading" and following.label == "reference"
         may_be_entry = piece.label in {"paragraph", "item", "heading", "footnote"} and not announces
-        if piece.label == "reference" or (may_be_entry and _is_entry(text, piece.start, piece.end)):
+        if (
+            piece.label == "reference"
+            or (may_be_entry and _is_entry(text, *piece[:2]))
+            or (run and _is_rest(text, piece))
+        ):
             run += [*gap, piece]
             gap = []
         elif run and may_be_entry and len(gap) < _LONGEST_GAP and not _is_prose(text, piece):
@@ -87,7 +91,7 @@ def _runs(text: str, pieces: list[_Piece]) -> Iterator[list[_Piece]]:
 
 def _trimmed(text: str, run: list[_Piece]) -> list[_Piece]:
     """Without the notes that follow a list of proper entries."""
-    is_proper = [_is_entry(text, piece.start, piece.end) for piece in run]
+    is_proper = [_is_entry(text, *piece[:2]) or _is_rest(text, piece) for piece in run]
     if sum(is_proper) < _FEWEST:
         return run
     is_labelled = _opening(text, *run[0][:2])["label"]
@@ -110,6 +114,17 @@ def _is_entry(text: str, start: int, end: int) -> bool:
         return False
     signs = bool(opening["author"]), bool(_SOURCE.search(text, max(start, end - 60), end))
     return all(signs) or (any(signs) and not _PROSE.search(text, opening.end(), end))
+
+
+def _is_rest(text: str, piece: _Piece) -> bool:
+    """Whether a block is more of a list in which a wrapped line was taken for a heading."""
+    goes_on = text[max(piece.start - 30, 0) : piece.start].rstrip(" \t").removesuffix("\n").removesuffix("\r")[-1:]
+    if goes_on.isspace() or piece.label not in {"paragraph", "item"}:
+        return False
+    entries = len(_SOURCE.findall(text, piece.start, piece.end))
+    return (
+        entries * _LONGEST_WITHOUT_AUTHOR >= piece.end - piece.start and len(_PROSE.findall(text, *piece[:2])) < entries
+    )
 
 
 def _is_prose(text: str, piece: _Piece) -> bool:

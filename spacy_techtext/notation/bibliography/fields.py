@@ -20,12 +20,15 @@ _LATER_YEARS = [
     re.compile(rf"(?<![{DASHES}:\w]){_YEAR}(?=(?: [A-Z][a-z]{{2}}[^;.]{{0,9}})?\s?;|, [0-9]+\s?[:(,])"),
     re.compile(rf"(?<![{DASHES}:\w/.])(?<!p\. ){_YEAR}(?![{DASHES}:/(])"),
 ]
-_QUOTED = re.compile(r"(?:“|\"|``|‘|')(?P<title>.{3,}?)[,.]?(?:”|\"|''|[’'](?=[,.]| [A-Z]| in ))")
+_QUOTED = re.compile(r"(?:\*|“|\"|``|‘|')(?P<title>.{3,}?)[,.]?(?:\*|”|\"|''|[’'](?=[,.]| [A-Z]| in ))")
 _SENTENCE = re.compile(r"(?P<title>.+?(?:[?!](?= [A-Z])|(?<!\b[A-Z])(?<!\bvs)(?<!\bsp)(?=\.(?: |$))|$))")
 _CLAUSE = re.compile(r"(?P<title>.+?)(?=, (?:[A-Z0-9]|in\b|vol\b|pp\b)|\. [A-Z]|\.?$| \([0-9]{4})")
 # Physicists and chemists often go straight on to the journal: "Phys. Rev. B 12", "Nature 171, 737".
 _JOURNAL = re.compile(r"(?:[A-Z][a-z]{0,9}\. ?){2}|(?:[A-Z][A-Za-z]*\.? ){1,5}[0-9]+(?:[,:;]| \()")
 _INITIALS_FIRST = re.compile(r"\w[.'-]|\w+(?:,| \w\.)")
+# Unlike a journal's name, as in "Circ Res. 12" or "J. Met. 3".
+_SURNAME_FIRST = r"(?:[\w'’-]+ ){0,2}[\w'’-]{2,},? [A-Z](?:[-.]?[A-Z]|\. [A-Z]){0,3}(?: Jr)?[.,](?! ?[0-9])"
+_PERSON = re.compile(rf"{_SURNAME_FIRST}|(?:[A-Z]\.[ -]?){{1,3}}[\w'’-]{{2,}}(?:,| and)")
 _RUN_TOGETHER_YEAR = re.compile(r"(?<=[^\W\d]|[.)])(?:19|20)[0-9]{2}")
 _BACKLINKS = re.compile(r"\A[\^↑↵] ?(?:[a-z] )*")  # From a web page's list to its text.
 _SAME_AUTHORS = re.compile(rf"[{DASHES}_]{{2,}}|[—⸺⸻]")
@@ -41,18 +44,30 @@ class Fields:
             rf"[\s.,:;]*[(\[]?(?:{_YEAR}|(?P<undated>{undated})\b\.?)(?:(?:,[^()]{{1,20}})?[)\]]|(?=[.,:]|\s[^\W\d]|$))"
         )
 
+    def opens_entry(self, written: str) -> bool:
+        """Whether a text opens with persons and their initials, or with any name and a date."""
+        text = " ".join(written.split())
+        if self._after_label(text):
+            return True
+        authors = self._authors.read(text, self._date)
+        if not authors.surnames or any(word.islower() and len(word) > 4 for word in authors.surnames[0].split()):
+            return False
+        return bool(self._date.match(text, authors.end) or _PERSON.match(text, 0, authors.end + 1))
+
+    def _after_label(self, text: str) -> re.Match[str] | None:
+        label = self._label.match(text)
+        is_repeated = label and _INITIALS_FIRST.match(text, label.end()) and label["name"] in text[label.end() :]
+        return label if is_repeated else None
+
     def read(self, start: int, end: int, written: str, previous: Entry | None) -> Entry:
         """`written` is the entry without its label."""
         text = _BACKLINKS.sub("", " ".join(written[:MAX_LENGTH].split()))
-        label = self._label.match(text)
-        if label and _INITIALS_FIRST.match(text, label.end()) and label["name"] in text[label.end() :]:
+        if label := self._after_label(text):
             text = text[label.end() :]
-        else:
-            label = None
         if previous and (ditto := _SAME_AUTHORS.match(text)):
             authors, at = previous.authors, ditto.end()
         else:
-            authors, at = self._authors.read(text)
+            authors, at = self._authors.read(text, self._date)
         if date := self._date.match(text, at):
             year, rest = date["year"] or date["undated"].lower(), text[date.end() :]
         else:

@@ -2,17 +2,16 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 
 from spacy_techtext.notation.bibliography.entries import Entry
 from spacy_techtext.notation.bibliography.fields import Fields
+from spacy_techtext.notation.bibliography.lines import BULLET, between, unlabelled_entries
 from spacy_techtext.notation.manuscript import Range
 
 _BRACKETED = r"\[(?P<key>[^\[\]\n]{1,40})\]"
 _NUMBERED = r"\(?(?P<number>[1-9][0-9]{0,3})(?:[.)](?![0-9])|(?=\s|[A-Z][a-z.]))"
 _LABEL = re.compile(rf"(?:{_BRACKETED}\.?|{_NUMBERED})\s*")
 _INNER_LABEL = re.compile(rf"(?<=\s)(?:{_BRACKETED}|{_NUMBERED})\s*(?=[^\W\d]|[“\"])")
-_BULLET = re.compile(r"[•*·▪-]\s+")
 
 
 def plain_entries(text: str, blocks: Sequence[Range], fields: Fields) -> list[Entry]:
@@ -20,12 +19,15 @@ def plain_entries(text: str, blocks: Sequence[Range], fields: Fields) -> list[En
     labels = [_LABEL.match(text, start, end) for start, end in ranges]
     # In a list without labels, an entry may still open with a number: "1000 Genomes Project".
     is_labelled = 2 * sum(map(bool, labels)) > len(ranges) or _counts_up(labels)
+    if not is_labelled:
+        ranges = unlabelled_entries(text, blocks, fields)
+        labels = [None] * len(ranges)
     entries: list[Entry] = []
     for (start, end), label in zip(ranges, labels, strict=True):
         if is_labelled and not label and entries:
             start = entries.pop().start if entries[-1].end - entries[-1].start < 2000 else start
             label = _LABEL.match(text, start, end)
-        opening = (label if is_labelled else None) or _BULLET.match(text, start, end)
+        opening = (label if is_labelled else None) or BULLET.match(text, start, end)
         entry = fields.read(
             start, end, text[opening.end() if opening else start : end], entries[-1] if entries else None
         )
@@ -46,8 +48,7 @@ def _split(text: str, start: int, end: int) -> Iterator[Range]:
             if _succeeds(text, last, label):
                 starts.append(label.start())
                 last = label
-    for first, following in pairwise([*starts, end]):
-        yield first, first + len(text[first:following].rstrip())
+    return between(text, starts, end)
 
 
 def _succeeds(text: str, last: re.Match[str], label: re.Match[str]) -> bool:

@@ -16,6 +16,7 @@ _NEXT_WORD = re.compile(rf"{GAP}(\w{{1,30}})")
 _CHAIN = re.compile(rf"{GAP}(?:,|{DASH}{{1,2}})?{GAP}")  # [1], [2]–[4]
 _WORDS = re.compile(rf"{LETTER}+")
 _VALUE_BEFORE = re.compile(r"\s([0-9]{1,3}(?:\.[0-9]{1,2})?)%?\s?\Z")
+_EXAMPLE_LABEL = re.compile(r"\n\s{0,4}\n[^\S\n]{0,9}\(([0-9]{1,3})[a-z]?\)\s")
 _ET_AL = re.compile(r"\bet\sal\.?,?\s?$")
 
 _KEY = rf"{LETTER}[\w+.:/'’-]{{0,30}}"
@@ -49,7 +50,7 @@ class Bracketed:
                 found[-1] = chained
             elif candidate.certainty:
                 found.append(candidate)
-        return list(self._without_list_labels(text, found))
+        return list(self._without_list_labels(text, found, index))
 
     def _numbered(self, text: str, group: re.Match[str]) -> Candidate | None:
         start, end = group.span()
@@ -134,8 +135,8 @@ class Bracketed:
             certainty = Certainty.DOUBTFUL if text[end : end + 1] == ")" else Certainty.LIKELY
         return Candidate(start, end, Style.ALPHABETIC, certainty, works, group["locator"])
 
-    def _without_list_labels(self, text: str, found: list[Candidate]) -> Iterator[Candidate]:
-        """Drop the (1), (2) and (3) that number the items of a list."""
+    def _without_list_labels(self, text: str, found: list[Candidate], index: Index) -> Iterator[Candidate]:
+        """Drop the (1), (2) and (3) that number the items of a list, or that refer to numbered examples."""
         singles = [c for c in found if c.style is Style.ROUND and len(c.works) == 1 and c.certainty < Certainty.SURE]
         if not singles:
             yield from found
@@ -147,6 +148,9 @@ class Bracketed:
         for first, second in pairwise(opening):
             if second.start in labels and (first.works[0].key, second.works[0].key) == ("1", "2"):
                 labels.add(first.start)
+        if not index.is_labelled:
+            examples = set(_EXAMPLE_LABEL.findall(text))
+            labels.update(single.start for single in singles if single.works[0].key in examples)
         yield from (candidate for candidate in found if candidate.start not in labels)
 
     def _follows_pause(self, text: str, at: int) -> bool:

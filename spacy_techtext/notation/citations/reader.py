@@ -15,7 +15,7 @@ from spacy_techtext.notation.citations.named import Named
 from spacy_techtext.notation.citations.raised import Raised
 from spacy_techtext.notation.citations.syntax import Syntax
 from spacy_techtext.notation.cues import GAP, Cues, word_before
-from spacy_techtext.notation.manuscript import Manuscript, Stretches
+from spacy_techtext.notation.manuscript import NOWHERE, Manuscript, Stretches
 
 _BY_NUMBER = frozenset({Style.SQUARE, Style.ROUND, Style.SUPERSCRIPT})
 _FEW = 2
@@ -84,8 +84,10 @@ class CitationReader:
     def _chosen(
         self, manuscript: Manuscript, candidates: list[Candidate], index: Index, solid: Stretches, whole: Stretches
     ) -> tuple[list[Linked], Style | None]:
-        marks = manuscript.marked("citation")
-        marked, others = manuscript.covered_by("citation"), manuscript.covered_by("crossref")
+        # A mark that runs on past its block has lost its end tag.
+        marks = [mark for mark in manuscript.marked("citation") if manuscript.text.find("\n\n", *mark[:2]) < 0]
+        marked = Stretches(mark[:2] for mark in marks) if marks else NOWHERE
+        others = manuscript.covered_by("crossref")
 
         def is_free(start: int, end: int) -> bool:
             is_in_the_way = solid.overlaps(start, end) or others.overlaps(start, end)

@@ -97,6 +97,12 @@ class Brackets:
         long = text[start + offset : end]
         is_repeated = singular(short) in _BETWEEN_WORDS.split(long) or long.startswith(singular(short) + "-")
         is_other_name = not any(map(str.isspace, long)) and (len(long) < len(short) + 3 or not _LOWER_CASE.search(long))
-        if is_repeated or is_other_name or len(long) <= len(short) or long.count("(") != long.count(")"):
+        if (
+            is_repeated
+            or is_other_name
+            or long.endswith(("et al.", "et al"))
+            or len(long) <= len(short)
+            or long.count("(") != long.count(")")
+        ):
             return None
         return Definition(short_start, short_end, start + offset, end)

@@ -9,7 +9,9 @@ from spacy_techtext.notation.cues import WordLists
 
 LONGEST_SHORT_FORM = 16
 _SIGNS = r"[\w./&+'’′*‐‑–−-]"
-SHORT_FORM = rf"\w{_SIGNS}{{0,{LONGEST_SHORT_FORM - 1}}}+(?:\([IVX\w]{{1,4}}\){_SIGNS}{{0,4}}+|(?<!\.) \w{_SIGNS}{{0,7}}+)??"
+SHORT_FORM = (
+    rf"\w{_SIGNS}{{0,{LONGEST_SHORT_FORM - 1}}}+(?:\([IVX\w]{{1,4}}\){_SIGNS}{{0,4}}+|(?<!\.) \w{_SIGNS}{{0,7}}+)??"
+)
 _SHORT_FORM = re.compile(SHORT_FORM)
 _ROMAN_NUMBER = re.compile(r"[ivx]+|I{2,3}")
 _LONGEST_IN_LOWER_CASE = 6
