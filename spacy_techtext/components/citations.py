@@ -49,6 +49,8 @@ class CitationFinder:
         found = self._reader.read(
             manuscript_of(doc), [(view.starts[start], view.ends[end - 1]) for start, end in terms]
         )
+        if not any(found):
+            return Placed([], [], [], [])
         citations = [
             Found(start, end, "CITATION", {"keys": keys, "targets": targets, "role": role, "locator": locator})
             for start, end, keys, targets, role, locator in found.citations

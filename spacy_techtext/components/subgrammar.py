@@ -63,7 +63,7 @@ class Subgrammar(Component[Matches]):
     def match(self, doc: Doc) -> Matches:
         terms = [(span.start, span.end) for span in layer_spans(doc, "terms")]
         citations, crossrefs, entries, taken = self._citations.match(doc, terms)
-        taken = Stretches(taken + terms).ranges()
+        taken = Stretches.of(taken + terms).ranges()
         quantities = self._quantities.match(doc, taken)
         unknown = self._unknowns.match(doc, sorted(taken + [found[:2] for found in quantities]))
         return Matches(

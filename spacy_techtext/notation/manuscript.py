@@ -32,10 +32,10 @@ class Manuscript(NamedTuple):
         return [(start, end) for start, end, label, _ in self.blocks if label in labels]
 
     def styled(self, style: str) -> list[Range]:
-        return [(start, end) for start, end, name in self.styles if name == style]
+        return [(start, end) for start, end, name in self.styles if name == style] if self.styles else []
 
     def marked(self, *kinds: str) -> list[Mark]:
-        return [Mark(*mark) for mark in self.marks if mark[2] in kinds]
+        return [Mark(*mark) for mark in self.marks if mark[2] in kinds] if self.marks else []
 
     def covered_by(self, kind: str) -> "Stretches":
         return Stretches([mark[:2] for mark in self.marks if mark[2] == kind]) if self.marks else NOWHERE
@@ -55,6 +55,11 @@ class Stretches:
             elif start < end:
                 self._starts.append(start)
                 self._ends.append(end)
+
+    @classmethod
+    def of(cls, ranges: Sequence[Range]) -> "Stretches":
+        """Quick where there are no ranges, as in most short texts."""
+        return cls(ranges) if ranges else NOWHERE
 
     def __bool__(self) -> bool:
         return bool(self._starts)

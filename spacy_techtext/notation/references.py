@@ -40,11 +40,11 @@ class ReferenceReader:
         # A term outranks what it shares a digit with, but an author may be called Li or Wood.
         numbered = [(start, end) for start, end in terms if any(map(str.isdigit, text[start:end]))]
         solid = closed + numbered + manuscript.labelled("code", "formula") + manuscript.styled("code")
-        crossrefs, labels = self._crossrefs.read(manuscript, Stretches(solid))
+        crossrefs, labels = self._crossrefs.read(manuscript, Stretches.of(solid))
         # In "Eq. (3)" the bracket is taken, whereas "the Hill equation (3)" may cite.
         firm = [crossref[:2] for crossref in crossrefs if crossref.is_firm]
         solid += labels + [(start, end) for start, end in firm if text[start] == "("]
-        citations, entries = self._citations.read(manuscript, entries, Stretches(solid), Stretches(firm + list(terms)))
+        citations, entries = self._citations.read(manuscript, entries, Stretches.of(solid), Stretches.of(firm + list(terms)))
         if citations and crossrefs:  # A locator points into the cited work.
             cited = Stretches(citation[:2] for citation in citations)
             crossrefs = [

@@ -50,8 +50,8 @@ def _starts(text: str, lines: list[Range], fields: Fields) -> list[int]:
         is_dated = is_dated or bool(_YEAR.search(text, last_start, last_end))
         following = text[start : min(lines[-1][1], start + _LONGEST_AUTHOR_LIST)]
         had_room = last_end - last_start + len(following.split(None, 1)[0]) < width * 0.75
-        may_end = is_dated and _MAY_END.search(text, max(last_start, last_end - 200), last_end)
-        if (had_room and not following[0].isdecimal()) or (may_end and fields.opens_entry(following)):
+        may_end = had_room or (is_dated and _MAY_END.search(text, max(last_start, last_end - 200), last_end))
+        if (had_room and is_dated and not following[0].isdecimal()) or (may_end and fields.opens_entry(following)):
             starts.append(start)
             is_dated = False
     return starts

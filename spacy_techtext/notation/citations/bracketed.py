@@ -50,7 +50,7 @@ class Bracketed:
                 found[-1] = chained
             elif candidate.certainty:
                 found.append(candidate)
-        return list(self._without_list_labels(text, found, index))
+        return list(self._without_list_labels(text, found, index)) if found else found
 
     def _numbered(self, text: str, group: re.Match[str]) -> Candidate | None:
         start, end = group.span()

@@ -15,7 +15,7 @@ from spacy_techtext.notation.citations.named import Named
 from spacy_techtext.notation.citations.raised import Raised
 from spacy_techtext.notation.citations.syntax import Syntax
 from spacy_techtext.notation.cues import GAP, Cues, word_before
-from spacy_techtext.notation.manuscript import NOWHERE, Manuscript, Stretches
+from spacy_techtext.notation.manuscript import Manuscript, Stretches
 
 _BY_NUMBER = frozenset({Style.SQUARE, Style.ROUND, Style.SUPERSCRIPT})
 _FEW = 2
@@ -86,14 +86,14 @@ class CitationReader:
     ) -> tuple[list[Linked], Style | None]:
         # A mark that runs on past its block has lost its end tag.
         marks = [mark for mark in manuscript.marked("citation") if manuscript.text.find("\n\n", *mark[:2]) < 0]
-        marked = Stretches(mark[:2] for mark in marks) if marks else NOWHERE
+        marked = Stretches.of([mark[:2] for mark in marks])
         others = manuscript.covered_by("crossref")
 
         def is_free(start: int, end: int) -> bool:
             is_in_the_way = solid.overlaps(start, end) or others.overlaps(start, end)
             return marked.overlaps(start, end) or not (is_in_the_way or whole.is_cut_at(start) or whole.is_cut_at(end))
 
-        if marks or others or solid or whole:
+        if others or solid or whole:
             candidates = [candidate for candidate in candidates if is_free(candidate.start, candidate.end)]
         candidates = _without_overlaps([checked(c, index) for c in candidates] if index else candidates)
         if marks:

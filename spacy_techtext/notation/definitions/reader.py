@@ -45,7 +45,7 @@ class DefinitionReader:
         if not found:
             return []
         # Initials in the reference list, and names in a program, only look like short forms.
-        closed = Stretches(entries + manuscript.labelled("reference", "code"))
+        closed = Stretches.of(entries + manuscript.labelled("reference", "code"))
         by_form = _by_form(text, [d for d in found if not closed.overlaps(d.short_start, d.short_end)])
         symbols = _symbols(manuscript) if 1 in map(len, by_form) else NOWHERE
         uses = []
