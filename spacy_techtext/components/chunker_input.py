@@ -24,7 +24,7 @@ _LAYERS = {"terms": "TERM", "quantities": "QUANTITY", "crossrefs": "CROSSREF", "
 _BRACKET, _ITEM, _ASIDE = range(3)
 # These belong to a quantity's meaning, but are the prepositions of its phrase.
 _GOVERNING = frozenset(["from", "between", "within"])
-_NUMBER = get_string_id("CD")
+_HYPHEN = get_string_id("HYPH")
 _NOUNS = frozenset(map(get_string_id, ["NN", "NNS", "NNP", "NNPS"]))
 
 
@@ -65,6 +65,7 @@ class BatchReader:
                 effects.build(key[0]) if key[1] == _BRACKET else effects.item(key[0])._replace(skips=key[1] == _ASIDE)
             ]
         )
+        self._asides = [self._actions[label, _ASIDE] for label in ("CITATION", "LABEL")]
 
     def read(self, docs: Sequence[Doc]) -> Batch:
         all_words, classes, arrays = [], list[int](), []
@@ -135,30 +136,35 @@ class BatchReader:
         return Words(starts, ends, start_chars, end_chars, supplied), classes, array
 
     def _join(self, docs: Sequence[Doc], batch: Batch, bounds: list[int], tags: list[int]) -> None:
-        """Of stretches that overlap, the first and then the longest wins."""
         joined, dropped = [], list[int]()
         for doc, words, offset in zip(docs, batch.words, batch.offsets, strict=False):
             unread = set(_unread(doc, words, offset, bounds))
             dropped += unread
-            reach, text = 0, view_of(doc).text
-            for start_char, negated_end, role, label in sorted(_stretches(doc)):
-                start, end = words.covering(start_char, -negated_end)
-                if label == "QUANTITY" and end - start > 1 and text[start_char : words.end_chars[start]].lower() in _GOVERNING:
-                    start += 1
-                start, end = start + offset, end + offset
-                if reach <= start < end and start not in unread:
-                    reach = end = min(end, bounds[bisect_right(bounds, start)])
-                    joined.append(
-                        (start, end - 1, start if label == "CROSSREF" else end - 1, self._actions[label, role])
-                    )
-                    if label == "QUANTITY" and (unit := _unit_start(tags, start, end)):
-                        batch.units[start] = unit
+            for start, end, role, label in _items(doc, words, offset, bounds):
+                if start in unread:
+                    continue
+                head = start if label == "CROSSREF" else end - 1
+                if label == "QUANTITY" and (unit := _unit(tags, start, end)):
+                    batch.units[start], head = unit
+                joined.append((start, end - 1, head, self._actions[label, role]))
         if joined or dropped:
-            rows = np.array(joined, np.intp).reshape(-1, 4).T
-            starts, lasts, heads = batch.stream.places[rows[:3]]
-            self._cascade.replace(
-                batch.stream, Matches(starts, lasts + 1, heads, rows[3]), batch.stream.places[dropped]
-            )
+            rows, places = np.array(joined, np.intp).reshape(-1, 4).T, batch.stream.places
+            starts, lasts, heads = places[rows[:3]]
+            self._cascade.mark(batch.stream, lasts[np.isin(rows[3], self._asides)] + 1, "after_aside")
+            self._cascade.replace(batch.stream, Matches(starts, lasts + 1, heads, rows[3]), places[dropped])
+
+
+def _items(doc: Doc, words: Words, offset: int, bounds: list[int]) -> Iterator[tuple[int, int, int, str]]:
+    """Of stretches that overlap, the first and then the longest wins. None runs on into the next sentence."""
+    reach, text = 0, view_of(doc).text
+    for start_char, negated_end, role, label in sorted(_stretches(doc)):
+        start, end = words.covering(start_char, -negated_end)
+        if label == "QUANTITY" and end - start > 1 and text[start_char : words.end_chars[start]].lower() in _GOVERNING:
+            start += 1
+        start, end = start + offset, end + offset
+        if reach <= start < end:
+            reach = min(end, bounds[bisect_right(bounds, start)])
+            yield start, reach, role, label
 
 
 def _unread(doc: Doc, words: Words, offset: int, bounds: list[int]) -> Iterator[int]:
@@ -186,9 +192,12 @@ def _stretches(doc: Doc) -> list[tuple[int, int, int, str]]:
     return found
 
 
-def _unit_start(tags: list[int], start: int, end: int) -> int | None:
-    """The noun after a quantity's first numbers, unless a hyphen binds it to them."""
-    for word in range(start + 1, end):
-        if tags[word] in _NOUNS:
-            return word if tags[word - 1] == _NUMBER else None
-    return None
+def _unit(tags: list[int], start: int, end: int) -> tuple[int, int] | None:
+    """Where a quantity's first noun begins, with the words that hyphens bind to it, and which is its last noun."""
+    nouns = [word for word in range(start, end) if tags[word] in _NOUNS]
+    if not nouns:
+        return None
+    first = nouns[0]
+    while first - 2 >= start and tags[first - 1] == _HYPHEN:
+        first -= 2
+    return first, end - 1 if tags[end - 2] == _HYPHEN else nouns[-1]

@@ -105,6 +105,11 @@ class Cascade:
         starts, ends, heads, rules = matcher.find(symbols[places])
         return Matches(places[starts], places[ends], places[heads], rules)
 
+    def mark(self, stream: Stream, places: Numbers, kind: str) -> None:
+        """Give a kind to these elements, as far as they are words."""
+        symbols, mask = stream.elements[SYMBOL], self.grammar.masks["kind"][kind]
+        symbols[places] = self.symbols.numbers(symbol | mask for symbol in self.symbols.at(symbols[places]))
+
     def replace(self, stream: Stream, matches: Matches, dropped: Numbers | None = None) -> None:
         """Put one element in the place of each match, as its effect says, and drop some others as well."""
         starts, ends, heads, actions = matches
