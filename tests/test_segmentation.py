@@ -31,6 +31,7 @@ def with_abbreviations(path):
         "We| can|not|,| do|n't| and| wo|n’t| use| O'Dell|'s| pump",
         "See| Fig.|3| and| e.g.| J.| R.| Example| et| al.| here",
         "at| 77| K|.| It| broke|...",
+        "Stir| for| 5| min|.\n",
         "cafe\u0301| soft\u00adhyphen",
     ],
 )
@@ -64,6 +65,7 @@ def test_a_citation_mark_never_fuses_with_its_word(fast, markup, expected):
         "We tried oil, wax, etc.|Nothing helped.",
         "We tried oil, wax, etc. and gave up.",
         "It lies near St. Albans.",
+        "Open valve no. 5 now.",
         "It was built by J. R. Example and A. Sample.",
         "They lack vitamin D.|Bones soften.",
         "The fuse is rated 5 A.|Replace it.",
@@ -96,6 +98,7 @@ def test_sentences(fast, parted):
         "Ta med bl.a. Kari og ca. 3 rør.",
         "Vi har skruer o.l.|De ligger der.",
         "Se s. 12 i boka.",
+        "Det koster 5 mill. USD i år.",
         "Den kom 17. mai i fjor.|det var sent.",
         "Hun sa:|«Pumpen lekker.»",
     ],

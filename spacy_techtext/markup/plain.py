@@ -118,7 +118,9 @@ class PlainReader:
             return not self._runs_over_page_break(draft, line)
         if _UNDERLINE.fullmatch(line.text) or _UNDERLINE.fullmatch(draft.last.text):
             return not draft.is_one_line
-        if draft.is_one_line and self._heads(draft.first.text, line.text, width):
+        # A wrapped entry's first line, a list of authors, has the look of a heading.
+        may_head = not draft.in_references or _heading_words(draft.first.text) in self._headings
+        if draft.is_one_line and may_head and self._heads(draft.first.text, line.text, width):
             return True
         if draft.in_references:
             return self._starts_entry(draft, line)

@@ -72,6 +72,8 @@ class Stops:
             return False
         if kind is Abbreviation.INTRANSCAP and _is_label(stop.next_word):
             return self._is_starter(stop)
+        if stop.next_word.isupper() and len(stop.next_word) > 1 and _NUMBER.fullmatch(stop.previous_word):
+            return False  # A magnitude and its unit: "5 mill. USD".
         # A run of abbreviations, as in a journal's name, goes on. A title such as Dr. may open a sentence.
         next_kind = self._abbreviations.get(stop.next_word + stop.next_stop, Abbreviation.TRANS)
         return kind.ends_before(stop.next_word[0]) and next_kind is Abbreviation.TRANS
@@ -95,7 +97,7 @@ class Stops:
             is_ordinal = word.replace(".", "").isdecimal() and len(word.rpartition(".")[2]) <= _LONGEST_ORDINAL
             return not (self._has_ordinal_stops and is_ordinal and is_small)
         if word.isupper() or word.lower() in self._short_words:
-            return True
+            return not (next_word.isdecimal() and f"{word.capitalize()}." in self._abbreviations)  # "no. 5"
         is_doubtful = len(word) <= _LONGEST_DOUBTFUL or not _VOWEL.search(word)
         if is_small:
             return not (is_doubtful or word.istitle())

@@ -18,6 +18,7 @@ _SPACE_TOKEN = re.compile(r"\s(?<!\S )\s*")
 _ORDINAL = re.compile(r"(?<![^\s(\[])\d{1,3}\.(?= [a-zæøå])")
 _STOP_AFTER_SHORT_WORD = re.compile(r"\.(?<=[^\W\d]\.)(?<![^\W\d]{6}\.)(?=\s|\Z)(?! [a-z]+ )")
 _WORD_AT_END = re.compile(r"(?<![\w.])[\w.]+\Z")
+_BLOCK_END = re.compile(r"[^\S\n]*+(?:\Z|\n[^\S\n]*+(?:\n|\Z))")
 _WORDS, _SPACES = itemgetter(0), itemgetter(1)
 
 
@@ -82,7 +83,7 @@ class TokenSplitter:
             last = _WORD_AT_END.search(text, max(stop - _LONGEST_ABBREVIATION, 0), resumes)
             word = last[0] if last else ""
             if word in self._final_abbreviations or (len(word) == len("K.") and word.isupper()):
-                is_last = resumes == len(text) or text.startswith(("\n\n", "\r\n\r\n"), resumes)
+                is_last = _BLOCK_END.match(text, resumes)
                 if is_last or self._stops.ends_sentence(text, stop, resumes):
                     yield stop
 
