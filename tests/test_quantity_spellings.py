@@ -247,5 +247,5 @@ def test_any_notation_gives_ordered_spans_with_values(preset, text, name):
         quantity = span._.quantity
         assert end <= span.start < span.end
         assert (len(quantity.values) == 1) == (quantity.kind == "value")
-        assert quantity.unit is None or quantity.to_si()
+        assert (quantity.unit is None) == (quantity.to_si() is None)
         end = span.end

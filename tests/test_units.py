@@ -58,7 +58,7 @@ def test_pint_reads_every_compound_with_the_dimension_that_we_mean(registry, fas
             doc = fast("It was 2.5 " + shape.format(symbol, rng.choice(symbols)))
             for span in doc.spans["quantities"]:
                 found = span._.quantity
-                if found.unit:
+                if found.unit and found.dimension != "level":
                     read += 1
                     named = table.files.dimensions.get(found.dimension)
                     assert named is None or powers(registry, found.unit) == physical(named), span.text
@@ -99,7 +99,7 @@ def test_conversion(fast, text, target, value):
 def test_si(fast):
     assert quantity(fast, "20–30 °C").to_si() == ((293.15, 303.15), "kelvin")
     assert quantity(fast, "36 km/h").to_si() == ((10,), "meter / second")
-    assert quantity(fast, "n = 12").to_si() is None
+    assert [quantity(fast, text).to_si() for text in ("n = 12", "60 dB", "9000 dBm")] == [None] * 3
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,7 @@ def check(data: bytes) -> None:
         assert end <= span.start < span.end, text
         assert (len(quantity.values) == 1) == (quantity.kind == "value"), text
         assert all(map(math.isfinite, (*quantity.values, quantity.uncertainty or 0))), text
-        assert quantity.unit is None or quantity.to_si(), text
+        assert quantity.unit is None or quantity.to_si() or "decibel" in quantity.unit, text
         for part in quantity_parts(span):
             assert at <= part.start_char < part.end_char <= span.end_char, text
             at = part.end_char

@@ -1,7 +1,7 @@
 """The value of a span in `doc.spans["quantities"]`."""
 
 from dataclasses import dataclass
-from math import copysign
+from math import copysign, isfinite
 from typing import Any, NamedTuple
 
 from spacy.tokens import Span
@@ -36,11 +36,12 @@ class Quantity:
         return converted(self.values, self.unit, self.dimension or "", unit)
 
     def to_si(self) -> tuple[tuple[float, ...], str] | None:
-        """The values in SI base units, and those units; None if there is no unit to convert."""
-        if self.unit is None:
+        """The values in SI base units, and those units; None without a unit, and for decibels of an unknown base."""
+        if self.unit is None or self.dimension == "level":
             return None
         base = base_unit(self.unit)
-        return convert(self.values, self.unit, base), base
+        values = convert(self.values, self.unit, base)
+        return (values, base) if all(map(isfinite, values)) else None
 
 
 class Part(NamedTuple):

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from spacy_techtext.notation.quantities.model import Powers
 
 if TYPE_CHECKING:
@@ -57,7 +59,8 @@ def convert(values: Iterable[float], source: str, target: str) -> tuple[float, .
 
     (source_factor, source_unit), (target_factor, target_unit) = _parsed(source), _parsed(target)
     try:
-        converted = (_registry().convert(value * source_factor, source_unit, target_unit) for value in values)
+        with np.errstate(all="ignore"):  # Levels are logarithms, which overflow to infinity.
+            converted = [_registry().convert(value * source_factor, source_unit, target_unit) for value in values]
         return tuple(float(f"{value / target_factor:.15g}") for value in converted)
     except (pint.PintError, ArithmeticError) as error:
         raise ValueError(f"cannot convert {source} to {target}: {error}") from None
