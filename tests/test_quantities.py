@@ -39,6 +39,9 @@ def blank():
         "It opened on 2019-03-04 or 3/4/2019, at 5 pm.",
         "Label the 21st tube 007.",
         "It was 1e999 or " + "9" * 40 + " mm.",
+        "It lies in the (1 1 1) plane, along [101].",
+        "It went to Redvale, CA 90001, by step two.",
+        "Key: 1 - old rails; 2 - new rails.",
         "Use 12 100 ml flasks.",
     ],
 )
@@ -65,6 +68,8 @@ def test_look_alikes(fast, text):
         ("It fell from 10−3 to 10−5 M.", [("from 10−3 to 10−5 M", 1e-3, 1e-5)]),
         ("It holds 120 mAh g- 1 at 3 × 10- 6 A.", [("120 mAh g- 1", 120), ("3 × 10- 6 A", 3e-6)]),
         ("ON 5 MARCH THEY LEFT 12 TRUCKS 3 KM AWAY.", [("12", 12), ("3 KM", 3)]),
+        ("It differs, F (1, 88) = 4.2.", [("4.2", 4.2)]),
+        ("It has Ca 5 mM, or ca 6 mM.", [("5 mM", 5), ("ca 6 mM", 6)]),
         ("It weighs 105 kg.", [("105 kg", 105)]),
         ("It was significant (F = 3.4**).", [("3.4", 3.4)]),
     ],
@@ -98,6 +103,10 @@ def test_a_quantity_crosses_a_line_break_but_no_block(fast):
     assert found(fast("It is about\n5\nmm long.")) == [("about\n5\nmm", 5)]
     table = fast("<table><tr><td>5</td><td>mm</td><td>-2</td><td>3.4</td><td>Steel</td></tr></table>")
     assert found(table) == [("5", 5), ("-2", -2), ("3.4", 3.4)]
+
+
+def test_a_norwegian_article_counts_only_before_a_measure(preset):
+    assert found(preset("nb")("Under en samtale satt en person i en time ved flere tusen bøker.")) == [("en time", 1)]
 
 
 def test_given_sentence_starts_are_kept(blank):

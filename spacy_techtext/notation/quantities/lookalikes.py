@@ -12,13 +12,14 @@ from spacy_techtext.notation.quantities.characters import (
     LETTER,
     SENTENCE_EDGE,
     SPACE,
+    THIN,
     any_of,
 )
 from spacy_techtext.notation.quantities.language import Language
 from spacy_techtext.notation.quantities.model import Form, Number, Reading
 from spacy_techtext.notation.quantities.page import Page, Previous
 
-_OPERATORS = frozenset("+−*/^_×·∈∉∀∃→←↔⊂⊆∪∩|\\#§№")
+_OPERATORS = frozenset("+−*/^_×·∈∉∀∃→←↔⊂⊆∪∩|\\#§№™®")
 _JOINERS = frozenset("-–−+/:(){,._")
 _GOES_ON = re.compile(
     rf"{LETTER}|[_′″'’₀-₉ₓ@+(]|[{DASHES}/:.](?:{LETTER}|[0-9])|-[(\[]|,[0-9]"
@@ -32,6 +33,9 @@ _ORDINAL_DOT = re.compile(rf"\.(?:{SPACE}[a-zæøå]|{DASH})")
 _ENUMERATOR = re.compile(rf"\)(?:{SPACE}{LETTER}|{GAP}[({HIDDEN}]|{LETTER})")
 _CODE = re.compile(r"(?:[-+–() /.]{0,3}[0-9]++)*+")
 _DIALLING_CODE = re.compile(r"\+[0-9]{1,3}(?:[ -]\(?[0-9]{1,5}\)?){2}")
+_ARGUMENTS = re.compile(rf"[0-9]{{1,3}}(?:, ?[0-9.]{{1,6}})?\){GAP}=")  # F (1, 88) =
+_INDICES = re.compile(rf"(?<=[(\[{{<])[0-9](?:[ {THIN}][0-9]){{2,3}}(?=[)\]}}>])|(?<=\[)[0-9]{{3}}(?=\])")  # Miller's
+_KEY_END = re.compile(rf"{SPACE}[-–=]{SPACE}{LETTER}{{2}}")
 _TOWN = re.compile(rf"{SPACE}[A-ZÆØÅ][a-zà-ÿ]{{2}}")
 
 
@@ -46,7 +50,7 @@ class Lookalikes:
         self._before_year = language.words("before_year")
         self._before_clock = language.words("before_clock")
         self._weak, self._determiners = language.words("weak"), language.words("determiners")
-        self._vague = language.words("vague")
+        self._articles, self._vague = language.words("articles"), language.words("vague")
         self._not_counted = language.words("not_counted")
         dates = language.words("months") | language.words("eras")
         dates |= {word.upper() for word in dates}
@@ -57,8 +61,10 @@ class Lookalikes:
         self._ratio_cue = re.compile(any_of(language.words("ratio_cues")), re.IGNORECASE)
 
     def code_end(self, page: Page, before: Previous, start: int) -> int:
-        """The end of a telephone or catalogue number that starts here; 0 if there is none."""
+        """The end of a telephone number, catalogue number or crystal plane that starts here; 0 if there is none."""
         word = before.lower
+        if word in "([{<" and (indices := _INDICES.match(page, start)):
+            return indices.end()
         if word in ":#+(":
             for _ in range(3):
                 before = Previous(page, before.start)
@@ -75,12 +81,14 @@ class Lookalikes:
         if word[-1:] == "." and len(word) < 7:
             word = word[:-1]
         if number.form is Form.WORDS:
-            return word in self._vague
+            labelled = word in self._labels and unit is None and not _PLURAL_NOUN.match(page, first.end)
+            return labelled or word in self._vague
         if word in self._labels or (word.endswith(self._label_endings) and word not in self._not_names):
             return _is_labelled(before.word, first)
         if word == "(" and unit is None:
             function = Previous(page, before.start)
-            return function.glued and len(function.word) == 1 and function.word.isalpha()
+            called = function.glued and len(function.word) == 1 and function.word.isalnum()
+            return called or bool(_ARGUMENTS.match(page, number.start))
         if number.form is not Form.WHOLE or (unit and unit.unit.dimension != "count"):
             return False
         return before.word.rstrip(".") in self._dates or (word in self._before_year and 1500 <= number.value < 2100)
@@ -95,6 +103,8 @@ class Lookalikes:
             return True
         if before.glued and before.word in _JOINERS and _is_attached(page, before, reading):
             return True
+        if first.form is Form.WORDS and page[first.start : first.end].lower() in self._articles:
+            return unit is None or unit.unit.dimension == "count"
         if unit:
             if unit.start == first.end and unit.end == first.end + 1 and _is_model_or_decade(page, before, first):
                 return True
@@ -162,10 +172,11 @@ class Lookalikes:
         # After a short symbol, a decimal is its value: Pb 26.21.
         if reading.start != first.start or not _may_be_version(first) or (len(word) < 3 and first.form is Form.DECIMAL):
             return False
-        if word.isupper() and page[max(before.start - 20, 0) : reading.end + 20].isupper():
+        around = page[max(before.start - 20, 0) : reading.end + 20]
+        if around.isupper() and sum(map(str.isalpha, around)) > 12:
             return False  # All the text is in capitals.
         counts = reading.unit or _PLURAL_NOUN.match(page, reading.end)
-        return not (counts and (word.isupper() or Previous(page, before.start).word in EDGES))
+        return not (counts and ((word.isupper() and first.value > 3) or Previous(page, before.start).word in EDGES))
 
 
 def _may_be_version(number: Number) -> bool:
@@ -189,7 +200,7 @@ def _is_attached(page: Page, before: Previous, reading: Reading) -> bool:
     if joiner in "){":
         return unit is None
     joined = Previous(page, before.start)
-    if not joined.glued or not (joined.word[-1:].isalnum() or joined.word in tuple(")]′'")):
+    if not joined.glued or not (joined.word[-1:].isalnum() or joined.word in tuple(")]′'…")):
         return False
     if unit is None or joiner in "._+−" or first.form is Form.WORDS:
         return True
@@ -217,6 +228,8 @@ def _is_list_label(page: Page, before: Previous, reading: Reading) -> bool:
     if before.word in EDGES:
         heading = before.word in BLOCK_EDGE or page[reading.end : reading.end + 1] in ".)"
         return heading and bool(_LIST_LABEL_END.match(page, reading.end))
+    if before.word in ";:" and first.form is Form.WHOLE and _KEY_END.match(page, reading.end):
+        return True
     if first.form is not Form.WHOLE or reading.kind != "value" or page[reading.end : reading.end + 1] != ")":
         return False
     if before.word == "(":

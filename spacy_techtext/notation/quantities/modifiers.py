@@ -103,8 +103,8 @@ class Modifiers:
         for _ in range(2):
             found = self._comparators.before(page, reading.start)
             comparator = found and found[1] >= floor and self._meaning(found[0], reading)
-            if not found or not comparator:
-                return
+            if not found or not comparator or (found[2] - found[1] < 3 and page[found[1]].isupper()):
+                return  # Ca and CA are not "circa".
             if reading.comparator in (None, "~"):
                 reading.comparator = comparator
             elif comparator != "~" and comparator[0] != reading.comparator[0]:
