@@ -99,6 +99,10 @@ def _customs(declarations: Iterable[Declaration]) -> Customs:
         words = declaration.words
         if not words:
             raise declaration.error(f"{declaration.keyword} needs at least one name after it")
+        if "=>" in words:
+            raise declaration.error(
+                f"{declaration.keyword} goes on over indented lines; do not indent the rule below it"
+            )
         if declaration.keyword == "separate":
             separate.update(words)
         elif declaration.keyword == "share":
