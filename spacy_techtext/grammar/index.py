@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from spacy_techtext.grammar.model import Atom, Choice, Context, Not, OneOf, Pattern, Repeat, Rule
+from spacy_techtext.grammar.model import Atom, Choice, Context, Not, OneOf, Pattern, Repeat, Rule, Stretch
 from spacy_techtext.grammar.symbols import set_bits, union
 
 # A sentence must hold, for each clause, an element that passes one of its atoms.
@@ -11,7 +11,7 @@ _Clause = frozenset[Atom]
 _FREQUENCY = {"word": 1.0, "root": 1.0, "concept": 5.0, "tag": 200.0, "chunk": 200.0}
 _OTHER_FREQUENCY = 30.0
 _OPEN_ENDED = 100.0
-_SHORT_WORD = 3
+_SHORT_WORD = 4
 
 
 class RuleIndex:
@@ -52,6 +52,8 @@ def _required(pattern: Pattern) -> list[_Clause]:
     if isinstance(pattern, Repeat) and pattern.least == 0:
         return []
     needs = [_required(part) for part in pattern.parts]
+    if isinstance(pattern, Stretch):
+        needs += [_required(test) for test in (pattern.head, pattern.holding) if test]
     if not isinstance(pattern, Choice | OneOf):
         return [clause for clauses in needs for clause in clauses]
     if not all(needs):
