@@ -13,8 +13,6 @@ Payload = TypeVar("Payload")
 Captures = dict[str, list[tuple[int, int]]]
 # Each path under way: the test that it has just passed, and how many elements ago it read its head (-1 if not yet).
 _Threads = tuple[tuple[int, int], ...]
-# The nodes that a path has passed, latest first, each with the gap at which it did.
-_Trail = tuple[int, int, "_Trail"] | None
 
 
 class Outcome:
@@ -50,6 +48,29 @@ class _Paths(NamedTuple):
     steps: dict[int, Step]
 
 
+class _Move(NamedTuple):
+    """How a path came to a node: from which move at the gap before, and past which capture marks."""
+
+    node: int
+    origin: int
+    marks: tuple[int, ...]
+    is_constituent: bool
+
+
+class _Front(State):
+    """The paths of one rule at a gap, best first. Following the moves back from the last gap gives the captures."""
+
+    __slots__ = ("automaton", "moves", "threads")
+    automaton: "Automaton"
+    moves: tuple[_Move, ...]
+    threads: _Threads  # Each node to go on from, with the number of its move.
+
+    def __missing__(self, gap: Gap) -> "_Front":
+        self.automaton.meter.built += 1
+        front = self[gap] = self.automaton.next_front(self, gap.good)
+        return front
+
+
 class Path(NamedTuple):
     captures: Captures
     constituents: int
@@ -74,6 +95,8 @@ class Automaton:
         self._paths: dict[_Threads, _Paths] = {}
         self._steps: dict[tuple[_Threads, Outcome | None, bool], Step] = {}
         self._openings: dict[int, _Threads] = {}
+        self._first_fronts: dict[Rule, _Front] = {}
+        self._fronts: dict[tuple[_Move, ...], _Front] = {}
         self.idle = self._step((), None, True)
 
     def gaps(self, symbols: Sequence[int]) -> list[Gap]:
@@ -86,18 +109,40 @@ class Automaton:
 
     def path(self, rule: Rule, gaps: list[Gap], start: int, end: int) -> Path:
         """The preferred way in which a rule matches exactly these elements."""
+        if rule not in self._first_fronts:
+            self._first_fronts[rule] = self._front(((self._entries[rule], 0),), ())
+        fronts = list(accumulate(gaps[start : end + 1], transition, initial=self._first_fronts[rule]))
+        kinds, names = self._network.kinds, self._network.names
+        captures: Captures = {}
+        ends: list[int] = []
+        constituents = 0
+        index = next(i for i, move in enumerate(fronts[-1].moves) if move.node in self._accepted)
+        for place, front in zip(range(end, start - 1, -1), reversed(fronts), strict=False):
+            _, index, marks, is_constituent = front.moves[index]
+            constituents += is_constituent
+            for mark in reversed(marks):
+                if kinds[mark] is Kind.CLOSE:
+                    ends.append(place)
+                elif (last := ends.pop()) > place:
+                    captures.setdefault(names[mark], []).append((place, last))
+        return Path({name: sorted(ranges) for name, ranges in reversed(captures.items())}, constituents)
+
+    def next_front(self, front: _Front, good: int) -> _Front:
         network = self._network
-        threads: list[tuple[int, _Trail]] = [(self._entries[rule], None)]
-        for place in range(start, end + 1):
-            reached = list(self._closure(threads, gaps[place].good))
-            threads = []
-            for node, trail, marks in reached:
-                for mark in (*marks, node):
-                    trail = (mark, place, trail)
-                if place == end and node in self._accepted:
-                    return self._read_trail(trail)
-                threads += [(following, trail) for following in network.exits[node]]
-        raise AssertionError("the rule does not match these elements")
+        moves = tuple(
+            _Move(node, origin, marks, network.tests.get(node, ANY) is not ANY)
+            for node, origin, marks in self._closure(front.threads, good)
+        )
+        if moves not in self._fronts:
+            threads = tuple((following, i) for i, move in enumerate(moves) for following in network.exits[move.node])
+            self._fronts[moves] = self._front(threads, moves)
+        return self._fronts[moves]
+
+    def _front(self, threads: _Threads, moves: tuple[_Move, ...]) -> _Front:
+        front = _Front()
+        front.automaton, front.threads, front.moves = self, threads, moves
+        self.meter.built += len(moves)
+        return front
 
     def advance(self, paths: _Paths, good: int) -> Step:
         """Carry a match on over the next element if it can end later. Otherwise end it, and open the next."""
@@ -161,17 +206,3 @@ class Automaton:
                         waiting.append((exits[node][0], marks))
                     else:
                         yield node, payload, marks
-
-    def _read_trail(self, trail: _Trail) -> Path:
-        network = self._network
-        captures: Captures = {}
-        ends: list[int] = []
-        constituents = 0
-        while trail:
-            node, place, trail = trail
-            if network.kinds[node] is Kind.CLOSE:
-                ends.append(place)
-            elif network.kinds[node] is Kind.OPEN and (end := ends.pop()) > place:
-                captures.setdefault(network.names[node], []).append((place, end))
-            constituents += network.tests.get(node, ANY) is not ANY
-        return Path({name: sorted(ranges) for name, ranges in reversed(captures.items())}, constituents)
