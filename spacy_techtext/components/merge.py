@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from spacy.tokens import Doc, Span, SpanGroup, Token
+from spacy.tokens import Doc, Span, SpanGroup, Token, _retokenize
 
 from spacy_techtext.annotations import corrections
 from spacy_techtext.annotations.items import Extent, extents_of
@@ -14,6 +14,7 @@ from spacy_techtext.ocr.repair import Repair, apply_repairs
 
 # Tags and parts of speech for the items that have no head word.
 _NOUN, _ASIDE, _NUMBER = ("NN", "NOUN"), ("SYM", "SYM"), ("CD", "NUM")
+_ASIDE_NORM = ","  # Trained parsers read the norm, and take an unknown one for a noun.
 _AFTER_HEAD = "of"
 _EXTENSION = "._."
 
@@ -43,12 +44,7 @@ class Merger(Component[list[Extent]]):
             return
         groups = {name: _placed(layer_spans(doc, name)) for name in doc.spans}
         entities = _placed(doc.ents)
-        is_tagged, is_parsed = doc.has_annotation("TAG", require_complete=True), doc.has_annotation("DEP")
-        with doc.retokenize() as retokenizer:
-            for extent in matches:
-                span = doc[extent.start : extent.end]
-                attributes: dict[Any, Any] = {} if is_parsed else _tags(span, extent, is_tagged)
-                retokenizer.merge(span, {**attributes, **_wording(span, extent)})
+        _merge_tokens(doc, matches)
         grown: dict[Characters, Characters] = {}
         for name, placed in groups.items():
             group = doc.spans[name]
@@ -59,11 +55,23 @@ class Merger(Component[list[Extent]]):
         _move_values(doc, groups, grown)
 
 
-def _wording(span: Span, extent: Extent) -> dict[Any, Any]:
+def _merge_tokens(doc: Doc, extents: list[Extent]) -> None:
+    is_tagged, is_parsed = doc.has_annotation("TAG", require_complete=True), doc.has_annotation("DEP")
+    merges = []
+    for extent in extents:
+        span = doc[extent.start : extent.end]
+        attributes = _wording(span, extent) | ({} if is_parsed else _tags(span, extent, is_tagged))
+        merges.append((span, _retokenize.normalize_token_attrs(doc.vocab, attributes)))
+    # `doc.retokenize()` ends in this call, but first compares each span with all before it, which is quadratic.
+    _retokenize._merge(doc, merges)
+
+
+def _wording(span: Span, extent: Extent) -> dict[str, Any]:
     """The norm and the lemma, without the line breaks that the text may have."""
     text = span.text if extent.kind in ("number", "citation", "formula") else extent.form
     lemma = "".join(token.lemma_ + token.whitespace_ for token in span) if span[0].lemma else ""
-    return {"NORM": " ".join(text.lower().split()), "LEMMA": " ".join(lemma.split())}
+    norm = _ASIDE_NORM if _is_aside(span, extent) else " ".join(text.lower().split())
+    return {"NORM": norm, "LEMMA": " ".join(lemma.split())}
 
 
 def _tags(span: Span, extent: Extent, is_tagged: bool) -> dict[str, Any]:
@@ -72,9 +80,12 @@ def _tags(span: Span, extent: Extent, is_tagged: bool) -> dict[str, Any]:
         return {"TAG": head.tag_, "POS": head.pos, "MORPH": str(head.morph)}
     if not is_tagged:
         return {}
-    is_aside = extent.kind == "citation" and (layer_value(span, "citations") or {}).get("role") != "nominal"
-    tag, pos = _NUMBER if extent.kind == "number" else _ASIDE if is_aside else _NOUN
+    tag, pos = _NUMBER if extent.kind == "number" else _ASIDE if _is_aside(span, extent) else _NOUN
     return {"TAG": tag, "POS": pos, "MORPH": ""}
+
+
+def _is_aside(span: Span, extent: Extent) -> bool:
+    return extent.kind == "citation" and (layer_value(span, "citations") or {}).get("role") != "nominal"
 
 
 def _head(span: Span) -> Token:

@@ -69,7 +69,7 @@ class Review:
     def _decided(self, suggestion: Suggestion, action: str, keys: Iterator[str]) -> Suggestion | None:
         if action != "category":
             return suggestion._replace(is_accepted={"accept": True, "reject": False}.get(action))
-        choices = Text("  ").join(Text.assemble((str(n), "bold"), "\xa0", c) for n, c in enumerate(self._categories, 1))
+        choices = Text("  ").join(Text.assemble((str(n), "bold"), ":", c) for n, c in enumerate(self._categories, 1))
         self._console.print(Padding(choices, (0, 2), expand=False))
         self._console.print("  Accept as (a number or a name, then Enter): ", end="")
         typed = self._line(keys).strip()

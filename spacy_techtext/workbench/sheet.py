@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from spacy_techtext.lexicon.sheets import find_header, guarded, read_rows
 
 SHEET_VERSION = 1
 COLUMNS = ("decision", "form", "category", "count", "documents", "reason", "context", "synonyms", "id", "version")
+_WHOLE_NUMBER = re.compile(r"(\d{1,9}(?:[\s,.']\d{3}){0,3})(?:[.,]0{1,2})?")
 _MARKS: dict[str, bool | None] = {
     **dict.fromkeys(("accept", "accepted", "a", "yes", "y", "ok", "true", "1"), True),
     **dict.fromkeys(("reject", "rejected", "r", "no", "n", "false", "0"), False),
@@ -98,5 +100,5 @@ def _suggestion(cells: Mapping[str, str]) -> Suggestion:
 
 def _number(cell: str) -> int:
     """A whole number as a spreadsheet may have formatted it: 1,200 or 1 200 or 12.0. Anything else counts as 0."""
-    digits = "".join(filter(str.isdecimal, cell.removesuffix(".0").removesuffix(".00").removesuffix(",00")))
-    return int(digits) if 0 < len(digits) < 16 else 0
+    number = _WHOLE_NUMBER.fullmatch(cell)
+    return int("".join(filter(str.isdecimal, number[1]))) if number else 0

@@ -78,7 +78,7 @@ class Spotter:
         for is_usable, members in groupby(run, self._may_stand_in_group):
             first, at = at, at + len(list(members))
             for end in range(first + 2, at + 1) if is_usable else ():
-                if run[end - 1].tag.startswith(("NN", "FW")):
+                if _may_head(run[end - 2], run[end - 1]):
                     for start in range(max(first, end - _LONGEST_PHRASE), end - 1):
                         if (start, end) not in chemicals and _is_whole(run, start, end):
                             yield _sighting(run[start:end], Source.NOUN_GROUP)
@@ -107,6 +107,12 @@ class Spotter:
         if first.isalpha() and not first.isupper() and self._is_chemical[first]:
             return True
         return left.kind == "unknown" and first.endswith(_FIRST_PARTS)
+
+
+def _may_head(before: _Unit, unit: _Unit) -> bool:
+    """A symbol with an adjective is a description ("mutant Xq7"), whereas after a noun it is a name ("histone H3")."""
+    is_symbol = unit.extent.kind == "unknown" and not unit.extent.form.islower()
+    return unit.tag.startswith(("NN", "FW")) and not (is_symbol and before.tag.startswith("JJ"))
 
 
 def _is_whole(run: list[_Unit], start: int, end: int) -> bool:

@@ -41,8 +41,9 @@ class Chemistry:
     def __init__(self, tables: Tables, listed: Callable[[str], Kind | None]) -> None:
         self._symbols = tables.states
         self._classes = tables.classes
-        self._formulae = Formulae(tables)
-        self._names = Names(tables, self._formulae, listed)
+        formulae = Formulae(tables)
+        self._is_formula = Memo(formulae.is_formula)
+        self._names = Names(tables, formulae, listed)
         self._clues = Memo(self._clue)
         self._is_name_part = Memo(self._may_be_in_name)
         self._analyses = Memo(self._analyse)
@@ -100,7 +101,7 @@ class Chemistry:
         if is_plain and word.islower():
             return _NOTHING
         if has_formula_shape(word) and (symbols := _SYMBOL.findall(word)):
-            if self._formulae.is_formula(word):
+            if self._is_formula[word]:
                 return _NOTATION
             if all(symbol in self._symbols for symbol in symbols):
                 return _SYMBOLS if is_plain else _NOTATION
@@ -125,7 +126,7 @@ class Chemistry:
                 end = edges[last]
                 if end - start > LONGEST_FORMULA or not has_formula_shape(text[start:end]):
                     break
-                if _may_end_formula(text, end) and self._formulae.is_formula(text[start:end]):
+                if _may_end_formula(text, end) and self._is_formula[text[start:end]]:
                     found.append((first, last, False))
         return found
 
