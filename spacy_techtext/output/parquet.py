@@ -16,7 +16,7 @@ from spacy_techtext.output.tables import Columns, tables_of
 
 # What waits as Python objects before it becomes Arrow's columns, and as those before it becomes a row group.
 _WAITING_CHARACTERS = 100_000
-_ROW_GROUP_BYTES = 16_000_000
+_ROW_GROUP_BYTES = 8_000_000
 _REPETITIVE = {"doc_id", "section", "block", "layer", "label", "utterance", "norm", "lemma", "tag", "pos"}
 _RISING = {"sentence", "token", "start_char", "end_char", "source_start", "source_end"}
 
@@ -77,9 +77,11 @@ class _Table:
         self._schema = SCHEMAS[name]
         self._columns: Columns = {column: [] for column in self._schema.names}
         self._batches: list[Any] = []
+        self._pool = pyarrow.system_memory_pool()  # The default pool holds on to what has been freed.
         self._writer = pyarrow.parquet.ParquetWriter(
             path,
             self._schema,
+            memory_pool=self._pool,
             compression="zstd",
             use_dictionary=[name for name in self._schema.names if name in _REPETITIVE],
             column_encoding={name: "DELTA_BINARY_PACKED" for name in self._schema.names if name in _RISING},
@@ -93,7 +95,10 @@ class _Table:
     def convert(self) -> None:
         import pyarrow
 
-        self._batches.append(pyarrow.RecordBatch.from_pydict(self._columns, self._schema))
+        arrays = [
+            pyarrow.array(self._columns[field.name], field.type, memory_pool=self._pool) for field in self._schema
+        ]
+        self._batches.append(pyarrow.RecordBatch.from_arrays(arrays, schema=self._schema))
         self._columns = {name: [] for name in self._columns}
         if sum(batch.get_total_buffer_size() for batch in self._batches) >= _ROW_GROUP_BYTES:
             self._write()
