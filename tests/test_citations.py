@@ -259,3 +259,11 @@ def test_a_citation_leaves_its_word_alone(fast, text, citation):
 def test_empty_links_within_a_range(fast):
     body = f'It creeps.<sup>{xref(1)}<xref ref-type="bibr" rid="r2"/>−{xref(3)}</sup>'
     assert cited(fast(jats(body, numbered(3)))) == [("1−3", "r1", "r2", "r3")]
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_line_ends(fast, line_end):
+    doc = fast(f"It creeps (Li,\n2001a) in Fig.\n2.\n\nFigure 2. The rig.{AUTHOR_YEAR_LIST}".replace("\n", line_end))
+    assert [span._.citation.targets for span in doc.spans["citations"]] == [("Li 2001a",)]
+    assert [span._.crossref.targets for span in doc.spans["crossrefs"]] == [("figure 2",)]
+    assert len(doc._.bibliography) == 6

@@ -15,7 +15,7 @@ from spacy_techtext.components.scoring import score_layer
 from spacy_techtext.notation.bibliography.entries import Entry
 from spacy_techtext.notation.citations.candidates import Style
 from spacy_techtext.notation.cues import Cues
-from spacy_techtext.notation.manuscript import Manuscript, Range
+from spacy_techtext.notation.manuscript import Manuscript, Range, with_line_feeds
 from spacy_techtext.notation.references import ReferenceReader
 
 _MAX_MERGED = 200
@@ -30,7 +30,7 @@ class Placed(NamedTuple):
 
 def manuscript_of(doc: Doc) -> Manuscript:
     structure = structure_of(doc)
-    return Manuscript(view_of(doc).text, structure.blocks, structure.styles, structure.marks)
+    return Manuscript(with_line_feeds(view_of(doc).text), structure.blocks, structure.styles, structure.marks)
 
 
 def style_named(name: str | None) -> Style | None:

@@ -41,6 +41,13 @@ class Manuscript(NamedTuple):
         return Stretches([mark[:2] for mark in self.marks if mark[2] == kind]) if self.marks else NOWHERE
 
 
+def with_line_feeds(text: str) -> str:
+    """The text at the same length, with line feeds for every other kind of line end."""
+    if "\r" not in text:
+        return text
+    return text.replace("\r\n\r\n", "\n\n\n\n").replace("\r\n", " \n").replace("\r", "\n")
+
+
 class Stretches:
     """A set of positions, made of ranges that may overlap."""
 

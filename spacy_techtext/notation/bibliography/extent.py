@@ -118,7 +118,7 @@ def _is_entry(text: str, start: int, end: int) -> bool:
 
 def _is_rest(text: str, piece: _Piece) -> bool:
     """Whether a block is more of a list in which a wrapped line was taken for a heading."""
-    goes_on = text[max(piece.start - 30, 0) : piece.start].rstrip(" \t").removesuffix("\n").removesuffix("\r")[-1:]
+    goes_on = text[max(piece.start - 30, 0) : piece.start].rstrip(" \t").removesuffix("\n").rstrip(" ")[-1:]
     if goes_on.isspace() or piece.label not in {"paragraph", "item"}:
         return False
     entries = len(_SOURCE.findall(text, piece.start, piece.end))

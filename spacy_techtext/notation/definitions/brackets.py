@@ -20,7 +20,7 @@ _ENDS = r"(?=[)\]]|[;,:]\s)"
 _LONG_FORM = r"(?:[^()\[\];,:=<>\n]|,(?=\S)|\n(?!\s*\n)|\([^()\n]{1,30}\)){3,150}+"
 # These are matched against the text in reverse. A long form holds brackets only as "poly(vinyl alcohol)" does.
 _PLAIN = r"[^()\[\];:=!?\s“”\"]++"
-_INNER_SPACE = r"\s(?!\.\w\w)(?<!\n\n)(?<!\n\r\n)"
+_INNER_SPACE = r"\s(?!\.\w\w)(?<!\n\n)"
 _INNER_BRACKETS = r"\)[^()\n]{1,40}\((?=[\w-])|(?<=\S)[)\]][^()\s\[]{1,9}[(\[]"
 _CLAUSE = re.compile(rf"(?:{_PLAIN}|{_INNER_SPACE}|{_INNER_BRACKETS})*+")
 _LAST_WORD = re.compile(rf"\s{{0,3}}([^\s(\[“\"]{{2,{LONGEST_SHORT_FORM}}}+)(?![^\s(\[“\"])")
