@@ -63,7 +63,7 @@ def _merge_tokens(doc: Doc, extents: list[Extent]) -> None:
         attributes = _wording(span, extent) | ({} if is_parsed else _tags(span, extent, is_tagged))
         merges.append((span, _retokenize.normalize_token_attrs(doc.vocab, attributes)))
     # `doc.retokenize()` ends in this call, but first compares each span with all before it, which is quadratic.
-    _retokenize._merge(doc, merges)
+    _retokenize._merge(doc, merges)  # type: ignore[attr-defined]
 
 
 def _wording(span: Span, extent: Extent) -> dict[str, Any]:

@@ -13,6 +13,7 @@ _SCRIPTS = frozenset({"sup", "sub"})
 _SCRIPT_OF = {"<super>": "sup", "<sub>": "sub"}
 _LETTERS = re.compile(r"[^\W\d_]+")
 _PARTING_DASH = re.compile(r"^ +-|- +$")  # Unlike a hyphen at the end of a line.
+_LONGEST_SYMBOL = 2  # "FE" is not "Fe", even among capitals.
 _LONGEST_CACHED = 200
 
 
@@ -62,11 +63,13 @@ def _compare(form: str, written: str, is_plural: bool) -> Capitals | None:
             if is_greek or ours.letters[at].isupper():
                 return None
             raised.append(there)
-    if is_plural and written[-1].isupper() and not any(map(str.islower, form)):
-        return None  # "WAS" is not the plural of "WA".
+    if is_plural and written[-1] == "S" != form[-1] and (form.isupper() or not written.isupper()):
+        return None  # "WAS" is not the plural of "WA", nor "ZnS" of "Zn".
     if all(at == 0 or at in theirs.gaps or _starts_word(theirs, at) for at in raised):
         capitals = Capitals.INITIAL
-    elif not any(letter.islower() for at, letter in enumerate(theirs.letters) if at not in theirs.greek):
+    elif len(form) > _LONGEST_SYMBOL and not any(
+        letter.islower() for at, letter in enumerate(theirs.letters) if at not in theirs.greek
+    ):
         capitals = Capitals.ALL
     else:
         return None

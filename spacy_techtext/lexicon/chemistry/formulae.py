@@ -23,6 +23,7 @@ _HYDRATE = re.compile(r"[·⋅•∙.](?:[0-9]{1,2}(?:\.5)?|[nx])?H[2₂]O$")
 _ISOTOPE = re.compile(rf"(?:[δΔ]?(?P<raised>{_MASS})|[δΔ](?P<plain>[0-9]{{1,3}}))(?P<symbol>{_SYMBOL})")
 _BRACKETED_ISOTOPE = re.compile(rf"\[(?P<plain>[0-9]{{1,3}})(?P<raised>)(?P<symbol>{_SYMBOL})\]")
 _SUBSCRIPT = re.compile("[₀-₉ₓₙ]")
+_FROM_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉ₓ", "0123456789x")
 _SHAPE = re.compile(rf"(?:[A-Z][a-z]?|[\dxnm()\[\]δΔ·⋅•∙.₀-₉₊₋ₓₙ]|{_RAISED}|{_SIGN})+")
 LONGEST_FORMULA = 60
 
@@ -40,8 +41,8 @@ class Formulae:
     def is_formula(self, text: str) -> bool:
         if not has_formula_shape(text) or text in self._words["never"]:
             return False
-        flat = unicodedata.normalize("NFKC", text)
-        if flat in self._words["formulae"] or flat in self._words["isotopes"]:
+        flat = text.translate(_FROM_SUBSCRIPTS)
+        if flat in self._words["formulae"] or unicodedata.normalize("NFKC", text) in self._words["isotopes"]:
             return True
         if flat in self._words["subscripted"]:
             return flat != text
@@ -134,5 +135,5 @@ def _charges(text: str) -> Iterator[tuple[str, int]]:
         return
     if len(body) > 1 or charge["sign"] in "⁺⁻" or body + charge["sign"] in ("H+", "K+", "F−", "I−"):
         yield body, sign
-    if body[-1:] in tuple("234567"):
+    if body[-1:] in tuple("234567") and (len(body) > 2 or charge["sign"] != "-"):  # Not the hyphen in "P3-type".
         yield body[:-1], sign * int(body[-1])
