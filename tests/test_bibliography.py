@@ -21,6 +21,7 @@ ENTRIES = [
         "1. Orlen, A. & Müller, B. C. Creep of steel. Metals 171, 737–738 (1990).",
         "Orlen and Müller, 1990 A. Orlen, B.C. Müller. Creep of steel. Metals. 3. 1990. 1–4",
         "Orlen A, Müller BC (1990) Creep of\n    steel. J Met 3: 1–4.",
+        "Orlen A, Müller BC, …. Creep of steel. J Met. 1990. 3. 1–4",
     ],
 )
 def test_styles(fast, written):

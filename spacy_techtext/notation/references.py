@@ -44,7 +44,9 @@ class ReferenceReader:
         # In "Eq. (3)" the bracket is taken, whereas "the Hill equation (3)" may cite.
         firm = [crossref[:2] for crossref in crossrefs if crossref.is_firm]
         solid += labels + [(start, end) for start, end in firm if text[start] == "("]
-        citations, entries = self._citations.read(manuscript, entries, Stretches.of(solid), Stretches.of(firm + list(terms)))
+        citations, entries = self._citations.read(
+            manuscript, entries, Stretches.of(solid), Stretches.of(firm + list(terms))
+        )
         if citations and crossrefs:  # A locator points into the cited work.
             cited = Stretches(citation[:2] for citation in citations)
             crossrefs = [

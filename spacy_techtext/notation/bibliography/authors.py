@@ -49,7 +49,7 @@ class AuthorList:
         self._given_first = re.compile(rf"{word}\s(?:{_DOTTED}\s?|{word}\s)?{surname}{suffix}{stop}")
         self._link = re.compile(rf"\.?\s?(?:[,;·]\s?(?:(?:…|\.\s?\.\s?\.)\s?)?(?:{conjunction})?|{conjunction})")
         self._closing = re.compile(
-            rf"(?:\.?[,;]?\s?{et_al})?\.?(?:,?\s\(?(?:[Ee]ds?\.|[Ee]ditors?\b|[Ee]ds?(?=\)))\)?)?"
+            rf"(?:\.?[,;]?\s?(?:{et_al}|…))?\.?(?:,?\s\(?(?:[Ee]ds?\.|[Ee]ditors?\b|[Ee]ds?(?=\)))\)?)?"
         )
         self._conjunction = re.compile(conjunction)
 
