@@ -12,6 +12,7 @@ from spacy_techtext.common.encodings import decode
 from spacy_techtext.common.errors import InputError, LimitError
 
 SUFFIXES = (".jsonl", ".ndjson")
+_USUAL_ENCODINGS = ("utf-8-sig", "cp1252")
 
 
 class Line(NamedTuple):
@@ -47,10 +48,21 @@ def _parse(line: bytes | str, number: int, place: str, reading: Reading) -> Line
         if len(line) > reading.max_bytes:
             raise LimitError.past(f"{place}: its size in bytes", "max_bytes", reading.max_bytes)
         if isinstance(line, bytes):
-            line = decode(line, place, encoding=reading.encoding, max_bytes=reading.max_bytes)
+            line = _decoded(line, place, reading)
         return Line(number, *_fields(line, place, reading))
     except InputError as error:
         return Line(number, None, error)
+
+
+def _decoded(line: bytes, place: str, reading: Reading) -> str:
+    try:
+        text = decode(line, place, encoding=reading.encoding, max_bytes=reading.max_bytes)
+    except InputError as error:  # It has counted lines within this one.
+        raise InputError(str(error).replace(f"{place}, line 1:", f"{place}:", 1)) from None
+    # One line is too little to tell other code pages apart.
+    if reading.encoding or any(text == line.decode(usual, "replace") for usual in _USUAL_ENCODINGS):
+        return text
+    raise InputError.at(place, None, "it is neither UTF-8 nor Windows-1252; name its encoding with --encoding")
 
 
 def _fields(line: str, place: str, reading: Reading) -> tuple[str | None, str]:

@@ -36,6 +36,13 @@ def test_jsonl_is_what_the_function_gives(annotate, fast):
     assert json.loads(annotate("article.xml --to jsonl --tokens").out) == expected
 
 
+def test_a_worker_that_forgets_words_gives_the_same(annotate, science):
+    Path("many.txt").write_text("\n\n".join(" ".join(f"w{line}x{word}" for word in range(100)) for line in range(210)))
+    shutil.copy("article.xml", "again.xml")
+    lines = annotate("many.txt article.xml again.xml --to jsonl --tokens", preset="science").out.splitlines()
+    assert json.loads(lines[-1]) == to_records(science(spacy_techtext.read("again.xml")), "again.xml", tokens=True)
+
+
 def test_one_spacy_file_for_several_shards(annotate, corpus):
     corpus(3)
     assert annotate("in -o all.spacy --shard-size 1").code == 0

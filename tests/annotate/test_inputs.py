@@ -91,6 +91,13 @@ def test_jsonl_in_any_encoding_with_blank_lines(annotate, encoding):
     assert texts(outcome) == {"a": "It is 5 µm at 4 °C.", "set.jsonl:3": "Café."}
 
 
+def test_jsonl_in_another_code_page_needs_its_name(annotate):
+    Path("set.jsonl").write_bytes('{"text": "Клетки выращивали в течение суток."}'.encode("cp1251"))
+    refusal = annotate("set.jsonl")
+    assert (refusal.code, refusal.err.count("line 1"), "encoding" in refusal.err) == (1, 1, True)
+    assert annotate("set.jsonl --encoding cp1251 --to text").out == "Клетки выращивали в течение суток.\n"
+
+
 def test_faulty_lines_of_jsonl_are_named(annotate):
     lines = [
         '{"id": "a", "text": "One."}',

@@ -131,6 +131,11 @@ def test_a_docbin_keeps_every_row(article):
     assert to_records(again) == to_records(article)
 
 
+def test_an_endless_heading_is_not_repeated_whole(fast):
+    last = to_records(fast(f"<h2>{'Long ' * 200}</h2><p>Text.</p>"))["sentences"][-1]
+    assert last["section"] == f"{'Long ' * 100}"[:499] + "…"
+
+
 def test_a_large_group_of_spans(fast):
     doc = fast("Some words. " * 500)
     doc.spans["mine"] = [Span(doc, i, i + 2, f"L{i % 3}", span_id=f"id{i}") for i in range(1_400)]
