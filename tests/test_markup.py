@@ -225,6 +225,15 @@ def test_angle_brackets_alone_are_not_markup(fast, text):
     assert (doc._.format, doc.text) == ("plain", text)
 
 
+def test_prose_that_quotes_tags_is_plain(fast):
+    text = "Use <i>x</i> for italics, <b> for bold, <sup> and <sub> for scripts, and <GK> or <SCP> for letters."
+    assert fast(text).text == text
+
+
+def test_a_lost_end_tag_does_not_turn_the_text_greek(fast):
+    assert fast("<P>Add <GK>b-lactose and stir.").text == "Add b-lactose and stir."
+
+
 def test_the_format_can_be_overruled(fast):
     assert fast(fast.tokenizer("<p>Tags</p>", format="plain")).text == "<p>Tags</p>"
     with pytest.raises(ValueError, match="unknown format 'pdf'"):

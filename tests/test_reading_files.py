@@ -46,12 +46,13 @@ def test_the_guess_can_be_overruled(saved):
     ("data", "message"),
     [
         (b"%PDF-1.7\n", r"file\.txt: this is a PDF.*GROBID"),
+        ("pump,насос\n".encode("cp1251"), r"file\.txt: its encoding cannot be told"),
         (b"\x89PNG\r\n", r"file\.txt: this is an image"),
         (bytes(range(256)), r"file\.txt: this is a binary file"),
         (gzip.compress(b"words" * 99)[:-9], r"file\.txt: the gzip data is damaged"),
         ("αβγ δεζ\nηθι".encode() + b"\xff", r"file\.txt, line 2: byte 0xff"),
     ],
-    ids=["pdf", "image", "binary", "gzip", "utf-8"],
+    ids=["pdf", "too-short-to-tell", "image", "binary", "gzip", "utf-8"],
 )
 def test_what_is_not_text_is_refused_by_name(saved, data, message):
     with pytest.raises(ValueError, match=message):

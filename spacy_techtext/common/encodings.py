@@ -31,6 +31,7 @@ _BINARY_KINDS = {
     **dict.fromkeys((b"BZh91AY", b"\xfd7zXZ", b"7z\xbc\xaf", b"\x28\xb5\x2f\xfd"), "compressed; unpack it first"),
 }
 _SAMPLE = 4096
+_LEAST_EVIDENCE = 60  # Bytes outside ASCII. With fewer, a detector's guess is often wrong.
 _CONTROL_BYTE = re.compile(rb"[\x00-\x08\x0e-\x19]")
 
 _XML_DECLARATION = rb"\A\s*<\?xml\s[^>]*?encoding"
@@ -137,7 +138,7 @@ def _legacy_encoding(data: bytes, name: str) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    guess = from_bytes(data).best()
+    guess = from_bytes(data).best() if faults >= _LEAST_EVIDENCE else None
     if guess is None:
         raise InputError.at(name, None, "its encoding cannot be told; name it, or save the file as UTF-8")
     return guess.encoding

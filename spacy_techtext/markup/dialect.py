@@ -66,6 +66,7 @@ class Dialect:
             self._add(file, table)
         self.signs, self.prefer, self.links = self._lists["signs"], self._lists["prefer"], self._lists["links"]
         self.void, self.opaque, self.flags = (set(self._lists[key]) for key in ("void", "opaque", "flags"))
+        self.may_stand_alone = self.void.union(*self.ends.values())
 
     def rule(self, element: Element) -> Rule:
         names = (element.parent or element).name, element.name

@@ -1,6 +1,7 @@
 """The dialects that a reader knows, and telling which of them a source is in."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import cache, cached_property
 from typing import Any
@@ -18,6 +19,7 @@ _BASE = "common"
 _SHIPPED = ("html", "jats", "elsevier", "tei", "sgml", _FALLBACK)  # In the order that settles ties.
 _SAMPLE = 100_000
 _LEAST_KNOWN_SHARE = 0.6
+_LEAST_UNPAIRED = 5
 
 _LEAD = re.compile(r"[\s\ufeff]*+")
 _TAG_NAME = re.compile(rf"<({NAME})[\s/>]")
@@ -62,6 +64,8 @@ class Dialects:
         is_declared, first_tag, prolog = _opening(source)
         if not (is_declared or first_tag in self._vocabulary or self._has_known_pair(source)):
             return PLAIN
+        if not (is_declared or first_tag) and self._only_quotes_tags(source):
+            return PLAIN
         for name in self._names:
             if any(sign in prolog for sign in self[name].signs):
                 return name
@@ -74,6 +78,14 @@ class Dialects:
     def _has_known_pair(self, source: str) -> bool:
         closed = {local_name(name) for name in set(_END_TAG_NAME.findall(source))} & self._vocabulary
         return bool(closed) and any(tag.kind == "start" and local_name(tag.name) in closed for tag in Lexer(source))
+
+    def _only_quotes_tags(self, source: str) -> bool:
+        """Prose about markup leaves many tags unpaired whose end tag no dialect lets one omit."""
+        starts, ends = (Counter(map(local_name, tag.findall(source))) for tag in (_TAG_NAME, _END_TAG_NAME))
+        may_stand_alone = {name for dialect in self._names for name in self[dialect].may_stand_alone}
+        names = (starts.keys() | ends.keys()) & self._vocabulary - may_stand_alone
+        unpaired = sum(abs(starts[name] - ends[name]) for name in names) - source.count("/>")
+        return unpaired >= max(_LEAST_UNPAIRED, sum(min(starts[name], ends[name]) for name in names) / 2)
 
     def _vote(self, source: str) -> str:
         written = _TAG_NAME.findall(source, 0, _SAMPLE) or _TAG_NAME.findall(source)

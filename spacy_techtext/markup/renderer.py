@@ -16,6 +16,7 @@ _CONTAINERS = ("item", "caption", "cell", "footnote", "reference")
 _ATTRIBUTE_PLACEHOLDER = re.compile(r"\{([\w-]+)\}")
 _TEX_BODY = re.compile(r"\\begin\{document\}(.*?)(?:\\end\{document\}|\Z)", re.DOTALL)
 _FORMULA_PARTS = 12  # More than a label, each version of a formula and the white space between them.
+_LONGEST_GREEK = 5
 _TEX_FENCE = " \t\r\n$"
 
 
@@ -36,7 +37,7 @@ class Renderer:
             "division": self._division,
             "label": self._label,
             "alternatives": self._alternatives,
-            "greek": lambda element, _: page.with_flag("is_greek", self._children(element)),
+            "greek": self._greek,
             "math": lambda element, _: self._math.steps(element),
             "tex": self._tex,
             "break": self._break,
@@ -238,6 +239,11 @@ class Renderer:
         tex = self.page.source[start:end]
         start = end - len(tex.lstrip(_TEX_FENCE))
         return start, start + len(tex.strip(_TEX_FENCE))
+
+    def _greek(self, element: Element, rule: Rule) -> Steps:
+        """Latin letters that stand for Greek ones. A lost end tag must not turn all that follows into Greek."""
+        is_runaway = element.content_end == element.end and element.end - element.content_start > _LONGEST_GREEK
+        return self.page.with_flag("is_greek", self._children(element), not is_runaway)
 
     def _break(self, element: Element, rule: Rule) -> Steps:
         self._writer.break_line()
