@@ -42,6 +42,7 @@ def blank():
         "It lies in the (1 1 1) plane, along [101].",
         "It went to Redvale, CA 90001, by step two.",
         "Key: 1 - old rails; 2 - new rails.",
+        "Solve 2x + 3y = z for it.",
         "Use 12 100 ml flasks.",
     ],
 )
@@ -89,6 +90,8 @@ def test_neighbours(fast, text, expected):
         ("It holds 5 mg/kg K and more.", "milligram / kilogram"),
         ("It takes 900 J/kg K to warm.", "joule / kilogram / kelvin"),
         ("It gave 5 g CO2 m−2 d−1.", "gram / meter ** 2 / day"),
+        ("It holds 3 Ga atoms.", None),
+        ("It sends 5 Mb s−1.", "megabit / second"),
         ("It moves at 5 ms−1.", "meter / second"),
         ("<p>It took 5 min<sup>a</sup>.</p>", "minute"),
         ("<p>It is at 37<sup>o</sup>C.</p>", "degree_Celsius"),

@@ -10,7 +10,6 @@ import pytest
 import spacy
 from spacy.tokens import DocBin
 
-import spacy_techtext
 from spacy_techtext.notation.quantities.unit_files import physical
 from spacy_techtext.notation.quantities.unit_table import shipped_table
 
@@ -33,7 +32,10 @@ def quantity(nlp, text):
 
 
 def with_units(path):
-    return spacy_techtext.load("fast", config={"components": {"techtext_subgrammar": {"units": [str(path)]}}})
+    nlp = spacy.blank("en")
+    nlp.add_pipe("techtext_subgrammar", config={"units": [str(path)]})
+    nlp.initialize()
+    return nlp
 
 
 @pytest.mark.parametrize("lang", ["en", "nb"])
@@ -149,6 +151,12 @@ def test_a_users_symbol_replaces_ours_in_that_pipeline_alone(tmp_path, fast):
     assert [quantity(fast, text).unit for text in ("at 37 C", "for 5 m")] == [None, "meter"]
 
 
+def test_a_user_says_which_words_make_a_name_of_a_number(tmp_path, fast):
+    (tmp_path / "units.toml").write_text('labels = "Sprint"\nnot_names = "Yield"', "utf8")
+    text = "In sprint 4 we got Yield 7."
+    assert (quantity(fast, text).values, quantity(with_units(tmp_path / "units.toml"), text).values) == ((4,), (7,))
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_unit_file_may_be_saved_any_way(tmp_path, encoding):
     (tmp_path / "units.toml").write_text(f"# Måleenheter\n\n{SMOOT}", encoding, newline="\r\n")
@@ -184,7 +192,5 @@ def test_the_first_format_of_unit_files_opens():
 )
 def test_a_bad_unit_file_is_refused_with_its_name(tmp_path, content, message):
     (tmp_path / "units.toml").write_text(content, "utf8")
-    nlp = spacy.blank("en")
-    nlp.add_pipe("techtext_subgrammar", config={"units": [str(tmp_path / "units.toml")]})
     with pytest.raises(ValueError, match=f"units.toml.*{message}"):
-        nlp.initialize()
+        with_units(tmp_path / "units.toml")

@@ -1,8 +1,9 @@
 """Find the quantities of a Doc."""
 
+import re
 from collections.abc import Iterable, Sequence
 from itertools import compress
-from math import isclose, isfinite
+from math import isclose
 from typing import Any
 
 from spacy.scorer import PRFScore, Scorer
@@ -14,10 +15,12 @@ from spacy_techtext.annotations.quantities import LAYER, Quantity, get_quantity
 from spacy_techtext.annotations.store import Found, layer_spans
 from spacy_techtext.annotations.view import DocView, sentence_bounds, view_of
 from spacy_techtext.common.datafiles import DataFile
-from spacy_techtext.notation.quantities.characters import BLOCK_EDGE, SENTENCE_EDGE
-from spacy_techtext.notation.quantities.model import Reading, Unit
+from spacy_techtext.notation.quantities.characters import BLOCK_EDGE, SENTENCE_EDGE, VULGAR_FRACTIONS
 from spacy_techtext.notation.quantities.page import Page, page_of
+from spacy_techtext.notation.quantities.plain_data import plain_data
 from spacy_techtext.notation.quantities.reader import QuantityReader
+
+_DIGIT = re.compile(f"[0-9{VULGAR_FRACTIONS}]")
 
 
 class QuantityFinder:
@@ -27,11 +30,15 @@ class QuantityFinder:
     def match(self, doc: Doc, taken: Sequence[tuple[int, int]]) -> list[Found]:
         """The quantities outside the ranges of tokens that are taken."""
         view = view_of(doc)
-        word_starts = compress(view.starts, map(self._reader.first_words.__contains__, view.words))
+        first_words = self._reader.first_words
+        has_words = not first_words.isdisjoint(view.words)
+        if not (has_words or _DIGIT.search(view.text)):
+            return []
+        word_starts = compress(view.starts, map(first_words.__contains__, view.words)) if has_words else ()
         found, done = [], 0
         for reading in self._reader.read(_page(doc, view, taken), word_starts):
             start, end = view.token_range(reading.start, reading.end)
-            value = _plain_data(reading, view.text)
+            value = plain_data(reading, view.text)
             if value and start >= done and not _is_address(view.words[start]):
                 found.append(Found(start, end, reading.kind, value))
                 done = end
@@ -50,40 +57,6 @@ def _page(doc: Doc, view: DocView, taken: Sequence[tuple[int, int]]) -> Page:
 
 def _is_address(word: str) -> bool:
     return len(word) > 8 and ("://" in word or "@" in word or word.startswith(("www.", "doi:")))
-
-
-def _pint(unit: Unit) -> str | None:
-    """Things that are counted have no unit."""
-    return None if unit.dimension == "count" else unit.pint
-
-
-def _plain_data(reading: Reading, text: str) -> dict[str, Any] | None:
-    numbers, written = reading.numbers, reading.unit
-    values = [number.value for number in numbers]
-    if not all(map(isfinite, values)):
-        return None
-    parts: list[tuple[int, int, str, Any]] = []
-    value: dict[str, Any] = {"kind": reading.kind, "values": values, "dimension": None, "parts": parts}
-    units = {written} if written else set()
-    for number in (*numbers, *reading.errors):
-        if number.start < number.end:
-            parts.append((number.start, number.end, "number", number.value))
-        if number.unit:
-            units.add(number.unit)
-    if written:
-        pint = _pint(written.unit)
-        value |= {"unit": pint, "unit_text": text[written.start : written.end], "dimension": written.unit.dimension}
-        parts += [(*own[:2], "unit", _pint(own.unit)) for own in units if reading.start <= own.start < reading.end]
-        own_units = [_pint((number.unit or written).unit) for number in numbers]
-        if any(unit != pint for unit in own_units):
-            if pint is None or None in own_units:
-                return None
-            value["units"] = own_units
-    if reading.error_unit:
-        value["uncertainty_unit"] = reading.error_unit.pint
-    parts.sort(key=lambda part: part[0])
-    details = {"uncertainty": numbers[0].uncertainty, "comparator": reading.comparator, "symbol": reading.symbol}
-    return value | {key: detail for key, detail in details.items() if detail is not None}
 
 
 def score_quantities(examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:

@@ -5,7 +5,7 @@ import re
 from spacy_techtext.notation.quantities.characters import GAP, LETTER, MINUS, SPACE, THIN, any_of
 from spacy_techtext.notation.quantities.flattened import mend
 from spacy_techtext.notation.quantities.language import Language
-from spacy_techtext.notation.quantities.model import Form, Number, Reading, Unit, Written, times
+from spacy_techtext.notation.quantities.model import Number, Reading, Unit, Written, times
 from spacy_techtext.notation.quantities.number_words import NumberWords
 from spacy_techtext.notation.quantities.numerals import Numerals
 from spacy_techtext.notation.quantities.page import Page, Previous
@@ -55,10 +55,10 @@ class Amounts:
 
     def number(self, page: Page, start: int) -> Number | None:
         """A number and the unit that it has to itself."""
-        number = self._numerals.read(page, start) or self._words.read(page, start)
-        if number is not None and number.form is not Form.DOUBTFUL:
+        number = (self._words if page[start : start + 1].isalpha() else self._numerals).read(page, start)
+        if number is not None and number.form != "doubtful":
             number.unit = self._units.after(page, number, number.end)
-            if number.form is Form.WHOLE and page.startswith("10", start):
+            if number.form == "whole" and page.startswith("10", start):
                 mend(page, number, self._units)
         return number
 
@@ -97,7 +97,7 @@ class Amounts:
             if key == unit.unit.key or float(arc[1]) >= 60:
                 return
             unit = Written(arc.end(1), arc.end(), self._units.table.by_key[key])
-            reading.numbers.append(Number(*arc.span(1), float(arc[1]), Form.DECIMAL, unit=unit))
+            reading.numbers.append(Number(*arc.span(1), float(arc[1]), "decimal", unit=unit))
             reading.end, reading.summed = arc.end(), True
         if reading.summed and (compass := _COMPASS.match(page, reading.end)):
             reading.end = compass.end()
@@ -114,7 +114,7 @@ class Amounts:
 
     def _uncertain(self, page: Page, reading: Reading, link: re.Match[str]) -> None:
         number, error = reading.numbers[0], self.number(page, link.end())
-        if error is None or error.form is Form.DOUBTFUL or error.value < 0:
+        if error is None or error.form == "doubtful" or error.value < 0:
             return
         end, own = error.last, reading.unit
         closing = link["bracket"] and _CLOSING.match(page, end)
@@ -140,7 +140,7 @@ class Amounts:
     def _range(self, page: Page, reading: Reading, link: re.Match[str]) -> None:
         lead = self._lead.match(page, link.end())
         first, last = reading.numbers[0], self.number(page, lead.end() if lead else link.end())
-        if last is None or (link["dash"] and first.form is Form.WORDS):
+        if last is None or (link["dash"] and first.form == "words"):
             return
         if lead and lead["minus"]:
             last.value = -last.value
@@ -196,7 +196,7 @@ class Amounts:
     def _share(self, page: Page, reading: Reading, link: re.Match[str]) -> None:
         """3 out of 10, and 1 in 500."""
         whole = None if reading.unit else self.number(page, link.end())
-        if whole is None or whole.value < reading.numbers[0].value or whole.form is Form.DOUBTFUL:
+        if whole is None or whole.value < reading.numbers[0].value or whole.form == "doubtful":
             return
         if (whole.unit and whole.unit.unit.dimension != "count") or (link["one_in"] and 1800 < whole.value < 2100):
             return
@@ -221,7 +221,7 @@ class Amounts:
         if multiplier := self._numerals.multiplier(page, reading.end):
             for number in (*reading.numbers, *reading.errors):
                 number.multiply(multiplier[0])
-                number.form = Form.POWER
+                number.form = "power"
             reading.end = multiplier[1]
         reading.unit = self._units.after(page, reading.numbers[-1], reading.end)
         reading.end = reading.unit.end if reading.unit else reading.end
@@ -233,9 +233,9 @@ def _commensurable(first: Unit, last: Unit) -> bool:
 
 def _share_scale(first: Number, last: Number, may_fall: bool) -> None:
     """Give the 3 of "3 to 5 million" its million, but not the 500 of "500 to 2 million"."""
-    if last.scale == 1 or first.scale != 1 or first.form is Form.POWER or first.unit:
+    if last.scale == 1 or first.scale != 1 or first.form == "power" or first.unit:
         return
-    may_fall = may_fall and not (last.form is Form.WORDS and last.scale == 100)  # fifty to two hundred
+    may_fall = may_fall and not (last.form == "words" and last.scale == 100)  # fifty to two hundred
     if first.value <= last.value / last.scale or (may_fall and first.value < 100):
         first.multiply(last.scale)
         first.form = last.form

@@ -3,7 +3,7 @@
 import re
 
 from spacy_techtext.notation.quantities.characters import DASH, MINUS, THIN
-from spacy_techtext.notation.quantities.model import Form, Number
+from spacy_techtext.notation.quantities.model import Number
 from spacy_techtext.notation.quantities.page import Page
 from spacy_techtext.notation.quantities.units import Units
 
@@ -15,7 +15,6 @@ _POWER_FOLLOWS = re.compile(rf"(?:{DASH}| to | and )10{DASH}[1-9]")
 _RISES_TO = re.compile(rf"(?:{DASH}| to | and )(10[4-9]|101[0-9]|102[0-5])(?![.,]?[0-9])")
 # Nobody gives these in powers of ten.
 _EVERYDAY = ("percent", "degree_Celsius", "degree_Fahrenheit", "degree", "minute", "hour", "day", "week", "month")
-_GROWN = ("cell", "cells", "colony", "copies", "spores", "particles", "atoms", "molecules", "photons")
 
 
 def mend(page: Page, number: Number, units: Units) -> None:
@@ -31,7 +30,7 @@ def _negative(page: Page, number: Number, units: Units) -> None:
     if match is None:
         return
     exponent = int(match["exponent"])
-    power = Number(number.start, match.end(), float(f"1e-{exponent}"), Form.POWER)
+    power = Number(number.start, match.end(), float(f"1e-{exponent}"), "power")
     power.unit = units.after(page, power, power.end)
     unit = power.unit.unit if power.unit else None
     if unit and unit.key in _EVERYDAY and (exponent > 10 or not match["minus"]):
@@ -48,7 +47,7 @@ def _negative(page: Page, number: Number, units: Units) -> None:
     else:
         return
     number.end, number.value, number.unit = power.end, power.value, power.unit
-    number.form = Form.POWER if certain else Form.DOUBTFUL
+    number.form = "power" if certain else "doubtful"
 
 
 def _positive(page: Page, number: Number, units: Units) -> None:
@@ -58,10 +57,10 @@ def _positive(page: Page, number: Number, units: Units) -> None:
     if written is None or page.has_scripts or written.unit.key in _EVERYDAY:
         return
     unit = written.unit
-    grown = unit.key in _GROWN or page.startswith(("cells", "CFU", "cfu", "PFU", "pfu", "copies"), written.start)
+    grown = page.startswith(tuple(units.table.files.words["grown"]), written.start)
     if (unit.dimension == "number_per_volume" and (grown or page[written.end - 1] == "3")) or (
         grown and page.is_stripped
     ):
-        number.value, number.form = float(f"1e{str(int(number.value))[2:]}"), Form.POWER
+        number.value, number.form = float(f"1e{str(int(number.value))[2:]}"), "power"
     elif page.is_stripped and (number.value < 1000 or unit.dimension not in ("wavenumber", "length", "pressure")):
-        number.form = number.form if unit.dimension == "count" else Form.DOUBTFUL
+        number.form = number.form if unit.dimension == "count" else "doubtful"

@@ -1,7 +1,7 @@
 """A language's number words, and the words that stand around numbers."""
 
 import tomllib
-from functools import cache
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from spacy_techtext.common.datafiles import DATA, shipped
@@ -22,7 +22,8 @@ def known_language(lang: str) -> str:
 
 
 class Language:
-    def __init__(self, lang: str) -> None:
+    def __init__(self, lang: str, added: Mapping[str, Iterable[str]]) -> None:
+        self._added = added
         self._file = shipped(f"numbers/{lang}.toml")
         self._table = table = tomllib.loads(self._file.text)
         self.decimal: str = table["decimal"]
@@ -41,7 +42,7 @@ class Language:
         }
 
     def words(self, key: str) -> frozenset[str]:
-        return frozenset(self._file.words(self._table, key))
+        return frozenset([*self._file.words(self._table, key), *map(str.lower, self._added.get(key, ()))])
 
     def _compounds(self) -> dict[str, float]:
         ones = {word: value for word, value in self.cardinals.items() if value in range(1, 10)}
@@ -60,8 +61,3 @@ class Language:
 
 def _by_phrase(phrases: dict[str, Any]) -> dict[str, str]:
     return {phrase: comparator for comparator, group in phrases.items() for phrase in group}
-
-
-@cache
-def language_of(lang: str) -> Language:
-    return Language(lang)

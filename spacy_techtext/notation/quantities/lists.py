@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from spacy_techtext.notation.quantities.characters import GAP, LETTER, SPACE, VULGAR_FRACTIONS, any_of
 from spacy_techtext.notation.quantities.language import SIGNS, Language
-from spacy_techtext.notation.quantities.model import Form, Reading
+from spacy_techtext.notation.quantities.model import Reading
 
 
 class Joint(NamedTuple):
@@ -78,7 +78,7 @@ def joined(group: Sequence[Reading], contrast: bool) -> Sequence[Reading]:
     for amount in reversed(group):
         if amount.unit is None and scaled.scale != 1:
             for number in (*amount.numbers, *amount.errors):
-                small = number.scale == 1 and number.form is not Form.POWER and number.value < 1000
+                small = number.scale == 1 and number.form != "power" and number.value < 1000
                 if small and number.value * scaled.scale <= 10 * scaled.value:
                     number.multiply(scaled.scale)
         shared = amount.unit = amount.unit or shared

@@ -16,7 +16,7 @@ from spacy_techtext.notation.quantities.characters import (
     any_of,
 )
 from spacy_techtext.notation.quantities.language import Language
-from spacy_techtext.notation.quantities.model import Form, Number, Reading
+from spacy_techtext.notation.quantities.model import Number, Reading
 from spacy_techtext.notation.quantities.page import Page, Previous
 
 _OPERATORS = frozenset("+−*/^_×·∈∉∀∃→←↔⊂⊆∪∩|\\#§№™®")
@@ -36,6 +36,7 @@ _DIALLING_CODE = re.compile(r"\+[0-9]{1,3}(?:[ -]\(?[0-9]{1,5}\)?){2}")
 _ARGUMENTS = re.compile(rf"[0-9]{{1,3}}(?:, ?[0-9.]{{1,6}})?\){GAP}=")  # F (1, 88) =
 _INDICES = re.compile(rf"(?<=[(\[{{<])[0-9](?:[ {THIN}][0-9]){{2,3}}(?=[)\]}}>])|(?<=\[)[0-9]{{3}}(?=\])")  # Miller's
 _KEY_END = re.compile(rf"{SPACE}[-–=]{SPACE}{LETTER}{{2}}")
+_OPERATOR_FOLLOWS = re.compile(rf"{GAP}[+=^]|{SPACE}[-−]{SPACE}")
 _TOWN = re.compile(rf"{SPACE}[A-ZÆØÅ][a-zà-ÿ]{{2}}")
 
 
@@ -47,6 +48,7 @@ class Lookalikes:
         self._label_endings = tuple(language.words("label_endings"))
         self._codes = language.words("codes")
         self._not_names = language.words("not_names")
+        self._before_decade = language.words("before_decade")
         self._before_year = language.words("before_year")
         self._before_clock = language.words("before_clock")
         self._weak, self._determiners = language.words("weak"), language.words("determiners")
@@ -80,7 +82,7 @@ class Lookalikes:
         number, unit, word = first.numbers[0], first.unit, before.lower
         if word[-1:] == "." and len(word) < 7:
             word = word[:-1]
-        if number.form is Form.WORDS:
+        if number.form == "words":
             labelled = word in self._labels and unit is None and not _PLURAL_NOUN.match(page, first.end)
             return labelled or word in self._vague
         if word in self._labels or (word.endswith(self._label_endings) and word not in self._not_names):
@@ -89,7 +91,7 @@ class Lookalikes:
             function = Previous(page, before.start)
             called = function.glued and len(function.word) == 1 and function.word.isalnum()
             return called or bool(_ARGUMENTS.match(page, number.start))
-        if number.form is not Form.WHOLE or (unit and unit.unit.dimension != "count"):
+        if number.form != "whole" or (unit and unit.unit.dimension != "count"):
             return False
         return before.word.rstrip(".") in self._dates or (word in self._before_year and 1500 <= number.value < 2100)
 
@@ -97,23 +99,33 @@ class Lookalikes:
         """Whether this amount or list, taken whole, is something else."""
         first, unit = reading.numbers[0], reading.unit
         for number in reading.numbers:
-            if number.form is Form.DOUBTFUL:
+            if number.form == "doubtful":
                 return True
-        if (first.value < 25 or reading.kind == "ratio") and self._is_clock(page, before, reading):
+        if (first.value < 13 or reading.kind == "ratio") and self._is_clock(page, before, reading):
             return True
         if before.glued and before.word in _JOINERS and _is_attached(page, before, reading):
             return True
-        if first.form is Form.WORDS and page[first.start : first.end].lower() in self._articles:
+        if first.form == "words" and page[first.start : first.end].lower() in self._articles:
             return unit is None or unit.unit.dimension == "count"
         if unit:
-            if unit.start == first.end and unit.end == first.end + 1 and _is_model_or_decade(page, before, first):
+            if unit.start == first.end and unit.end == first.end + 1 and self._is_lettered(page, before, first):
                 return True
             return unit.unit.dimension == "count" and self._is_named(page, before, reading)
-        if _GOES_ON.match(page, reading.end) and not (first.form is Form.WORDS and page[reading.end] in "(,"):
+        if _GOES_ON.match(page, reading.end) and not (first.form == "words" and page[reading.end] in "(,"):
             return True
-        if first.form is Form.WORDS:
+        if first.form == "words":
             return self._is_pronoun(page, before, reading)
         return self._is_bare_label(page, before, reading)
+
+    def _is_lettered(self, page: Page, before: Previous, number: Number) -> bool:
+        """Whether one letter glued to a number makes a decade, a model or algebra: the 60s, 2182A, 2x + 1."""
+        letter = page[number.end]
+        if number.form != "whole" or not letter.isalpha():
+            return False
+        if letter == "s" and number.value % 10 == 0:
+            return number.value >= 1000 or before.lower in self._before_decade
+        algebra = letter.islower() and (before.word == "+" or _OPERATOR_FOLLOWS.match(page, number.end + 1))
+        return bool(algebra) or (letter in "ACJLNT" and number.value > 1000)
 
     def _is_clock(self, page: Page, before: Previous, reading: Reading) -> bool:
         first = reading.numbers[0]
@@ -123,7 +135,7 @@ class Lookalikes:
             return bool(self._clock_after.match(page, clock.end()) or (hinted and not self._ratio_cue.search(around)))
         if first.value >= 13 or not self._clock_after.match(page, reading.numbers[-1].end):
             return False
-        return first.form in (Form.WHOLE, Form.WORDS) or bool(_CLOCK.match(page, first.start))
+        return first.form in ("whole", "words") or bool(_CLOCK.match(page, first.start))
 
     def _is_pronoun(self, page: Page, before: Previous, reading: Reading) -> bool:
         first = reading.numbers[0]
@@ -145,7 +157,7 @@ class Lookalikes:
             return False
         if reading.kind == "range" and page[first.end] in DASHES and first.value >= last.value >= 0:
             return True  # 123-45
-        if first.form is Form.WHOLE and self._is_date_or_address(page, reading):
+        if first.form == "whole" and self._is_date_or_address(page, reading):
             return True
         if reading.kind == "ratio":
             return False
@@ -153,7 +165,7 @@ class Lookalikes:
 
     def _is_date_or_address(self, page: Page, reading: Reading) -> bool:
         first, last = reading.numbers[0], reading.numbers[-1]
-        digits = last.end - last.start if last.form is Form.WHOLE else 0
+        digits = last.end - last.start if last.form == "whole" else 0
         if digits > 6 or self._name_after.match(page, last.end) or (digits > 3 and _TOWN.match(page, last.end)):
             return True
         if self._dotted_ordinals and _ORDINAL_DOT.match(page, last.end):
@@ -170,7 +182,7 @@ class Lookalikes:
         if not word[:1].isupper() or word[-1] == "." or before.lower in self._not_names:
             return False
         # After a short symbol, a decimal is its value: Pb 26.21.
-        if reading.start != first.start or not _may_be_version(first) or (len(word) < 3 and first.form is Form.DECIMAL):
+        if reading.start != first.start or not _may_be_version(first) or (len(word) < 3 and first.form == "decimal"):
             return False
         around = page[max(before.start - 20, 0) : reading.end + 20]
         if around.isupper() and sum(map(str.isalpha, around)) > 12:
@@ -180,16 +192,16 @@ class Lookalikes:
 
 
 def _may_be_version(number: Number) -> bool:
-    return number.form in (Form.WHOLE, Form.DECIMAL) and number.value >= 1 and number.scale == 1
+    return number.form in ("whole", "decimal") and number.value >= 1 and number.scale == 1
 
 
 def _is_labelled(label: str, first: Reading) -> bool:
     unit, number = first.unit, first.numbers[0]
     if unit is None:
-        return first.kind != "ratio" and not first.errors and (number.form is Form.WHOLE or _may_be_version(number))
+        return first.kind != "ratio" and not first.errors and (number.form == "whole" or _may_be_version(number))
     # Fig. 2h and day 3 cells, but not "a sample 5 mm thick".
     panel = unit.end - unit.start == 1 and unit.unit.dimension != "fraction" and label.istitle()
-    return number.form is Form.WHOLE and (panel or unit.unit.dimension == "count")
+    return number.form == "whole" and (panel or unit.unit.dimension == "count")
 
 
 def _is_attached(page: Page, before: Previous, reading: Reading) -> bool:
@@ -202,23 +214,14 @@ def _is_attached(page: Page, before: Previous, reading: Reading) -> bool:
     joined = Previous(page, before.start)
     if not joined.glued or not (joined.word[-1:].isalnum() or joined.word in tuple(")]′'…")):
         return False
-    if unit is None or joiner in "._+−" or first.form is Form.WORDS:
+    if unit is None or joiner in "._+−" or first.form == "words":
         return True
     # PBS-0.1% Tween and 95 °C/30 s, but not IL-6 ng/ml or C57BL/6J.
     if unit.unit.key == "percent" or Previous(page, joined.start).word == "°":
         return False
     if joiner == "/":
         return len(joined.word) == 1 or (unit.start == first.end and page[unit.start].isupper())
-    return joiner == "-" and first.form is Form.WHOLE
-
-
-def _is_model_or_decade(page: Page, before: Previous, number: Number) -> bool:
-    """The 1990s and the 60s are not seconds, and a Keithley 2182A draws no such current."""
-    if number.form is not Form.WHOLE:
-        return False
-    if page[number.end] == "s":
-        return number.value % 10 == 0 and (number.value >= 1000 or before.lower in ("the", "their", "early", "late"))
-    return page[number.end] in "ACJLNT" and number.value > 1000
+    return joiner == "-" and first.form == "whole"
 
 
 def _is_list_label(page: Page, before: Previous, reading: Reading) -> bool:
@@ -228,9 +231,9 @@ def _is_list_label(page: Page, before: Previous, reading: Reading) -> bool:
     if before.word in EDGES:
         heading = before.word in BLOCK_EDGE or page[reading.end : reading.end + 1] in ".)"
         return heading and bool(_LIST_LABEL_END.match(page, reading.end))
-    if before.word in ";:" and first.form is Form.WHOLE and _KEY_END.match(page, reading.end):
+    if before.word in ";:" and first.form == "whole" and _KEY_END.match(page, reading.end):
         return True
-    if first.form is not Form.WHOLE or reading.kind != "value" or page[reading.end : reading.end + 1] != ")":
+    if first.form != "whole" or reading.kind != "value" or page[reading.end : reading.end + 1] != ")":
         return False
     if before.word == "(":
         before = Previous(page, before.start)

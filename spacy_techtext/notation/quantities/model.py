@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass, field
 from decimal import Decimal
-from enum import Enum, auto
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 Powers = tuple[tuple[str, float], ...]
 
@@ -25,13 +24,8 @@ class Written(NamedTuple):
     unit: Unit
 
 
-class Form(Enum):
-    WHOLE = auto()  # Nothing but digits, as years and labels are.
-    DECIMAL = auto()  # With a sign, a decimal mark or grouped digits.
-    FRACTION = auto()
-    POWER = auto()
-    WORDS = auto()
-    DOUBTFUL = auto()
+# "whole" is nothing but digits, as years and labels are; "decimal" has a sign, a decimal mark or grouped digits.
+Form = Literal["whole", "decimal", "fraction", "power", "words", "doubtful"]
 
 
 @dataclass(slots=True)
@@ -51,7 +45,7 @@ class Number:
 
     @property
     def is_year(self) -> bool:
-        return self.form is Form.WHOLE and 1500 <= self.value < 2100 and self.unit is None
+        return self.form == "whole" and 1500 <= self.value < 2100 and self.unit is None
 
     def multiply(self, scale: float) -> None:
         self.value = times(self.value, scale)

@@ -4,7 +4,7 @@ import re
 
 from spacy_techtext.notation.quantities.characters import SPACE, WORD_END, any_of, folded
 from spacy_techtext.notation.quantities.language import Language
-from spacy_techtext.notation.quantities.model import Form, Number, Reading, Written
+from spacy_techtext.notation.quantities.model import Number, Reading, Written
 from spacy_techtext.notation.quantities.page import Page, Phrases, Previous
 from spacy_techtext.notation.quantities.units import Units
 
@@ -69,7 +69,7 @@ class Modifiers:
         first = reading.numbers[0]
         if before.lower in self._minus and first.value > 0:
             # In "n minus 1" it subtracts.
-            if reading.unit or first.form is Form.WORDS:
+            if reading.unit or first.form == "words":
                 first.value, first.start, reading.start = -first.value, before.start, before.start
         elif before.word == "×":
             if before.glued and reading.unit is None and not _ends_operand(Previous(page, before.start)):
@@ -93,7 +93,7 @@ class Modifiers:
         elif reading.unit and unit.dimension != "money" and reading.unit.unit.dimension != "count":
             return
         for number in reading.numbers:
-            number.form, number.unit = Form.DECIMAL if number.form is Form.WHOLE else number.form, None
+            number.form, number.unit = "decimal" if number.form == "whole" else number.form, None
         end = reading.end if reading.unit is None else 0
         reading.unit, reading.start, reading.end = Written(lead[1], lead[2], unit), lead[1], max(end, last.end)
         reading.symbol = "pH" if unit.key == "pH" else None

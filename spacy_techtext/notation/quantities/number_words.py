@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from spacy_techtext.notation.quantities.characters import GAP, LETTER, SPACE, any_of
 from spacy_techtext.notation.quantities.language import Language
-from spacy_techtext.notation.quantities.model import Form, Number, times
+from spacy_techtext.notation.quantities.model import Number, times
 
 _WORD = re.compile(rf"(?:-|{GAP})({LETTER}++)(?![0-9])")
 MAX_WORDS = 30
@@ -42,14 +42,16 @@ class NumberWords:
         return start
 
     def read(self, text: str, start: int) -> Number | None:
-        words = self._words(text, start) if text[start : start + 1].isalpha() else None
+        words = self._words(text, start)
         if not words:
             return None
+        if len(words) == 1 and words[0].text in self._cardinals:
+            return Number(start, words[0].end, float(self._cardinals[words[0].text]), "words")
         value, used, scale = self._whole(words)
         if not used:
             return None
         value, used, scale = self._fractional(words, value, used) or (value, used, scale)
-        return Number(start, words[used - 1].end, value, Form.WORDS, scale)
+        return Number(start, words[used - 1].end, value, "words", scale)
 
     def _words(self, text: str, position: int) -> list[Word]:
         words: list[Word] = []

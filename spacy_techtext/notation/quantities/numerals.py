@@ -18,7 +18,7 @@ from spacy_techtext.notation.quantities.characters import (
     any_of,
 )
 from spacy_techtext.notation.quantities.language import Language
-from spacy_techtext.notation.quantities.model import Form, Number, times
+from spacy_techtext.notation.quantities.model import Number, times
 
 MAX_DIGITS = 30
 MAX_EXPONENT = 200
@@ -71,6 +71,7 @@ class Numerals:
         self._numeral = re.compile(rf"({_SIGN})?({_DIGITS})(?=({more})?)")
         self._magnitude = re.compile(rf"(?:-|{GAP})({magnitudes}){WORD_END}", re.IGNORECASE)
         mark, other = re.escape(decimal), "," if decimal == "." else r"\."
+        self._plain_decimal = re.compile(rf"(?:0|[1-9][0-9]{{0,14}}){mark}[0-9]{{1,14}}")
         self._spaced = re.compile(rf"{_SPACED_GROUPS}(?:{mark}[0-9]++)?")
         whole = rf"[0-9]*|[1-9][0-9]{{0,2}}(?P<by>{other}|['’ {THIN}])[0-9]{{3}}(?:(?P=by)[0-9]{{3}})*"
         self._well_formed = re.compile(rf"(?P<whole>{whole})(?:[{mark}·](?P<decimals>[0-9]+(?:{THIN}[0-9]+)*))?")
@@ -82,14 +83,16 @@ class Numerals:
         sign, digits, more = match.groups()
         if digits.isdigit() and len(digits) <= MAX_DIGITS:
             padded = digits[0] == "0" and len(digits) > 1
-            number = Number(start, match.end(), float(digits), Form.DOUBTFUL if padded else Form.WHOLE)
+            number = Number(start, match.end(), float(digits), "doubtful" if padded else "whole")
+        elif self._plain_decimal.fullmatch(digits):
+            number = Number(start, match.end(), float(digits.replace(",", ".")), "decimal")
         else:
             number = self._punctuated(digits, start, match.end())
-        if more and number.form is not Form.DOUBTFUL:
+        if more and number.form != "doubtful":
             self._extend(text, number, digits)
         if sign:
             number.value = number.value if sign == "+" else 0.0 - number.value
-            number.form = Form.DECIMAL if number.form is Form.WHOLE else number.form
+            number.form = "decimal" if number.form == "whole" else number.form
         return number
 
     def multiplier(self, text: str, position: int, mantissa: float = 1) -> tuple[float, int] | None:
@@ -113,14 +116,14 @@ class Numerals:
                 whole = match["whole"].replace(match["by"], "") if match["by"] else match["whole"]
                 if len(whole) < 2 or whole[0] != "0":
                     decimals = (match["decimals"] or "").replace(THIN, "")
-                    return Number(start, end, float(f"0{whole}.{decimals}"), Form.DECIMAL)
+                    return Number(start, end, float(f"0{whole}.{decimals}"), "decimal")
             # Writers of decimal commas use the point too. Where it could group thousands, it has.
             elif digits.replace(".", "", 1).isdigit() and not re.match("0[0-9]", digits):
-                return Number(start, end, float(digits), Form.DECIMAL)
-        return Number(start, end, 0.0, Form.DOUBTFUL)
+                return Number(start, end, float(digits), "decimal")
+        return Number(start, end, 0.0, "doubtful")
 
     def _extend(self, text: str, number: Number, digits: str) -> None:
-        if number.form is Form.WHOLE:
+        if number.form == "whole":
             if _add_fraction(text, number) or _raise(text, number):
                 return
             if len(digits) <= 3 and (groups := self._spaced.match(text, number.end)):
@@ -129,19 +132,19 @@ class Numerals:
             places = len(digits.partition(self._decimal)[2].replace(THIN, ""))
             if places:
                 number.uncertainty, number.end = float(f"{error[1]}e-{places}"), error.end()
-        if number.form is Form.DOUBTFUL:
+        if number.form == "doubtful":
             return
         if match := _E_NOTATION.match(text, number.end):
             exponent = exponent_of(match["exponent"])
             # 4E10 and 2E1 name antibodies and enzymes.
-            named = number.form is Form.WHOLE and match[0][0] == "E" and match["exponent"].isdigit()
+            named = number.form == "whole" and match[0][0] == "E" and match["exponent"].isdigit()
             if abs(exponent) <= MAX_EXPONENT and not (named and number.value != 1):
                 number.multiply(power_of_ten(exponent))
-                number.end, number.form, number.scale = match.end(), Form.POWER, 1
-        elif multiplier := self.multiplier(text, number.end, number.value if number.form is Form.WHOLE else 1):
+                number.end, number.form, number.scale = match.end(), "power", 1
+        elif multiplier := self.multiplier(text, number.end, number.value if number.form == "whole" else 1):
             number.multiply(multiplier[0])
             number.end = multiplier[1]
-            number.form = Form.DECIMAL if text[number.end - 1].isalpha() or text[number.end - 1] == "." else Form.POWER
+            number.form = "decimal" if text[number.end - 1].isalpha() or text[number.end - 1] == "." else "power"
 
     def _group(self, text: str, number: Number, digits: str, groups: re.Match[str]) -> None:
         """Take in the groups after ordinary spaces, which may also part two numbers, as in "day 3 100 ml"."""
@@ -153,14 +156,14 @@ class Numerals:
                 return
             in_table = _NUMBER_BEFORE.search(before) or _NUMBER_OR_END.match(text, whole.end)
             if not self._language.spaced_thousands and (in_table or _SIZE_OF_MANY.match(text, whole.end)):
-                whole.form = Form.DOUBTFUL
+                whole.form = "doubtful"
         number.end, number.value, number.form = whole.end, whole.value, whole.form
 
 
 def _vulgar_fraction(text: str, start: int) -> Number | None:
     if match := _VULGAR.match(text, start):
         value = unicodedata.numeric(match[2])
-        return Number(start, match.end(), -value if match[1] and match[1] != "+" else value, Form.FRACTION)
+        return Number(start, match.end(), -value if match[1] and match[1] != "+" else value, "fraction")
     return None
 
 
@@ -168,13 +171,13 @@ def _add_fraction(text: str, number: Number) -> bool:
     if mixed := _MIXED.match(text, number.end):
         part = unicodedata.numeric(mixed["vulgar"]) if mixed["vulgar"] else int(mixed["over"]) / int(mixed["under"])
         if part < 1:
-            number.value, number.end, number.form = number.value + part, mixed.end(), Form.FRACTION
+            number.value, number.end, number.form = number.value + part, mixed.end(), "fraction"
     elif match := _DENOMINATOR.match(text, number.end):
         under = int(match[1].replace(",", "")[:MAX_DIGITS])
         # Others, such as 12/45 and 120/80, are ratios.
         if 0 < number.value < under and (number.value == 1 or under in (3, 4, 5, 8, 16, 32, 64)):
-            number.value, number.end, number.form = number.value / under, match.end(), Form.FRACTION
-    return number.form is Form.FRACTION
+            number.value, number.end, number.form = number.value / under, match.end(), "fraction"
+    return number.form == "fraction"
 
 
 def _raise(text: str, number: Number) -> bool:
@@ -185,8 +188,8 @@ def _raise(text: str, number: Number) -> bool:
     exponent = exponent_of(match[0])
     number.end = match.end()
     if abs(exponent) > MAX_EXPONENT or not 0 < number.value <= 10:
-        number.form = Form.DOUBTFUL
+        number.form = "doubtful"
     else:
         number.value = power_of_ten(exponent) if number.value == 10 else times(number.value**exponent, 1)
-        number.form = Form.POWER
+        number.form = "power"
     return True

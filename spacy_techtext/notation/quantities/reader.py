@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from spacy_techtext.common.datafiles import DataFile
 from spacy_techtext.common.errors import InputError
 from spacy_techtext.notation.quantities.amounts import Amounts
-from spacy_techtext.notation.quantities.characters import DASHES, EDGES, MINUS, THIN, VULGAR_FRACTIONS
-from spacy_techtext.notation.quantities.language import known_language, language_of
+from spacy_techtext.notation.quantities.characters import DASHES, EDGES, MINUS, THIN, VULGAR_FRACTIONS, any_of
+from spacy_techtext.notation.quantities.language import Language, known_language
 from spacy_techtext.notation.quantities.lists import Joint, Joints, groups, interval, joined
 from spacy_techtext.notation.quantities.lookalikes import Lookalikes
 from spacy_techtext.notation.quantities.model import Reading
@@ -15,13 +15,18 @@ from spacy_techtext.notation.quantities.modifiers import Modifiers
 from spacy_techtext.notation.quantities.number_words import NumberWords
 from spacy_techtext.notation.quantities.numerals import Numerals
 from spacy_techtext.notation.quantities.page import Page, Previous
+from spacy_techtext.notation.quantities.unit_files import NUMBER_WORD_LISTS
 from spacy_techtext.notation.quantities.unit_table import UnitTable, shipped_table
 from spacy_techtext.notation.quantities.units import Units
 
+_ENDS_NAME = r"(?<=[A-BD-Za-z]-.)[0-9]*+(?:[);]|\.\W| [a-z]{4})"  # The 6 of "IL-6 binds", at a glance.
 # A digit that does not go on from a name, though it may from "pH" or from a word and its comma.
 # The class comes first so that the search can skip ahead at full speed.
-_FIRST_DIGIT = re.compile(rf"[0-9{VULGAR_FRACTIONS}](?:(?<!\w.)(?<!\w[.,].)|(?<=pH.)|(?<=[a-z]{{3}},.))")
+_FIRST_DIGIT = re.compile(
+    rf"[0-9{VULGAR_FRACTIONS}](?:(?<!\w.)(?<!\w[.,].)(?!{_ENDS_NAME})|(?<=pH.)|(?<=[a-z]{{3}},.))"
+)
 _OPENS_SIGN = frozenset(f' {THIN}\t\r\n{EDGES}([{{=<>≤≥⩽⩾≲≳~∼≈≃,;:"“')
+_LINKING = ("to", "and", "by", "out_of", "one_in", "plus_minus", "conjunctions", "versus")
 _MAY_PRECEDE = frozenset(f".+{DASHES}")
 
 
@@ -30,13 +35,16 @@ class QuantityReader:
         if decimal not in (None, ".", ","):
             raise InputError(f'the setting decimal must be ".", "," or null, not {decimal!r}')
         lang, unit_files = known_language(lang), list(unit_files)
-        language = language_of(lang)
         units = Units(UnitTable(lang, unit_files) if unit_files else shipped_table(lang))
+        language = Language(lang, {key: units.table.files.words[key] for key in NUMBER_WORD_LISTS})
         self._words = NumberWords(language)
         self._amounts = Amounts(language, Numerals(language, decimal or language.decimal), self._words, units)
         self._modifiers = Modifiers(language, units)
         self._lookalikes = Lookalikes(language)
         self._joints = Joints(language)
+        links = any_of({phrase.split()[0] for key in _LINKING for phrase in language.words(key)})
+        # What nothing can be joined to: the end of a clause, or an ordinary word.
+        self._is_over = re.compile(rf"[);{EDGES}]|\.[ {EDGES}]| (?!{links}\b)[a-z]{{2}}").match
         self.first_words = self._words.first_words
 
     def read(self, page: Page, word_starts: Iterable[int]) -> list[Reading]:
@@ -68,6 +76,9 @@ class QuantityReader:
         joints: list[Joint] = []
         joint = None
         while number := self._amounts.number(page, start):
+            end = number.last
+            if joint is None and self._is_over(page, end):
+                return [Reading(start, end, "value", [number], number.unit)], joints
             amount = self._amounts.read(page, number, between and not amounts)
             if joint:
                 joints.append(joint)

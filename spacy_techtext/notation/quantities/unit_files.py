@@ -10,9 +10,11 @@ from spacy_techtext.notation.quantities.arithmetic import powers_in_pint
 from spacy_techtext.notation.quantities.characters import standardized
 from spacy_techtext.notation.quantities.model import Powers
 
+# These add to the lists of the same names in the language's file of number words.
+NUMBER_WORD_LISTS = ("labels", "codes", "not_names")
 WORD_LISTS = (
     *("doubtful", "never", "apart", "nuclides", "substances", "products", "run_together"),
-    *("per", "witnesses", "counted", "shared_by"),
+    *("per", "witnesses", "counted", "shared_by", "grown", *NUMBER_WORD_LISTS),
 )
 _OUR_TABLES = ("prefixes", "prefix_names", "dimensions", "powers_before", "powers_after")
 _UNIT_KEYS = {"dimension": str, "pint": str, "si": bool}

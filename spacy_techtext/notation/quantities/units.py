@@ -4,7 +4,7 @@ import re
 
 from spacy_techtext.notation.quantities.characters import EDGES, GAP, LETTER, SPACE, any_of
 from spacy_techtext.notation.quantities.compounds import Compounds, Factor
-from spacy_techtext.notation.quantities.model import Form, Number, Unit, Written
+from spacy_techtext.notation.quantities.model import Number, Unit, Written
 from spacy_techtext.notation.quantities.page import Page
 from spacy_techtext.notation.quantities.unit_files import Sense
 from spacy_techtext.notation.quantities.unit_table import UnitTable
@@ -72,17 +72,12 @@ class Units:
 
     def _compound(self, page: Page, number: Number, factors: list[Factor]) -> Unit | None:
         first = factors[0]
-        if first.spelling in ("kb", "Kb", "Mb", "Gb") and factors[-1].spelling == "s":
-            factors = [
-                first._replace(unit=self.table.symbols[f"{first.spelling[0].replace('K', 'k')}bit"]),
-                *factors[1:],
-            ]
-        elif first.spelling in self.table.doubtful and len(factors) == 1 and first.power < 0:
+        if first.spelling in self.table.doubtful and len(factors) == 1 and first.power < 0:
             # a−1 is "per year"; B-1 and 10a-4 are not units.
-            return self._combined(factors) if first.spelling == "a" and number.form is not Form.WHOLE else None
-        elif len(factors) > 1 and first.spelling == factors[1].spelling and first.spelling in "ACGT":
+            return self._combined(factors) if first.spelling == "a" and number.form != "whole" else None
+        if len(factors) > 1 and first.spelling == factors[1].spelling and first.spelling in "ACGT":
             return None  # 152T/T is a genotype.
-        elif first.unit.dimension == "factor" and len(first.spelling) == 1 and _FACTOR_FOLLOWS.match(page, first.end):
+        if first.unit.dimension == "factor" and len(first.spelling) == 1 and _FACTOR_FOLLOWS.match(page, first.end):
             return None
         return self._combined(factors)
 
@@ -101,7 +96,7 @@ class Units:
         if unit.dimension == "count" and link != "-" and number.value != 1 and spelling in self._singulars:
             return None  # "25 cell lines" counts lines.
         if len(spelling) == 1 and spelling.isalpha():
-            if not link and number.form is Form.WHOLE and spelling in self._apart:
+            if not link and number.form == "whole" and spelling in self._apart:
                 return None
             if link == "-" and _HYPHENATED.match(page, end) and not self._witness.match(page, end):
                 return None  # 2-N-acetyl
@@ -111,8 +106,8 @@ class Units:
         if factor.unit.dimension == "length" and self._witness.match(page, factor.end):
             return True
         if factor.spelling.isupper():
-            return number.form is Form.POWER
-        if len(factor.spelling) == 1 or number.form is Form.WORDS:
+            return number.form == "power"
+        if len(factor.spelling) == 1 or number.form == "words":
             return False
         if link == "-":
             return not _HYPHENATED.match(page, factor.end)
