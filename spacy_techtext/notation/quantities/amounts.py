@@ -5,23 +5,19 @@ import re
 from spacy_techtext.notation.quantities.characters import GAP, LETTER, MINUS, SPACE, THIN, any_of
 from spacy_techtext.notation.quantities.flattened import mend
 from spacy_techtext.notation.quantities.language import Language
-from spacy_techtext.notation.quantities.model import Number, Reading, Unit, Written, times
+from spacy_techtext.notation.quantities.model import Number, Reading, Unit, times
 from spacy_techtext.notation.quantities.number_words import NumberWords
 from spacy_techtext.notation.quantities.numerals import Numerals
-from spacy_techtext.notation.quantities.page import Page, Previous
+from spacy_techtext.notation.quantities.page import Page, Phrases, Previous
+from spacy_techtext.notation.quantities.subdivisions import SUBDIVIDED, subdivide
 from spacy_techtext.notation.quantities.units import Units
 
-PLUS_MINUS = r"±|\+/[-–−]|\+[-−]"
+_PLUS_MINUS = r"±|\+/[-–−]|\+[-−]"
 _LESS = "(?:<=?|[≤⩽≲])"
 _CLOSING = re.compile(rf"{GAP}\)")
 _BY = re.compile(rf"{GAP}[×xX]{GAP}(?=[0-9.])")
 _COLON = re.compile(rf"[:∶]|[ {THIN}][:∶][ {THIN}]")
 _STROKE = re.compile("/")
-_ARC = re.compile(rf"{GAP}([0-9]{{1,2}}(?:\.[0-9]+)?){THIN}?(?:(?P<second>″|′′|''|’’|[\"”])|[′'’])")
-_COMPASS = re.compile(rf"{GAP}[NSEW]\b")
-_SPACE = re.compile(SPACE)
-# The units that may follow each other in one value, largest first: 1 h 30 min.
-_SUBDIVISIONS = {"hour": ("minute", 60), "minute": ("second", 60), "foot": ("inch", 12), "pound": ("ounce", 16)}
 _SIZED = ("length", "area", "volume", "pixels", "angle")
 
 
@@ -29,17 +25,18 @@ class Amounts:
     def __init__(self, language: Language, numerals: Numerals, words: NumberWords, units: Units) -> None:
         self._numerals, self._words, self._units = numerals, words, units
         to, by = any_of(language.words("to")), any_of(language.words("by"))
-        self._and = any_of(language.words("and"))
-        plus_minus = f"{PLUS_MINUS}|{any_of(language.words('plus_minus'))}"
+        conjunction = any_of(language.words("and"))
+        plus_minus = f"{_PLUS_MINUS}|{any_of(language.words('plus_minus'))}"
         deviation = any_of(language.words("deviations"))
-        self._before_year = language.words("before_year")
+        self._before_year, self._adding = language.words("before_year"), language.words("adding")
+        self._ratio_of = Phrases(language.words("ratio_of"))
         out_of, one_in = any_of(language.words("out_of")), any_of(language.words("one_in"))
         self._link = re.compile(
             rf"{GAP}(?P<bracket>\()?(?P<error>{plus_minus}|(?(bracket){deviation}{GAP}[=:,]?|(?!))){GAP}"
             rf"|(?P<dash>{GAP}(?:--?|[–—−~∼]|\.\.\.?|…){GAP})"
             rf"(?=[-–−+~∼<>≤≥$€£]?[0-9.½¼¾])"
             rf"|(?P<to>-?{SPACE}{to}{SPACE}|-{to}-)"
-            rf"|(?P<and>-?{SPACE}{self._and}{SPACE})"
+            rf"|(?P<and>-?{SPACE}{conjunction}{SPACE})"
             rf"|(?P<by>{_BY.pattern}|{SPACE}{by}{SPACE}|-{by}-)"
             rf"|(?P<ratio>{_COLON.pattern}|/)(?=[0-9.])"
             rf"|(?P<out_of>{SPACE}{out_of}{SPACE})|(?P<one_in>{SPACE}{one_in}{SPACE})"
@@ -66,8 +63,8 @@ class Amounts:
         """The amount that this number opens. After "between", an "and" makes a range."""
         unit = number.unit
         reading = Reading(number.start, unit.end if unit else number.end, "value", [number], unit)
-        if unit and (unit.unit.key == "degree" or unit.unit.key in _SUBDIVISIONS):
-            self._subdivide(page, reading, unit)
+        if unit and unit.unit.key in SUBDIVIDED and number.value.is_integer():
+            subdivide(page, reading, unit.unit.key, self._numerals, self._units.table)
         # A × that seemed to be the unit may be the first of a size.
         multiplied = unit and unit.end - unit.start == 1 and unit.unit.dimension == "factor"
         link = None if reading.summed else self._link.match(page, number.end if multiplied else reading.end)
@@ -87,30 +84,6 @@ class Amounts:
         if page[reading.start - 1 : reading.start] == "(" and reading.unit is None:
             self._bracketed(page, reading)
         return reading
-
-    def _subdivide(self, page: Page, reading: Reading, unit: Written) -> None:
-        """Take in the 30 min of 1 h 30 min, and the minutes and seconds of an angle."""
-        if not reading.numbers[0].value.is_integer():
-            return
-        while unit.unit.key in ("degree", "arcminute") and (arc := _ARC.match(page, reading.end)):
-            key = "arcsecond" if arc["second"] else "arcminute"
-            if key == unit.unit.key or float(arc[1]) >= 60:
-                return
-            unit = Written(arc.end(1), arc.end(), self._units.table.by_key[key])
-            reading.numbers.append(Number(*arc.span(1), float(arc[1]), "decimal", unit=unit))
-            reading.end, reading.summed = arc.end(), True
-        if reading.summed and (compass := _COMPASS.match(page, reading.end)):
-            reading.end = compass.end()
-        while unit.unit.key in _SUBDIVISIONS and (space := _SPACE.match(page, reading.end)):
-            pint, count = _SUBDIVISIONS[unit.unit.key]
-            part = self._numerals.read(page, space.end())
-            gap = part and _SPACE.match(page, part.end)
-            spelled = part and self._units.table.spelled_at(page, gap.end() if gap else part.end)
-            if not (part and spelled and spelled[0].pint == pint and 0 < part.value < count):
-                return
-            unit = part.unit = Written(gap.end() if gap else part.end, spelled[2], spelled[0])
-            reading.numbers.append(part)
-            reading.end, reading.summed = unit.end, True
 
     def _uncertain(self, page: Page, reading: Reading, link: re.Match[str]) -> None:
         number, error = reading.numbers[0], self.number(page, link.end())
@@ -146,16 +119,23 @@ class Amounts:
             last.value = -last.value
         if link["dash"] and _is_sign(link["dash"], last):
             return
-        falls_from_year = not link["dash"] and first.is_year and last.value < 1000  # 12 in 1990 to 40 in 2019
-        if falls_from_year and (last.unit is None or Previous(page, first.start).lower in self._before_year):
+        before = None if link["dash"] else Previous(page, first.start)
+        if before and self._stand_apart(before, first, last):
             return
         # "Add 3 ml to 4 tubes" and "30 s to 95 °C" are not ranges.
         if first.unit and not (last.unit and _commensurable(first.unit.unit, last.unit.unit)):
             return
         _share_scale(first, last, not link["dash"])
-        reading.kind, reading.unit, reading.symbol = "range", last.unit, link["symbol"]
+        compared = before and not last.unit and self._ratio_of.before(page, first.start)
+        reading.kind, reading.unit, reading.symbol = "ratio" if compared else "range", last.unit, link["symbol"]
         reading.numbers.append(last)
         reading.end = last.last
+
+    def _stand_apart(self, before: Previous, first: Number, last: Number) -> bool:
+        """As they do in "add 5 ml to 100 ml", and in "from 12 in 1990 to 40 in 2019"."""
+        if first.unit:
+            return before.lower in self._adding
+        return first.is_year and last.value < 1000 and (last.unit is None or before.lower in self._before_year)
 
     def _size(self, page: Page, reading: Reading) -> None:
         first = reading.numbers[0]
@@ -167,6 +147,8 @@ class Amounts:
                 side.unit = None
             sides.append(side)
             end = side.last
+        if sides[-1].is_year and not _BY.match(page, first.end):  # It rises by 5 by 2030.
+            return
         unit = sides[-1].unit
         dimensions = {written.unit.dimension for written in (own, *(side.unit for side in sides[1:])) if written}
         if len(sides) < 2 or len(dimensions) > 1 or not dimensions.issubset(_SIZED) or (own and not unit):

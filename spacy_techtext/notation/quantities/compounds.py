@@ -3,38 +3,28 @@
 import re
 from collections import defaultdict
 from functools import lru_cache
-from typing import NamedTuple
 
 from spacy_techtext.notation.quantities.characters import (
     EDGES,
     GAP,
     HIDDEN,
     LETTER,
-    LOWERED,
-    MINUS,
     SPACE,
-    SUPERSCRIPTS,
     THIN,
     any_of,
 )
+from spacy_techtext.notation.quantities.factors import Factor, Factors
 from spacy_techtext.notation.quantities.model import Unit
 from spacy_techtext.notation.quantities.unit_files import dimension_name, formula
-from spacy_techtext.notation.quantities.unit_table import PIECE, UnitTable, counted
+from spacy_techtext.notation.quantities.unit_table import UnitTable, counted
 
 MAX_FACTORS = 8
 
-_POWER = r"(?:[13]/2|[0-2]\.5|[1-6])"
-_EXPONENT = re.compile(
-    rf"(?:[ {THIN}]?⁻[ {THIN}]?)?(?:[¹³]ᐟ²|[⁰¹²]˙⁵|[¹²³⁴⁵⁶])(?![{SUPERSCRIPTS}])"
-    rf"|(?:\^|\*\*)(?:[-–−+]?(?:[0-2]\.5|[1-6])|\([-–−+]?{_POWER}\)|\{{[-–−+]?{_POWER}\}})(?![0-9])"
-    rf"|(?P<flat>[{MINUS}–-][ {THIN}]?{_POWER}|[ {THIN}]{MINUS}[1-3]|[234]|1/2|0\.5)(?![.,]?[0-9])"
-)
 _NO_DENOMINATOR = rf"(?![-–−⁻/^·*]|[ {THIN}][−⁻/]|[0-9₀-₉ₓ{HIDDEN}])"
 _STOP = re.compile(
     rf"[,;:)\]{EDGES}]|\.(?!{LETTER})|\Z|{SPACE}(?:[(0-9]|({LETTER}++){_NO_DENOMINATOR}"
     rf"(?:{SPACE}{LETTER}++{_NO_DENOMINATOR}(?!{SPACE}{LETTER}++[-–−⁻^])|(?!{SPACE}{LETTER})))"
 )
-_GAP = re.compile(GAP)
 _SPACE_OR_HYPHEN = re.compile(rf"{SPACE}|-")
 _DOT = re.compile(rf"{GAP}[·•]{GAP}|[*.×]")
 _SCALE = re.compile(rf"(100?|1[, {THIN}]?000|100[, {THIN}]?000|million)(?![.,]?[0-9]){GAP}")
@@ -45,27 +35,18 @@ _SUBSTANCE = re.compile(rf"{SPACE}{LETTER}(?:{LETTER}|[0-9₀-₉ₓ{HIDDEN}]){{
 _MEASURES_OF_SUBSTANCE = ("mass", "substance")
 _LOGARITHMIC = ("decibel", "decibelmilliwatt")
 _OFFSET = ("degree_Celsius", "degree_Fahrenheit")
-_FLAT_POWERS = ("meter", "foot", "inch", "yard", "mile", "angstrom", "parsec", "kilometer")
-
-
-class Factor(NamedTuple):
-    unit: Unit
-    spelling: str
-    power: float
-    end: int
 
 
 class Compounds:
     def __init__(self, table: UnitTable) -> None:
-        self._table = table
+        self._table, self._factors = table, Factors(table)
         words, tables = table.files.words, table.files.tables
-        self._powers = tables["powers_before"] | tables["powers_after"]
-        self._power_before = re.compile(rf"({any_of(tables['powers_before'])})(?:-|{SPACE})", re.IGNORECASE)
-        self._power_after = re.compile(rf"{SPACE}({any_of(tables['powers_after'])})\b")
         self._quotient = re.compile(rf"/{GAP}|{SPACE}/{GAP}|{SPACE}(?i:{any_of(words['per'])}){SPACE}")
         self._products, self._substances = words["products"], words["substances"]
-        self._run_together, self._shared_by = words["run_together"], words["shared_by"]
-        self._joinable = table.symbol_openings | {word.rstrip(".") for word in words["per"]} | self._powers.keys()
+        self._shared_by = words["shared_by"]
+        self._joinable = (
+            table.symbol_openings | {word.rstrip(".") for word in words["per"]} | tables["powers_after"].keys()
+        )
         self.combined = lru_cache(maxsize=4096)(self._combined)
 
     def read(self, text: str, position: int) -> list[Factor]:
@@ -75,7 +56,7 @@ class Compounds:
             stop = _STOP.match(text, found[2])
             if stop and not (stop[1] and (stop[1] in self._joinable or stop[1].lower() in self._table.name_openings)):
                 return [Factor(found[0], found[1], 1, found[2])]
-        factors = self._factor(text, position, first=True)
+        factors = self._factors.read(text, position, first=True)
         return self._continued(text, factors) if factors else []
 
     def rate(self, text: str, position: int, noun: str = "") -> list[Factor]:
@@ -98,60 +79,6 @@ class Compounds:
             factors += more
         return factors
 
-    def _factor(self, text: str, position: int, first: bool = False, below: bool = False) -> list[Factor]:
-        """One unit with its power; or two, where they are run together."""
-        power = 1.0
-        if text.startswith("√", position):
-            power, position = 0.5, position + 1
-        found = self._table.spelled_at(text, position)
-        if found is None and (before := self._power_before.match(text, position)):
-            power, found = self._powers.get(before[1].lower(), 1), self._table.spelled_at(text, before.end())
-        if found is None:
-            return self._split(text, position, below)
-        unit, spelling, end = found
-        if exponent := _EXPONENT.match(text, end):
-            power = _power(exponent[0])
-            if power < 0 and spelling in self._run_together:
-                return self._split(text, position, below)
-            if self._is_exponent(text, exponent, unit, power, first):
-                return [Factor(unit, spelling, power, exponent.end())]
-            power = 1
-        elif len(spelling) > 3 and (after := self._power_after.match(text, end)):
-            power, end = self._powers[after[1]], after.end()
-        return [Factor(unit, spelling, power, end)]
-
-    def _is_exponent(self, text: str, exponent: re.Match[str], unit: Unit, power: float, first: bool) -> bool:
-        if unit.dimension in ("fraction", "factor", "money"):
-            return False
-        if power > 0:
-            # After other units, a raised digit cites or points to a footnote.
-            return unit.key in _FLAT_POWERS or "^" in exponent[0] or "*" in exponent[0] or (not first and power < 3)
-        if not (first and exponent["flat"]):
-            return True
-        # In "30 min-1 h" and "68 °C-5 min" the digit has a unit of its own.
-        following = self._table.spelled_at(text, _past_gap(text, exponent.end()))
-        if following is None or following[1] in self._table.doubtful or _EXPONENT.match(text, following[2]):
-            return power >= -3
-        return following[0].dimension not in (unit.dimension, "time")
-
-    def _split(self, text: str, position: int, below: bool) -> list[Factor]:
-        """Two symbols run together: mWm−2, or the Vs of cm2/Vs."""
-        piece = PIECE.match(text, position)
-        if piece is None or not 2 <= len(piece[0]) <= 6:
-            return []
-        word, exponent = piece[0], _EXPONENT.match(text, piece.end())
-        power = _power(exponent[0]) if exponent else 1
-        if power > 0 and not below:
-            return []
-        for cut in range(len(word) - 1, 0, -1):
-            left, right = self._table.symbols.get(word[:cut]), self._table.symbols.get(word[cut:])
-            if left and right and self._table.doubtful.isdisjoint({word[:cut], word[cut:]} - {"S", "C", "F", "H"}):
-                end = exponent.end() if exponent else piece.end()
-                plausible = (power < 0 and not word[cut:].isupper()) or f"{left.key} {right.key}" in self._products
-                if plausible:
-                    return [Factor(left, word[:cut], 1, position + cut), Factor(right, word[cut:], power, end)]
-        return []
-
     def _denominator(self, text: str, position: int) -> list[Factor]:
         quotient = self._quotient.match(text, position)
         if quotient is None:
@@ -162,7 +89,7 @@ class Compounds:
         if match := _SCALE.match(text, position):
             position, prefix = match.end(), _SCALES[re.sub(r"\W", "", match[1])]
             scale = [Factor(Unit("", f"{prefix}count", "count", ()), match[1], -1, match.end(1))]
-        factors = self._factor(text, position, below=True)
+        factors = self._factors.read(text, position, below=True)
         noun = None if factors else _NOUN.match(text, position)
         if noun and (noun[0] in self._shared_by or (quotient[0] == "/" and not scale)):
             factors = [Factor(counted(noun[0]), noun[0], 1, noun.end())]
@@ -181,7 +108,7 @@ class Compounds:
 
     def _bracketed(self, text: str, position: int) -> list[Factor]:
         factors: list[Factor] = []
-        while len(factors) < MAX_FACTORS and (more := self._factor(text, position, below=True)):
+        while len(factors) < MAX_FACTORS and (more := self._factors.read(text, position, below=True)):
             factors += more
             end = factors[-1].end
             if text.startswith(")", end):
@@ -195,7 +122,7 @@ class Compounds:
         joint = dot or _SPACE_OR_HYPHEN.match(text, last.end)
         if joint is None and last.power == 1:
             return []
-        more = self._factor(text, joint.end() if joint else last.end)
+        more = self._factors.read(text, joint.end() if joint else last.end)
         if not more or more[0].unit.dimension in ("factor", "fraction"):
             return []
         following = more[0]
@@ -221,7 +148,9 @@ class Compounds:
                 break
             end = substance.end()
             if below := self._goes_below(text, end):
-                return below
+                # After a word, a stroke may be that of "and/or".
+                spelling = below[-1].spelling
+                return below if spelling in self._shared_by or self._table.spelled_at(spelling, 0) else []
         return []
 
     def _goes_below(self, text: str, position: int) -> list[Factor]:
@@ -229,7 +158,7 @@ class Compounds:
         if text.startswith("/", position):
             return self._denominator(text, position)
         joint = _DOT.match(text, position) or _SPACE_OR_HYPHEN.match(text, position)
-        more = self._factor(text, joint.end()) if joint else []
+        more = self._factors.read(text, joint.end()) if joint else []
         return more if more and more[0].power < 0 else []
 
     def _combined(self, factors: tuple[tuple[Unit, float], ...]) -> Unit:
@@ -249,13 +178,3 @@ def _as_factor(unit: Unit) -> str:
     if unit.pint in _OFFSET:
         return f"delta_{unit.pint}"
     return f"({unit.pint})" if " " in str(unit.pint) else str(unit.pint)
-
-
-def _power(written: str) -> float:
-    over, _, under = written.translate(LOWERED).lstrip("^*").partition("/")
-    return float(over) / float(under or 1)
-
-
-def _past_gap(text: str, position: int) -> int:
-    gap = _GAP.match(text, position)
-    return gap.end() if gap else position

@@ -117,6 +117,8 @@ class QuantityReader:
     def _judge(self, page: Page, before: Previous, reading: Reading, floor: int, readings: list[Reading]) -> None:
         if reading.start == before.start:  # It has taken in its opening bracket.
             before = Previous(page, reading.start)
+            if readings and readings[-1].unit is None and reading.start - readings[-1].end < 2:
+                joined([readings[-1], reading], contrast=True)  # 5.3 (1.2–9.4) months
         self._modifiers.apply(page, before, reading, floor)
         if not self._lookalikes.rejects(page, before, reading):
             readings.append(reading)

@@ -3,7 +3,8 @@
 import re
 
 from spacy_techtext.notation.quantities.characters import EDGES, GAP, LETTER, SPACE, any_of
-from spacy_techtext.notation.quantities.compounds import Compounds, Factor
+from spacy_techtext.notation.quantities.compounds import Compounds
+from spacy_techtext.notation.quantities.factors import Factor
 from spacy_techtext.notation.quantities.model import Number, Unit, Written
 from spacy_techtext.notation.quantities.page import Page
 from spacy_techtext.notation.quantities.unit_files import Sense
