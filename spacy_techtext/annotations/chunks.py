@@ -21,6 +21,11 @@ class NounChunks(NamedTuple):
     def around(cls, iterator: Any) -> Any:
         return iterator if isinstance(iterator, cls) else cls(iterator)
 
+    @classmethod
+    def serve(cls, doc: Any) -> None:
+        """For a Doc that was made before its Vocab knew of us, or with another Vocab."""
+        doc.noun_chunks_iterator = cls.around(doc.noun_chunks_iterator)
+
     def __call__(self, doclike: Doc | Span) -> Ranges:
         doc, whole = doclike.doc, doclike[:]
         if "chunks" not in doc.spans:

@@ -18,7 +18,7 @@ from spacy_techtext.annotations.trees import CHUNK_LABELS
 from spacy_techtext.annotations.view import view_of
 from spacy_techtext.components.base import Component, Scorer
 from spacy_techtext.components.chunker_input import Batch, BatchReader, Words
-from spacy_techtext.grammar.cascade import END, START, SYMBOL, Cascade, Stream
+from spacy_techtext.grammar.cascade import END, START, SYMBOL, Cascade
 from spacy_techtext.grammar.effects import SCANS
 from spacy_techtext.grammar.files import RuleFiles
 from spacy_techtext.grammar.grammar import Match, Stage
@@ -86,7 +86,7 @@ class Chunker(Component[Parse]):
         words, trees, chunks, utterances = matches
         doc.spans["chunks"] = _span_group(doc, words, chunks)
         stored(doc)["chunks"] = [words.start_chars, words.end_chars, words.supplied, trees, utterances]
-        doc.noun_chunks_iterator = NounChunks.around(doc.noun_chunks_iterator)
+        NounChunks.serve(doc)
         cache = view_of(doc).cache
         cache.pop("forest", None)
         cache["chunks"] = None if words.supplied else chunks
@@ -95,13 +95,12 @@ class Chunker(Component[Parse]):
         """What each rule of each scan matches, in order. The Doc is left as it is."""
         found = []
 
-        def listen(scan: Stage, matches: list[Match], stream: Stream) -> None:
+        def listen(scan: Stage, match: Match, elements: Numbers) -> None:
             def span(start: int, end: int) -> Span:
-                return doc[words.starts[stream.elements[START, start]] : words.ends[stream.elements[END, end - 1] - 1]]
+                return doc[words.starts[elements[START, start]] : words.ends[elements[END, end - 1] - 1]]
 
-            for match in matches:
-                captures = {name: [span(*place) for place in places] for name, places in match.captures.items()}
-                found.append(Explanation(scan.name, match.rule.name, span(match.start, match.end), captures))
+            captures = {name: [span(*place) for place in places] for name, places in match.captures.items()}
+            found.append(Explanation(scan.name, match.rule.name, span(match.start, match.end), captures))
 
         with _LOCK:
             batch = self._reader.read([doc])

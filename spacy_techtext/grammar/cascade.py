@@ -37,7 +37,7 @@ class Stream:
         self.utterances: list[Numbers] = [self.elements[:, :0]]  # Enclosed matter follows all sentences.
 
 
-Listener = Callable[[Stage, list[Match], Stream], None]
+Listener = Callable[[Stage, Match, Numbers], None]  # The last are the elements of the match's sentence.
 
 
 class Cascade:
@@ -79,7 +79,7 @@ class Cascade:
         for scan in self.scans:
             for _ in range(MAX_ROUNDS if scan.options and scan not in self._naming else 1):
                 if listener:
-                    listener(scan, scan.scan(self.symbols.at(stream.elements[SYMBOL])), stream)
+                    self._show(scan, stream, listener)
                 matches = self._find(scan, stream.elements[SYMBOL])
                 if matches is None or not len(matches.rules):
                     break
@@ -88,6 +88,12 @@ class Cascade:
                     stream.utterances[-1][SYMBOL] = matches.rules
                 else:
                     self.replace(stream, matches)
+
+    def _show(self, scan: Stage, stream: Stream, listener: Listener) -> None:
+        ends = (stream.elements[SYMBOL] == FIRST).nonzero()[0] + 1
+        for sentence in np.split(stream.elements, ends, axis=1):
+            for match in scan.scan(self.symbols.at(sentence[SYMBOL][:-1])):
+                listener(scan, match, sentence)
 
     def _find(self, scan: Stage, symbols: Numbers) -> Matches | None:
         automaton, matcher = scan.automaton(), self._matchers.get(scan)

@@ -213,6 +213,9 @@ class ExpressionParser:
         values, globs = set[str](), set[str]()
         for token in tokens:
             text = " ".join(token.text.split())
+            if token.kind == "name" and text in ("*", "?") and (folded or feature == "exact"):
+                cause = f'a bare {text} is a wild card; write "{text}" for the sign itself, or any for any word'
+                raise self._lexer.error(cause, token.line)
             (globs if token.kind == "name" and _GLOB.search(text) else values).add(text.casefold() if folded else text)
         atom = Atom(feature, frozenset(values), frozenset(globs), "folded" if folded else "exactly")
         if feature == "shape":

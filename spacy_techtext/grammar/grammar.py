@@ -66,10 +66,10 @@ class Stage:
         """Let the rules compete: the leftmost match wins, then the longest, then priority, then file order."""
         return _matches(self.automaton(), symbols)
 
-    def find_all(self, symbols: Sequence[int]) -> list[Match]:
-        """The leftmost, longest matches of each rule on its own, rule by rule."""
+    def find_all(self, symbols: Sequence[int], present: int | None = None) -> list[Match]:
+        """The leftmost, longest matches of each rule on its own. `present` is the symbols' union, if it is at hand."""
         found = []
-        for number in self._index.triggered(union(symbols)):
+        for number in self._index.triggered(union(symbols) if present is None else present):
             found += _matches(self.automaton(number), symbols)
         return found
 

@@ -68,9 +68,12 @@ class Lookahead:
             self.first = _Sweep(mirror, wanted_behind, meter, self._attach_letters).gap(0)
         else:
             self._plain = _Letters(self, 0)
+        self._relevant = network.atoms | (mirror.atoms if self._left_gates else 0)
 
     def gaps(self, symbols: Sequence[int]) -> list[Gap]:
-        """The gap before each element, and the one after the last."""
+        """The gap before each element of one sentence, and the one after the last."""
+        # Without the bits that other rules test, far fewer symbols differ, and the tables stay small.
+        symbols = list(map(self._relevant.__and__, symbols))
         closed = [*symbols, BOUNDARY]
         if self.first is None:
             letters = list(map(self._plain.__getitem__, closed))

@@ -54,7 +54,7 @@ class Network:
         for node, test in self.tests.items():
             nodes_by_test[test] = nodes_by_test.get(test, 0) | 1 << node
         self._predicates = [(predicate(test, self._bits), nodes) for test, nodes in nodes_by_test.items()]
-        self._atoms = union(self._bits[part] for part in walk(Choice(list(nodes_by_test))) if isinstance(part, Atom))
+        self.atoms = union(self._bits[part] for part in walk(Choice(list(nodes_by_test))) if isinstance(part, Atom))
         self._passed = Memo[int, int](
             lambda symbol: union(nodes for passes, nodes in self._predicates if passes(symbol))
         )
@@ -62,7 +62,7 @@ class Network:
 
     def passed_by(self, symbol: int) -> int:
         """The tests that an element passes."""
-        return 0 if symbol == BOUNDARY else self._passed[symbol & self._atoms]
+        return 0 if symbol == BOUNDARY else self._passed[symbol & self.atoms]
 
     def leading_to(self, nodes: int) -> int:
         return union(map(self.predecessors.__getitem__, set_bits(nodes)))
