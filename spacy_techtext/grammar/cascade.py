@@ -49,7 +49,7 @@ class Cascade:
         self.labels = labels = Numbering[str | None](None)
         self.actions = actions = Numbering(Effect(0, 0, None, skips=True))
         self._numbers: dict[Rule, int] = {}  # Of each rule's effect, or of its utterance type.
-        self._naming = [scan for scan in self.scans if self._read(scan)]
+        self._naming = [scan for scan in self.grammar.stages if self._read(scan)]
         self._matchers: dict[Stage, BulkMatcher] = {}
         self._triggers = {scan: self._trigger(scan) for scan in self.scans if scan.options}
         openings = Numbering(0)

@@ -13,6 +13,10 @@ from spacy_techtext.grammar.parser import parse
 _SUFFIX = ".rules"
 
 
+def shipped_names(folder: str) -> list[str]:
+    return sorted(path.stem for path in (DATA / folder).glob(f"*{_SUFFIX}"))
+
+
 class RuleFiles:
     """An ordered list of rule files, each a shipped file's bare name or a user's path.
 
@@ -44,7 +48,7 @@ class RuleFiles:
     def _open(self, name: str, includer: DataFile | None = None) -> DataFile:
         if "\0" in name or not name:
             raise InputError(f"{name!r}: this is no file's name")
-        known = sorted(path.stem for path in (DATA / self._folder).glob(f"*{_SUFFIX}"))
+        known = shipped_names(self._folder)
         if name in known:
             return shipped(f"{self._folder}/{name}{_SUFFIX}")
         path = os.path.normpath(Path(includer.name).parent / name if includer else name)
