@@ -6,10 +6,12 @@ from operator import attrgetter, or_
 from typing import Any
 
 import numpy as np
-from spacy.attrs import LEMMA, TAG
+from spacy.attrs import LEMMA, ORTH, TAG
+from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
 from spacy_techtext.annotations.concepts import layer_concepts
+from spacy_techtext.annotations.store import stored
 from spacy_techtext.annotations.view import content_of
 from spacy_techtext.components.elements import Result, results_of, symbols_of
 from spacy_techtext.grammar.grammar import Grammar
@@ -19,8 +21,8 @@ from spacy_techtext.patterns.words import WordReader, Words
 
 _RESULTS = frozenset(["term", "quantity", "citation", "crossref", "formula", "entity"])
 _START = attrgetter("start")
-# Folds the hashes of a lemma and a tag into one.
-_MIX = np.array([1, 0x9E3779B97F4A7C15], np.uint64)
+# Folds the hashes of a form, a lemma and a tag into one.
+_MIX = np.array([1, 0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F], np.uint64)
 
 
 def sheet_of(doc: Doc, reader: WordReader, sentences: list[Range]) -> Sheet:
@@ -37,12 +39,14 @@ def sheet_of(doc: Doc, reader: WordReader, sentences: list[Range]) -> Sheet:
 
 def _words_of(doc: Doc, reader: WordReader) -> Words:
     content, strings = content_of(doc), doc.vocab.strings
-    hashes: Any = doc.to_array([LEMMA, TAG])
+    hashes: Any = doc.to_array([ORTH, LEMMA, TAG])
     if len(hashes) != len(content.starts):
         hashes = hashes[content.starts]
+    if stored(doc).get("corrections"):
+        hashes[:, 0] = list(map(get_string_id, content.words))
 
     def analysis(place: int) -> tuple[str, str]:
-        lemma, tag = hashes[place].tolist()
+        _, lemma, tag = hashes[place].tolist()
         return strings[lemma], strings[tag]
 
     return reader.read(content.words, hashes.dot(_MIX).tolist(), analysis)

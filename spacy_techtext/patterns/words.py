@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import compress, count, repeat
-from operator import is_
+from operator import itemgetter, not_
 from typing import Any, NamedTuple
 
 from spacy_techtext.grammar.grammar import Grammar
 from spacy_techtext.patterns.concepts import Concepts, Hierarchy
 
 _CACHE_SIZE = 100_000
+_Row = tuple[int, Concepts, bool]
+_SYMBOL, _CONCEPTS, _BEGINS_PHRASE = map(itemgetter, range(3))
 
 
 class Words(NamedTuple):
@@ -23,28 +25,29 @@ class WordReader:
     def __init__(self, grammar: Grammar, hierarchy: Hierarchy) -> None:
         self.grammar = grammar
         self.hierarchy = hierarchy
-        self._known: dict[tuple[str, int], tuple[int, Concepts, bool]] = {}
+        self._known: dict[int, _Row] = {}
+        self._rows: dict[_Row, _Row] = {}  # Most words are alike. Sharing their rows keeps these in the CPU's cache.
 
-    def read(self, forms: Sequence[str], keys: Iterable[int], analysis: Callable[[int], tuple[str, str]]) -> Words:
-        """A key stands for a word's root and tag. `analysis` gives those of the word at a place."""
-        if not forms:
-            return Words(forms, [], [])
-        known, pairs = self._known, list(zip(forms, keys, strict=True))
-        rows: list[Any] = list(map(known.get, pairs))
-        if None in rows:
+    def read(self, forms: Sequence[str], keys: Sequence[int], analysis: Callable[[int], tuple[str, str]]) -> Words:
+        """A key stands for a word's form, root and tag. `analysis` gives the last two for the word at a place."""
+        known = self._known
+        rows: list[Any] = list(map(known.get, keys))
+        if not all(rows):
             if len(known) > _CACHE_SIZE:
                 known.clear()
-            for place in compress(count(), map(is_, rows, repeat(None))):
-                pair = pairs[place]
-                rows[place] = known.get(pair) or known.setdefault(pair, self.describe(forms[place], *analysis(place)))
-        symbols, concepts, begins_phrase = zip(*rows, strict=True)
-        words = Words(forms, list(symbols), list(concepts))
-        for start in compress(count(), begins_phrase):
+                self._rows.clear()
+            for place in compress(count(), map(not_, rows)):
+                if keys[place] not in known:
+                    row = self.describe(forms[place], *analysis(place))
+                    known[keys[place]] = self._rows.setdefault(row, row)
+                rows[place] = known[keys[place]]
+        words = Words(forms, list(map(_SYMBOL, rows)), list(map(_CONCEPTS, rows)))
+        for start in compress(count(), map(_BEGINS_PHRASE, rows)):
             for end, listed in self.hierarchy.phrases(forms, start):
                 self.add_concepts(words, start, end, listed)
         return words
 
-    def describe(self, form: str, root: str, tag: str) -> tuple[int, Concepts, bool]:
+    def describe(self, form: str, root: str, tag: str) -> _Row:
         """A word's symbol, its concepts, and whether a phrase may begin with it."""
         masks, concepts = self.grammar.masks, self.hierarchy.of_word(form, root)
         symbol = masks["word"][form] | masks["root"][root or form] | masks["tag"][tag] | masks["concept"][concepts]
