@@ -7,7 +7,8 @@ vars:
   # The modules of scripts/evaluate or scripts/benchmark to run, with spaces between them.
   measures: all
   split: dev
-  steps: 12000
+  # About two and a half passes. More of them fit the treebanks no better, and other fields worse.
+  steps: 1600
 
 directories: [assets, corpus, training, metrics, packages]
 

@@ -24,7 +24,7 @@ def training_sentences(corpora: Corpora, random: Random) -> Iterator[Sentence]:
     swapper = Swapper(random)
     for sentence in instructions(random, _INSTRUCTIONS):
         yield sentence
-        yield from swapper.copies(sentence, 0.4)
+        yield from swapper.copies(sentence, 0.6)
         yield from restyled(sentence, random, capitals=0.1)
     for sentence, tree in craft_sentences(corpora, "train"):
         yield sentence
@@ -33,6 +33,7 @@ def training_sentences(corpora: Corpora, random: Random) -> Iterator[Sentence]:
         for fragment in fragments(sentence, tree, random):
             yield fragment
             yield from restyled(fragment, random, capitals=0.1)
+            yield from swapper.copies(fragment, 0.3)
     for sentence in ewt_sentences(corpora, "train"):
         yield sentence
         yield from restyled(sentence, random, capitals=0.25)

@@ -15,14 +15,13 @@ def create_network(
     window: int = 2,
     first_width: int = 96,
     second_width: int = 192,
-    context_window: int = 3,
+    context_window: int = 4,
     context_width: int = 48,
-    memory_width: int = 12,
     min_count: int = 8,
 ) -> Model[Any, Any]:
     from spacy_techtext.components.tagger.network import Sizes, build_network
 
-    sizes = Sizes(width, window, first_width, second_width, context_window, context_width, memory_width, min_count)
+    sizes = Sizes(width, window, first_width, second_width, context_window, context_width, min_count)
     return build_network(sizes)
 
 

@@ -29,6 +29,8 @@ class Facts(NamedTuple):
     classes: int  # A bit for each part of speech and inflection that the word can be.
     capitals: int  # How much more often it is written with capitals than without.
     verbal: int  # How common its stem's participles are beside the stem.
+    nominal: int  # How common its plural is beside it.
+    adjectival: int  # How common its adverb is beside it.
 
 
 class Dictionary(NamedTuple):
@@ -69,11 +71,13 @@ def build_dictionary() -> Dictionary:
             classes.get(word, 0),
             _capitals(word, frequencies),
             verbal.get(word, 0),
+            _share(inflect(word, "s"), word, frequencies),
+            _share(_adverb(word), word, frequencies),
         )
         for word in words
     }
     keys = sorted(entries)
-    facts = [Facts(0, 0, 0, 0, 0), *(entries[key] for key in keys)]
+    facts = [Facts(*[0] * len(Facts._fields)), *(entries[key] for key in keys)]
     return Dictionary(np.array(keys, np.uint32), np.array(facts, np.uint16))
 
 
@@ -106,6 +110,20 @@ def _verbal_shares(frequencies: Mapping[str, float]) -> dict[str, int]:
         share = _band(commonest - frequencies.get(verb, _UNSEEN), -6, 2)
         shares.update(dict.fromkeys([verb, inflect(verb, "s")], share))
     return shares
+
+
+def _adverb(adjective: str) -> str:
+    for ending, replacement in (("ic", "ically"), ("ble", "bly"), ("ple", "ply"), ("y", "ily"), ("ll", "lly")):
+        if adjective.endswith(ending):
+            return adjective.removesuffix(ending) + replacement
+    return adjective + "ly"
+
+
+def _share(derived: str, word: str, frequencies: Mapping[str, float]) -> int:
+    """Tells a noun, which has a plural, from an adjective, which has an adverb."""
+    if word not in frequencies:
+        return 0
+    return _band(frequencies.get(derived, _UNSEEN) - frequencies[word], -6, 1) + (0 if derived in frequencies else 8)
 
 
 def _capitals(word: str, frequencies: Mapping[str, float]) -> int:

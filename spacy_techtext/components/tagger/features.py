@@ -10,7 +10,7 @@ import numpy as np
 
 from spacy_techtext.components.tagger.dictionary import Dictionary, Keys, encode
 
-HINT = "\x1f"  # Parts a word from what else is known of its token: a tag that it already has, or its spacing.
+HINT = "\x1f"  # Comes before what else is known of a token: a tag that it already has, or its spacing.
 OUTSIDE = ""  # Stands for the places before and after a sentence.
 
 # Columns of `feature_keys`, for dropping them in groups.
@@ -26,10 +26,10 @@ _STAND_INS = {"Ll": "x", "Lu": "X", "Lo": "X", "No": "0", "Nd": "0", "Sm": "=", 
 _LONGEST = 40
 
 # Each feature from the dictionary is one of its facts under a mask. A cluster's low bits are its coarse class.
-_FACT_COLUMNS = np.array([0, 0, 0, 1, 1, 2, 3, 4])
-_FACT_MASKS = np.array([0xFFFF, 0xFF, 0x1F, 0xFFFF, 0x3F, 0xFFFF, 0xFFFF, 0xFFFF], np.uint32)
+_FACT_COLUMNS = np.array([0, 0, 0, 1, 1, 2, 3, 4, 5, 6])
+_FACT_MASKS = np.array([0xFFFF, 0xFF, 0x1F, 0xFFFF, 0x3F, *[0xFFFF] * 5], np.uint32)
 _FACT_SEEDS = np.arange(1, len(_FACT_COLUMNS) + 1, dtype=np.uint32) << 20
-_CASED_FACTS = np.array([0, 0, 0, 1, 1, 0, 1, 0], np.uint32) << 16
+_CASED_FACTS = np.array([0, 0, 0, 1, 1, 0, 1, 0, 0, 0], np.uint32) << 16
 
 
 def feature_keys(words: Sequence[str], dictionary: Dictionary) -> Keys:

@@ -21,10 +21,10 @@ from spacy_techtext.components.tagger.layers import (
     Counts,
     Floats,
     Indices,
-    Surroundings,
     doubtful,
     neighbours,
     scatter,
+    surroundings,
 )
 
 LAYERS = ("first", "first_output", "second", "second_output")
@@ -32,7 +32,7 @@ PARAMETERS = ("embeddings", *LAYERS, *(f"{layer}_bias" for layer in LAYERS))
 
 _TRAINING_MARGIN = 4.5  # Wider than the predictor's, so that the second layer has met all that it is asked.
 _FREQUENT = 3000  # Words seen this often are function words, which are never unknown.
-_RARE = 4  # A word seen this often is hidden half of the time.
+_RARE = 30  # A word seen this often is hidden half of the time.
 
 
 class Sentences(NamedTuple):
@@ -47,7 +47,6 @@ class Sizes(NamedTuple):
     second_width: int
     context_window: int
     context_width: int
-    memory_width: int
     min_count: int
 
 
@@ -58,8 +57,8 @@ def build_network(sizes: Sizes) -> Network:
     for name, size in sizes._asdict().items():
         if size < 1:
             raise InputError(f"the tagger's setting {name} must be at least 1, not {size}")
-    if sizes.first_width % sizes.context_width or sizes.first_width < sizes.memory_width:
-        raise InputError("the tagger's first_width must be a multiple of context_width, and at least memory_width")
+    if sizes.first_width % sizes.context_width:
+        raise InputError("the tagger's first_width must be a multiple of context_width")
     attrs = {"sizes": sizes, "dropout_rate": 0.0}
     params = dict.fromkeys(PARAMETERS)
     return Model("window_tagger", _forward, init=_initialize, params=params, attrs=attrs, ops=OPS)
@@ -105,16 +104,16 @@ def _initialize(model: Network, X: Sentences | None = None, Y: Floats | None = N
         facts=dictionary.facts,
         features=known[kept],
         counts=np.minimum([0, *counts[kept]], _FREQUENT).astype(np.uint16),
-        context=np.array([sizes.context_window, sizes.context_width, sizes.memory_width]),
+        context=np.array([sizes.context_window, sizes.context_width]),
     )
     embeddings = np.random.normal(0, 0.02, (kept.sum() + 1, sizes.width))
     embeddings[0] = 0
     model.set_param("embeddings", OPS.asarray2f(embeddings))
-    surroundings = sizes.first_width + 2 * sizes.context_window * sizes.context_width + 2 * sizes.memory_width
+    context_width = sizes.first_width + 2 * sizes.context_window * sizes.context_width
     layers = {
         "first": (sizes.width * (2 * sizes.window + 1), sizes.first_width),
         "first_output": (sizes.first_width, Y.shape[-1]),
-        "second": (surroundings, sizes.second_width),
+        "second": (context_width, sizes.second_width),
         "second_output": (sizes.second_width, Y.shape[-1]),
     }
     for name, (inputs, outputs) in layers.items():
@@ -135,15 +134,16 @@ def _forward(model: Network, sentences: Sentences, is_train: bool) -> tuple[Floa
     scores = np.stack([affine(model, "first_output", first)] * 2)
 
     chosen = doubtful(scores[0], scores[0].argmax(axis=1), _TRAINING_MARGIN)
-    surroundings = Surroundings(padded, sentences.lengths, chosen, context_of(model))
-    second = np.maximum(affine(model, "second", surroundings.inputs), 0)
+    context, taken = surroundings(padded, sentences.lengths, chosen, context_of(model))
+    second = np.maximum(affine(model, "second", context), 0)
     second_mask = _dropout_mask(second.shape, dropout)
     second *= second_mask
     scores[1, chosen] += affine(model, "second_output", second)
 
     def backprop(d_scores: Floats) -> Sentences:
         d_second = _backprop_layer(model, "second_output", second, d_scores[1, chosen]) * second_mask * (second > 0)
-        d_first = surroundings.backprop(_backprop_layer(model, "second", surroundings.inputs, d_second))
+        d_context = _backprop_layer(model, "second", context, d_second)
+        d_first = scatter(d_context, taken, padded.size, context_of(model).width).reshape(padded.shape)[:-1]
         d_first += _backprop_layer(model, "first_output", first, d_scores.sum(axis=0))
         d_windows = _backprop_layer(model, "first", windows, d_first * first_mask * (first > 0))
         finish_embedding(scatter(d_windows, window, vectors.size, vectors.shape[1]))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from spacy_techtext.components.tagger.features import OUTSIDE
-from spacy_techtext.components.tagger.layers import OPS, Counts, Indices, Surroundings, doubtful, neighbours
+from spacy_techtext.components.tagger.layers import OPS, Counts, Indices, doubtful, neighbours, surroundings
 from spacy_techtext.components.tagger.network import (
     Network,
     Sentences,
@@ -63,7 +63,8 @@ class Predictor:
         best: Counts = scores.argmax(axis=1)
         chosen = doubtful(scores, best, _MARGIN)
         if len(chosen):
-            second = affine(network, "second", Surroundings(first, lengths, chosen, context_of(network)).inputs)
+            context, _ = surroundings(first, lengths, chosen, context_of(network))
+            second = affine(network, "second", context)
             corrections = affine(network, "second_output", np.maximum(second, 0, out=second))
             best[chosen] = (scores[chosen] + corrections).argmax(axis=1)
         return best

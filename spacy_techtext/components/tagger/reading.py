@@ -49,7 +49,7 @@ class Batch:
         self._gaps = opens | np.append(self.is_space, True) | np.append(True, self.is_space | (columns[:, 4] == 1))
 
     def sentences(self, tags: dict[int, str]) -> Sentences:
-        """The network's input, in which the words with these indices are marked with their tags."""
+        """The network's input, in which the words with these indices are replaced by their tags, so that those prevail."""
         words = self.words.copy()
         marks = list(compress(count(), map(_READ_WITH_SPACING.__contains__, words)))
         if marks:
@@ -57,7 +57,7 @@ class Batch:
             for i, spacing in zip(marks, (2 * self._gaps[tokens] + self._gaps[tokens + 1]).tolist(), strict=True):
                 words[i] += HINT + _SPACINGS[spacing]
         for i, tag in tags.items():
-            words[i] = self.words[i] + HINT + tag
+            words[i] = HINT + tag
         return Sentences(words, self.lengths)
 
     def by_doc(self, rows: NDArray[np.uint64]) -> list[NDArray[np.uint64]]:
