@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from spacy_techtext.ocr.shapes import changes_number, is_code
+from spacy_techtext.ocr.shapes import NUMBERED, changes_number, is_code
 from spacy_techtext.ocr.tables import Edit
 from spacy_techtext.ocr.wordmodel import WordModel
 from spacy_techtext.ocr.words import has_letters
@@ -10,6 +10,7 @@ from spacy_techtext.ocr.words import has_letters
 _PLAUSIBLE = 8.5  # The most that may be spent on rewriting a sound word or a code,
 _FAR_FETCHED = 11.5  # unless the result is one of the commonest words.
 _COMMONEST = 8.0
+_FUNCTION_WORD = 6.0
 _OUTNUMBERED = 10
 _ENOUGH = 1.5  # Occurrences that vouch for a word.
 _MOST_HANDICAP = 3
@@ -28,7 +29,7 @@ class Caution:
     def forbids(self, word: str, text: str, edits: tuple[Edit, ...], cost: float) -> bool:
         """Whether these edits, at this cost, may not turn the word into the text."""
         words = self._words
-        if cost > _PLAUSIBLE and is_code(word):
+        if cost > _PLAUSIBLE and (is_code(word) or NUMBERED.fullmatch(word)):
             return True
         if words.is_sound(word) and cost > (_FAR_FETCHED if words.cost(text) < _COMMONEST else _PLAUSIBLE):
             return True
@@ -55,13 +56,23 @@ class Caution:
         handicap = min(max(words.priors.cost(form) - words.priors.cost(word), 0), _MOST_HANDICAP)
         return sum(self._seen.get(case, 0) for case in {form, form.lower()}) >= seen * (1 + handicap)
 
+    def is_sure_word(self, form: str, word: str) -> bool:
+        """Whether the language's tables alone allow this form. Capitals may be an acronym, if hardly one like "TIIE"."""
+        if not self._words.is_sound(form):
+            return False
+        return not is_code(word) or (
+            word.isalpha() and word.isupper() and len(word) > 3 and self._words.cost(form.lower()) < _FUNCTION_WORD
+        )
+
     def is_name_in_use(self, form: str, cost: float) -> bool:
-        """Whether the corpus has this very form often enough to put it for a name at this cost."""
-        return self._words.has_family(form) or self._words.counts.get(form, 0.0) > (3 if cost > _PLAUSIBLE else 1)
+        """Whether the corpus has this very form, and it looks so like a name that it may be put for it."""
+        return cost <= _PLAUSIBLE and (self._words.has_family(form) or self._words.counts.get(form, 0.0) > 1)
 
     def _drops_accent(self, edits: tuple[Edit, ...], text: str) -> bool:
-        """An accent that no table accounts for shows another language."""
+        """An accent or a Greek letter that no table accounts for is meant."""
         unforeseen = "".join(edit[0] for edit in edits if edit not in self._words.tables.looks)
+        if any(map(self._words.priors.is_foreign, unforeseen)):
+            return True
         return text.isascii() and any(letter.isalpha() and not letter.isascii() for letter in unforeseen)
 
     def _inflects(self, word: str, text: str) -> bool:

@@ -22,7 +22,7 @@ class Confusions:
 
     def __init__(self, looks: Mapping[Edit, float], learned: Mapping[Edit, float]) -> None:
         self.costs = {**DEFAULT_COSTS, **looks, **learned}
-        named = [edit for edit in self.costs if edit not in (LOST_SPACE, ANY_LETTER, ANY_MARK)]
+        named = [edit for edit in self.costs if edit not in DEFAULT_COSTS]
         self.edits = sorted(named, key=lambda edit: (_key(edit[0]), self.costs[edit]))
         self.prices = np.array([self.costs[edit] for edit in self.edits], np.float32)
         self.lengths = np.array([len(read) for read, _ in self.edits])

@@ -110,12 +110,21 @@ class Corrector:
 
     def _read_stretches(self, stretches: set[str], costs: Mapping[str, float]) -> dict[str, Odds]:
         apart = {text: cost_apart(text, lambda word: costs.get(word) or self.words.cost(word)) for text in stretches}
-        found = self._judge.reader.read({text: cost + 1 for text, cost in apart.items()}, marks_only=True)
-        return {
-            text: odds
-            for text, others in found.items()
-            if (odds := {other.text: exp(min(apart[text] - other.cost, 50)) for other in others if not other.needs})
+        space_cost, limits = self._judge.reader.confusions.costs[ADDED_SPACE], dict[str, float]()
+        for text in apart:
+            apart[text] -= space_cost * text.count(" ")
+            closed = text.replace(" ", "")
+            limits[closed] = max(apart[text] + 1, limits.get(closed, 0))
+        found = self._judge.reader.read(limits, marks_only=True)
+        odds = {
+            text: {
+                other.text: exp(min(cost - other.cost, 50))
+                for other in found.get(text.replace(" ", ""), ())
+                if other.cost < cost + 1 and not other.needs
+            }
+            for text, cost in apart.items()
         }
+        return {text: others for text, others in odds.items() if others}
 
     def _joins(self, scanned: Words, costs: Mapping[str, float], keep: float) -> Iterator[Repair]:
         space_cost = self._judge.reader.confusions.costs[ADDED_SPACE]

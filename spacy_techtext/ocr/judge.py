@@ -93,7 +93,7 @@ class Judge:
         odds = {}
         for text, price, needs, _ in others:
             if needs == NO_NAME:
-                if not (_opens_sentence(scanned, first) and self.words.is_sound(text.split()[0].lower())):
+                if not self._explains_capital(scanned, first, text.split()[0]):
                     continue
                 price += _NAME
             elif needs == PHRASE and (
@@ -101,8 +101,16 @@ class Judge:
             ):
                 continue
             gain = context.gain(before, text, after, read) if context else 0.0
-            odds[text] = exp(min(cost - price + gain, 50))
+            # A digit or a mark has no case to keep.
+            capital = not read[0].isalpha() and text.islower() and first > 0 and _opens_sentence(scanned, first)
+            odds[text.capitalize() if capital else text] = exp(min(cost - price + gain, 50))
         return odds
+
+    def _explains_capital(self, scanned: Words, index: int, word: str) -> bool:
+        """Whether the word would have a capital here without being a name."""
+        if self.words.tables.capital_nouns:
+            return self.words.is_sound(word)
+        return _opens_sentence(scanned, index) and self.words.is_sound(word.lower())
 
     def _learned(self, word: str) -> Readings:
         """Learning has weighed all of the word's occurrences together."""

@@ -89,7 +89,7 @@ class Reader:
     def _query(self, word: str, limit: float, marks_only: bool) -> Query:
         if self.words.is_sound(word):
             return Query(word, limit, edits=1 + (len(word) > 4))
-        guess = sum(map(str.isalpha, word)) > 2 and " " not in word and not (is_code(word) or self._is_identifier(word))
+        guess = sum(map(str.isalpha, word)) > 2 and not (is_code(word) or self._has_parts(word))
         return Query(
             word,
             limit,
@@ -98,9 +98,17 @@ class Reader:
             guess_marks=guess,
         )
 
-    def _is_identifier(self, word: str) -> bool:
-        parts = word.removeprefix("\\").split("_")
-        return parts != [word] and all(len(part) > 1 and self.words.is_sound(part) for part in parts)
+    def _has_parts(self, word: str) -> bool:
+        """Whether the marks in the word are likely to be meant, as in a compound or an identifier."""
+        is_sound = self.words.is_sound
+        names = word.removeprefix("\\").split("_")
+        if names != [word]:
+            return all(len(name) > 1 and is_sound(name) for name in names)
+        parts = word.replace("/", "-").split("-")
+        return len(parts) > 1 and any(
+            part.isalpha() and ((is_sound(part) and len(part) > 4) or (not part[1:].islower() and len(part) > 2))
+            for part in parts
+        )
 
     def _respellings(self, word: str, path: Path, cost: float) -> Iterator[Reading]:
         words, caution, text = self.words, self._caution, _apply(word, path)
@@ -110,10 +118,10 @@ class Reader:
             return
         for form, flipped in self._casings(text, word).items():
             vouched = caution.is_vouched_for(form, word)
-            if vouched or (words.is_sound(form) and not is_code(word)):
+            if vouched or caution.is_sure_word(form, word):
                 own = words.cost(form, without=caution.lent(word, form))
                 extra = _RECASING * flipped + _REAL_WORD * words.is_sound(word)
-                renames = _may_be_name(word) and not (vouched and caution.is_name_in_use(form, cost))
+                renames = _may_be_name(word) and not (caution.is_name_in_use(form, cost) if vouched else is_code(word))
                 yield Reading(form, own + cost + extra, NO_NAME if renames else "", edits)
 
     def _casings(self, text: str, word: str) -> dict[str, int]:

@@ -11,14 +11,15 @@ import numpy as np
 
 from spacy_techtext.ocr.confusions import ANY_LETTER, ANY_MARK, Confusions
 from spacy_techtext.ocr.tables import Edit
-from spacy_techtext.ocr.trie import Trie, code_points
+from spacy_techtext.ocr.trie import LENGTHS, Trie, code_points
 
 Path = tuple[tuple[int, Edit], ...]  # Edits, each with its position in the string that was read.
 
 _BATCH = 500
-_BEAM = 4.5  # Words that cost this much more than the best are not worth finding.
+_BEAM = 3.5  # Words that cost this much more than the best are not worth finding.
 _MOST_FOUND = 6
 _MOST_TURNS = 2_000  # For each string and round.
+_MOST_LOST = 2
 _MOST_SPENT = 24.0  # On the edits of one word.
 _WIDE = 2.0  # The extra cost, for each further character, of an unforeseen edit that merges or splits letters.
 
@@ -72,6 +73,10 @@ class _Search:
         self._owners = (np.cumsum(ended) - ended).clip(max=len(texts) - 1)
         self._starts = np.concatenate([[0], ended.nonzero()[0] + 1])[: len(texts)]
         self._limits, self._most_edits = np.array(limits, np.float32), np.array(edits)
+        # A long string is never a misreading of a short word.
+        least = [len(text) - _MOST_LOST - len(text) // 10 for text in texts]
+        rows = (LENGTHS.searchsorted(least, side="right") - 1).clip(min=0)
+        self._best, self._rows = trie.best.ravel(), rows[self._owners] * trie.best.shape[1]
         self._is_letter = np.fromiter(map(str.isalpha, self._read), bool, len(self._read))
         self._letter_prices = np.where(letters, confusions.costs[ANY_LETTER], np.inf)[self._owners]
         self._mark_prices = np.where(marks, confusions.costs[ANY_MARK], np.inf)[self._owners]
@@ -99,7 +104,9 @@ class _Search:
         return self._results()
 
     def _room(self, places: np.ndarray, nodes: np.ndarray, costs: np.ndarray) -> np.ndarray:
-        room: np.ndarray = np.minimum(self._limits[self._owners[places]] - self._trie.best[nodes], _MOST_SPENT) - costs
+        room: np.ndarray = (
+            np.minimum(self._limits[self._owners[places]] - self._best[self._rows[places] + nodes], _MOST_SPENT) - costs
+        )
         return room
 
     def _open(self, stops: _Stops, made: int) -> _Stops:

@@ -5,7 +5,8 @@ import re
 from spacy_techtext.ocr.tables import Edit
 from spacy_techtext.ocr.words import LONGEST_WORD, ODD_MARKS, has_letters
 
-_NOTATION = re.compile(r"[=@]|\w[<>]\d|\^[\d(]|::|_.*_|_\d|\w\.\w+\.\w")
+NUMBERED = re.compile(r"([^\W\d_]\w*[^\W\d_])(\d{1,2}[a-z]?)")  # A name and its number, as in Abc12a.
+_NOTATION = re.compile(r"[=@]|\w[<>]\d|\^[\d(]|\(e?s$|::|_.*_|_\d|\w\.\w+\.\w")
 _MEASUREMENT = re.compile(r"[\W_]*\d[\d.,:]*[°%]?(?:[^\W\d]{1,2}\d?)?\W*")
 
 

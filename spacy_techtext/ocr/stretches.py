@@ -11,7 +11,7 @@ _MARKS = {",": 3.0, ".": 3.0, "-": 3.5, "/": 5.0, "+": 4.0, "%": 5.0, ")": 4.0, 
 _OTHER_MARK = 7.0
 _OUT_OF_PLACE = {"?": 5.0, "!": 5.0, "-": 3.0}  # After a word, where no sentence ends and no word follows.
 _LONGEST_GAP = 2
-_NEVER_PART = frozenset(",;+®™°")
+_NEVER_PART = frozenset(",;+®™°*†‡")
 
 
 class Stretch(NamedTuple):

@@ -17,6 +17,7 @@ LONGEST_CONFUSION = 3
 
 class Tables(NamedTuple):
     looks: dict[Edit, float]
+    capital_nouns: bool
     prefixes: frozenset[str]
     suffixes: frozenset[str]
     clitics: frozenset[str]
@@ -28,8 +29,12 @@ class Tables(NamedTuple):
 def read_tables(files: Iterable[DataFile]) -> Tables:
     looks: dict[Edit, float] = {}
     lists: dict[str, set[str]] = {key: set() for key in _WORD_LISTS}
+    capital_nouns = False
     for file in files:
-        table = file.table([*_GROUP_COSTS, *_WORD_LISTS])
+        table = file.table([*_GROUP_COSTS, *_WORD_LISTS, "capital_nouns"])
+        capital_nouns = table.get("capital_nouns", capital_nouns)
+        if not isinstance(capital_nouns, bool):
+            raise file.error("capital_nouns", "capital_nouns must be true or false")
         for key, cost in _GROUP_COSTS.items():
             for group in _groups(file, key, table.get(key, [])):
                 looks.update(dict.fromkeys(permutations(group, 2), cost))
@@ -40,7 +45,7 @@ def read_tables(files: Iterable[DataFile]) -> Tables:
         (read, printed): cost - _DIGIT_IN_WORD * (printed.isdigit() and not read.isdigit())
         for (read, printed), cost in looks.items()
     }
-    return Tables(looks, *(frozenset(lists[key]) for key in _WORD_LISTS))
+    return Tables(looks, capital_nouns, *(frozenset(lists[key]) for key in _WORD_LISTS))
 
 
 def _groups(file: DataFile, key: str, groups: object) -> list[list[str]]:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 CODE_BITS = 21
+LENGTHS = np.array([0, 4, 6, 8, 10, 13])
 
 
 def code_points(text: str) -> np.ndarray:
@@ -21,30 +22,33 @@ def spread(firsts: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarr
 class Trie:
     """Nodes are numbered level by level from the root, 0.
 
-    By node, `best` is the lowest cost of a word that passes through it, and `cost` that of the word that ends there.
+    By node, `cost` is that of the word that ends there. `best` has, for each of the `LENGTHS`, the lowest cost of a
+    word at least so long that passes through it.
     """
 
     def __init__(self, costs: Mapping[str, float]) -> None:
         self.words = sorted(costs)
         prices = np.fromiter(map(costs.__getitem__, self.words), np.float32, len(costs))
         text = code_points("\0".join(self.words) + "\0")
-        places = np.concatenate([[0], (text == 0).nonzero()[0] + 1])[: len(costs)]
+        bounds = np.concatenate([[0], (text == 0).nonzero()[0] + 1])[: len(costs) + 1]
+        places = bounds[:-1]
+        by_length = np.where(np.diff(bounds) > LENGTHS[:, None], prices, np.float32(np.inf))
         rows, nodes, size = np.arange(len(costs)), np.zeros(len(costs), np.int64), 1
-        keys, best = [np.array([-1])], [prices.min(initial=np.inf, keepdims=True)]
+        keys, best = [np.array([-1])], [by_length.min(axis=1, initial=np.inf, keepdims=True)]
         last_nodes = np.zeros(len(costs), np.int64)
         while len(rows):
             arcs = nodes << CODE_BITS | text[places]
             new = np.diff(arcs, prepend=-1) != 0
             firsts = new.nonzero()[0]
             keys.append(arcs[firsts])
-            best.append(np.minimum.reduceat(prices[rows], firsts))
+            best.append(np.minimum.reduceat(by_length[:, rows], firsts, axis=1))
             last_nodes[rows] = nodes = size - 1 + np.cumsum(new)
             size += len(firsts)
             going = text[places + 1] != 0
             rows, nodes, places = rows[going], nodes[going], places[going] + 1
         self._keys = np.concatenate(keys)
         self.letters = self._keys & ((1 << CODE_BITS) - 1)
-        self.best = np.concatenate(best)
+        self.best = np.concatenate(best, axis=1)
         self.cost = np.full(size, np.inf, np.float32)
         self.cost[last_nodes] = prices
         self._counts = np.bincount(self._keys[1:] >> CODE_BITS, minlength=size)

@@ -1,14 +1,12 @@
 """How likely a string is to have been printed, by the corpus and the language together."""
 
-import re
 from collections import defaultdict
 from collections.abc import Mapping
 from math import exp, inf, log
 
 from spacy_techtext.ocr.priors import Priors
+from spacy_techtext.ocr.shapes import NUMBERED
 from spacy_techtext.ocr.trie import Trie
-
-_NUMBERED = re.compile(r"([^\W\d_]\w*[^\W\d_])(\d{1,2}[a-z]?)")
 
 _GENERAL_WORDS = 3_000  # The language's tables count as much as a corpus of this size,
 _GENERAL_SHARE = 0.12  # and never for less than this share.
@@ -34,7 +32,7 @@ class WordModel:
         self._families: dict[str, set[str]] = defaultdict(set)
         for word in filter(self.is_attested, counts):
             self._forms[word.lower()].append(word)
-            if not word.isalpha() and (numbered := _NUMBERED.fullmatch(word)):
+            if not word.isalpha() and (numbered := NUMBERED.fullmatch(word)):
                 self._families[numbered[1]].add(numbered[2])
         self._stems = dict.fromkeys(self._forms, _OWN_STEM)
         self.targets = self._targets()
@@ -77,7 +75,7 @@ class WordModel:
         return word in self._families
 
     def has_family(self, word: str) -> bool:
-        numbered = not word.isalpha() and _NUMBERED.fullmatch(word)
+        numbered = not word.isalpha() and NUMBERED.fullmatch(word)
         return bool(numbered and self._families.get(numbered[1], set()) - {numbered[2]})
 
     def count(self, word: str) -> float:
