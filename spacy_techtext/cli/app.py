@@ -1,11 +1,15 @@
 """The command's entry point: its subcommands, and errors as one line."""
 
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 
 import typer
 
+from spacy_techtext.cli.annotate import annotate
+from spacy_techtext.cli.build import build
+from spacy_techtext.cli.learn import learn
+from spacy_techtext.cli.review import review
+from spacy_techtext.cli.rules import rules
+from spacy_techtext.cli.suggest import suggest
 from spacy_techtext.common.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -16,10 +20,9 @@ def techtext() -> None:
     """Annotate technical text: articles, manuals and scans."""
 
 
-for _name in ("annotate", "learn", "suggest", "review", "rules", "build"):
-    if find_spec(f"spacy_techtext.cli.{_name}"):
-        _command = getattr(import_module(f"spacy_techtext.cli.{_name}"), _name)
-        app.add_typer(_command, name=_name) if isinstance(_command, typer.Typer) else app.command()(_command)
+for _command in (annotate, learn, suggest, review, build):
+    app.command()(_command)
+app.add_typer(rules, name="rules")
 
 
 def main() -> None:

@@ -57,7 +57,7 @@ class Caution:
         return sum(self._seen.get(case, 0) for case in {form, form.lower()}) >= seen * (1 + handicap)
 
     def is_sure_word(self, form: str, word: str) -> bool:
-        """Whether the language's tables alone allow this form. Capitals may be an acronym, if hardly one like "TIIE"."""
+        """Whether the language's tables alone allow this form. Capitals may be an acronym, though hardly "TIIE"."""
         if not self._words.is_sound(form):
             return False
         return not is_code(word) or (

@@ -1,7 +1,7 @@
 """What the rules can tell about a word from its form, root and tag. It is worked out once for each such triple."""
 
-from collections.abc import Callable, Iterable, Sequence
-from itertools import compress, count, repeat
+from collections.abc import Callable, Sequence
+from itertools import compress, count
 from operator import itemgetter, not_
 from typing import Any, NamedTuple
 

@@ -27,8 +27,8 @@ NAMES = [
     "gamma-aminobutyric acid",
     "2,4-dinitro-\nphenol",
 ]
-LOOKALIKES = """SOCS3 NOS2 HIV1 CSF2 SH3 HIS3 KIF5B C3H C2C12 H5N1 PIP2 CD4+ C++ HeLa PCs NaN H3K4 F2 N2 H² O² P3-type In As Cd4 K+1
-O(N) NaV1.5 3H 5-day 3-phase 20-amino 12-carbon 20-nucleotide β-actin N-terminal 2-stroke 4-lane"""
+LOOKALIKES = """SOCS3 NOS2 HIV1 CSF2 SH3 HIS3 KIF5B C3H C2C12 H5N1 PIP2 CD4+ C++ HeLa PCs NaN H3K4 F2 N2 H² O² P3-type
+In As Cd4 K+1 O(N) NaV1.5 3H 5-day 3-phase 20-amino 12-carbon 20-nucleotide β-actin N-terminal 2-stroke 4-lane"""
 
 
 @pytest.fixture(scope="module")

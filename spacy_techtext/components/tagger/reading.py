@@ -49,7 +49,7 @@ class Batch:
         self._gaps = opens | np.append(self.is_space, True) | np.append(True, self.is_space | (columns[:, 4] == 1))
 
     def sentences(self, tags: dict[int, str]) -> Sentences:
-        """The network's input, in which the words with these indices are replaced by their tags, so that those prevail."""
+        """The network's input. The words with these indices are replaced by their tags, so that those prevail."""
         words = self.words.copy()
         marks = list(compress(count(), map(_READ_WITH_SPACING.__contains__, words)))
         if marks:
