@@ -63,7 +63,7 @@ def trained():
         ("Oil the hinges and bolt the door.", "VB DT NNS CC VB DT NN ."),
         ("Prints a summary of the job.", "VBZ DT NN IN DT NN ."),
         ("Replacing the Toner Cartridge", "VBG DT NN NN"),
-        ("Brake fluid level", "NN NN NN"),
+        ("Pump seal replacement", "NN NN NN"),
         ("THE REBELS BURNED TWO TRUCKS NEAR THE BRIDGE.", "DT NNS VBD CD NNS IN DT NN ."),
         ('The word "valve" occurs twice.', "DT NN `` NN '' VBZ RB ."),
     ],

@@ -26,8 +26,8 @@ def measure(corpora: Corpora) -> Rows:
 
 
 def _ours(text: str) -> dict[Range, str | None]:
-    spans = preset("fast")(text).spans["quantities"]
-    return {(span.start_char, span.end_char): span._.quantity.unit_text for span in spans}
+    doc = preset("fast")(text)
+    return {(span.start_char, span.end_char): span._.quantity.unit_text for span in doc.spans["quantities"]}
 
 
 def _against_gold(find: Callable[[str], dict[Range, str | None]], gold: list[tuple[str, dict[Range, str]]]) -> Scores:

@@ -6,6 +6,7 @@ from threading import Lock
 from typing import Any
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from spacy_techtext.components.tagger.features import OUTSIDE
 from spacy_techtext.components.tagger.layers import OPS, Counts, Indices, doubtful, neighbours, surroundings
@@ -23,6 +24,7 @@ _MARGIN = 2.5  # A label that leads by this much after the first layer is twelve
 _CACHED_WORDS = 24_000
 _CACHED_CHARACTERS = 1_000_000
 _BLOCK = 768  # Words at a time: few enough for the layers to stay in the processor's cache.
+_LOCK = Lock()  # Guards the caches, and the number of BLAS threads, which is the whole process's.
 
 
 class Predictor:
@@ -38,7 +40,7 @@ class Predictor:
         self._products = np.empty((_CACHED_WORDS, self._first.shape[1]), np.float32)
         self._slots: dict[str, int] = {}
         self._characters = 0
-        self._lock = Lock()
+        self._blas = ThreadpoolController().select(user_api="blas")
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Predictor, (self._network,)
@@ -46,7 +48,8 @@ class Predictor:
     def __call__(self, sentences: Sentences) -> Counts:
         """The index of each word's best label."""
         best = np.empty(len(sentences.words), np.intp)
-        with self._lock:
+        # These products are too small to share out, and idle BLAS threads would spin on the other cores.
+        with _LOCK, self._blas.limit(limits=1):
             for start, end, lengths in _blocks(sentences.lengths):
                 best[start:end] = self._predict(sentences.words[start:end], lengths)
         return best
