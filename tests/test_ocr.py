@@ -106,7 +106,18 @@ def test_learning_works_in_any_language(language, frame, word, scanned, printed)
 
 
 @settings(max_examples=60)
-@given(st.lists(st.sampled_from([*"tlie rn ach ine ﬁ 1 - , . ^ I the was temp erature é".split(), " ", " ", "\n"])))
+@given(
+    st.lists(
+        st.sampled_from(
+            [
+                *["tlie", "rn", "ach", "ine", "ﬁ", "1", "-", ",", ".", "^", "I", "the", "was", "temp", "erature", "é"],
+                " ",
+                " ",
+                "\n",
+            ]
+        )
+    )
+)
 def test_the_corrected_text_is_the_text_with_the_corrections_applied(preset, pieces):
     doc = preset("ocr")(text := "".join(pieces))
     for span in reversed(list(doc.spans["corrections"])):

@@ -216,7 +216,9 @@ FORMS = [
 
 
 @pytest.mark.parametrize(
-    ("tongue", "form"), list(itertools.product([ENGLISH, NORWEGIAN], FORMS)), ids=lambda value: getattr(value, "preset", None)
+    ("tongue", "form"),
+    list(itertools.product([ENGLISH, NORWEGIAN], FORMS)),
+    ids=lambda value: getattr(value, "preset", None),
 )
 def test_values_come_back(preset, tongue, form):
     writer = Writer(tongue, form)
