@@ -26,7 +26,8 @@ def plain(value):
 
 def extensions(owner):
     kinds = {Doc: Underscore.doc_extensions, Span: Underscore.span_extensions, Token: Underscore.token_extensions}
-    return {name: owner._.get(name) for name in kinds[type(owner)]}
+    # spaCy's own converters leave extensions behind, which hold a value and have no getter.
+    return {name: owner._.get(name) for name, (_, _, getter, _) in kinds[type(owner)].items() if getter}
 
 
 def snapshot(doc):

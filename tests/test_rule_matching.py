@@ -11,6 +11,7 @@ from spacy_techtext.common.datafiles import DataFile
 from spacy_techtext.grammar import grammar as engine
 from spacy_techtext.grammar.model import Dialect
 from spacy_techtext.grammar.parser import parse
+from spacy_techtext.grammar.symbols import union
 
 DIALECT = Dialect(features={"word", "tag"}, spans={"chunk"}, actions={"found"})
 WORDS, TAGS = "abc", "XY"
@@ -186,7 +187,7 @@ def test_engine_agrees_with_reference(seed, monkeypatch):
             each = [match for rule in rules for match in reference([rule], text)]
             for found, wanted in (
                 (grammar.stages[0].scan(symbols), reference(rules, text)),
-                (grammar.stages[0].find_all(symbols), each),
+                (grammar.stages[0].find_all([symbols], [grammar.stages[0].triggered(union(symbols))])[0], each),
             ):
                 assert [m[compared] for m in described(found)] == [m[compared] for m in wanted], (source, text)
             matched += len(each)

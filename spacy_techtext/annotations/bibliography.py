@@ -23,7 +23,7 @@ class Reference:
 
 
 def write_bibliography(doc: Doc, entries: Iterable[Entry]) -> None:
-    stored(doc)["bibliography"] = [entry._asdict() for entry in entries]
+    stored(doc)["bibliography"] = tuple(map(Entry._asdict, entries))
 
 
 def entry_ranges(doc: Doc) -> list[tuple[int, int]]:

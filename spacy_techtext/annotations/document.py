@@ -20,7 +20,7 @@ _START = itemgetter(0)
 def store_structure(doc: Doc, structure: Structure) -> None:
     format, *rows, metadata = structure
     # Named tuples are not plain data to every serializer.
-    stored(doc)["structure"] = [format, *(list(map(tuple, row)) for row in rows), dict(metadata)]
+    stored(doc)["structure"] = (format, *[tuple(map(tuple, row)) if row else () for row in rows], dict(metadata))
     view_of(doc).cache["structure"] = structure
 
 

@@ -8,7 +8,7 @@ types from them.
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from spacy.tokens import Doc, Span
+from spacy.tokens import Doc, Span, SpanGroup
 
 from spacy_techtext.common.errors import check_version
 
@@ -44,7 +44,7 @@ def write_layer(doc: Doc, layer: str, found: Iterable[Found]) -> None:
         spans.append(span)
         if value is not None:
             values[f"{span.start_char}:{span.end_char}"] = value
-    doc.spans[layer] = spans
+    doc.spans.data[layer] = SpanGroup(doc, name=layer, spans=spans)
     stored(doc)[layer] = values
 
 
@@ -55,5 +55,5 @@ def layer_value(span: Span, layer: str) -> Any:
 
 def layer_spans(doc: Doc, layer: str) -> list[Span]:
     """A layer's spans; none if its component has not run."""
-    group = doc.spans.get(layer)
-    return [group[i] for i in range(len(group))] if group else []
+    group = doc.spans.data.get(layer)
+    return list(map(group.__getitem__, range(len(group)))) if group else []

@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from operator import itemgetter
+from struct import Struct
 from typing import NamedTuple
 
 from spacy.tokens import Doc, Span, Token
@@ -12,16 +13,11 @@ from spacy_techtext.annotations.store import stored
 from spacy_techtext.annotations.view import view_of
 
 CHUNK_LABELS = ("NG", "NP", "PP", "VG")
+NODE = Struct("<4i")  # The number of a label, then start, end and head.
+PACKED_NUMBER = "<i4"
 _ITEMS = frozenset(["TERM", "QUANTITY", "FORMULA", "CITATION", "CROSSREF", "COMPOUND", "NAME", "QUOTE", "PREP"])
 _COORDINATORS = ("CC", "CONJ")
 _START = itemgetter(0)
-
-
-class Columns(NamedTuple):
-    labels: list[str]
-    starts: list[int]
-    ends: list[int]
-    heads: list[int]
 
 
 class Analysis(NamedTuple):
@@ -30,8 +26,9 @@ class Analysis(NamedTuple):
     start_chars: list[int]
     end_chars: list[int]
     supplied: list[tuple[int, str, str]]  # The words that a rule has put in: place, text and tag.
-    trees: Columns  # By start, and outer ones first.
-    utterances: Columns  # The element at which each was matched. Enclosed matter follows all sentences.
+    labels: Sequence[str]
+    trees: bytes  # Each a NODE. By start, and outer ones first.
+    utterances: bytes  # The element at which each was matched. Enclosed matter follows all sentences.
 
 
 @dataclass(frozen=True, repr=False)
@@ -64,10 +61,14 @@ class Forest:
     """A Doc's analysis with the indexes that look-ups need. It holds no Span, since it is cached with the Doc."""
 
     def __init__(self, analysis: Analysis) -> None:
-        self.start_chars, self.end_chars, supplied, (labels, *places), (types, words, _, _) = analysis
-        self.nodes: list[tuple[int, int, int, str]] = list(zip(*places, labels, strict=True))
+        self.start_chars, self.end_chars, supplied, labels, trees, utterances = analysis
+        self.nodes: list[tuple[int, int, int, str]] = [
+            (start, end, head, labels[label]) for label, start, end, head in NODE.iter_unpack(trees)
+        ]
         self._supplied = {place: (text, tag) for place, text, tag in supplied}
-        self._utterances = sorted(zip(words, range(len(words)), types, strict=True))
+        self._utterances = sorted(
+            (word, order, labels[label]) for order, (label, word, _, _) in enumerate(NODE.iter_unpack(utterances))
+        )
 
     def words_of(self, span: Span) -> tuple[int, int]:
         start, end = bisect_right(self.end_chars, span.start_char), bisect_left(self.start_chars, span.end_char)

@@ -5,14 +5,19 @@ components do. A view is a cache: it is never saved, and is rebuilt when the Doc
 """
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from operator import add
 from typing import Any, NamedTuple
-from weakref import WeakKeyDictionary
+from weakref import ref
 
+import numpy as np
 from spacy.attrs import IDX, LENGTH, SENT_START
 from spacy.tokens import Doc
 
 from spacy_techtext.annotations.store import layer_spans, layer_value
+
+_POSITIONS = tuple(range(10_000))
+_STARTS = np.ones((), np.uint64)  # Comparing with a Python number costs more than the rest.
 
 
 class DocView:
@@ -31,6 +36,10 @@ class DocView:
         """The tokens that overlap these characters."""
         return bisect_right(self.ends, start_char), bisect_left(self.starts, end_char)
 
+    def character_ranges(self, ranges: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:
+        """The characters of these runs of tokens."""
+        return [(self.starts[start], self.ends[end - 1]) for start, end in ranges if start < end] if ranges else []
+
     def text_of(self, start: int, end: int) -> str:
         return self.text[self.starts[start] : self.ends[end - 1]] if start < end else ""
 
@@ -42,21 +51,21 @@ class Content(NamedTuple):
     """
 
     words: list[str]
-    starts: list[int]
-    ends: list[int]
+    starts: Sequence[int]
+    ends: Sequence[int]
 
 
-_VIEWS: WeakKeyDictionary[Doc, DocView] = WeakKeyDictionary()
+_VIEWS: dict[ref[Doc], DocView] = {}  # A WeakKeyDictionary takes twice as long to ask.
 
 
 def remember_view(doc: Doc, text: str, words: list[str]) -> DocView:
     """Spare later components the work, where the text and words are at hand."""
-    view = _VIEWS[doc] = DocView(text, words, doc.to_array(IDX).tolist())
+    view = _VIEWS[ref(doc, _VIEWS.pop)] = DocView(text, words, doc.to_array(IDX).tolist())
     return view
 
 
 def view_of(doc: Doc) -> DocView:
-    view = _VIEWS.get(doc)
+    view = _VIEWS.get(ref(doc))
     if view is not None and len(view.words) == len(doc):
         return view
     text = doc.text if view is None else view.text
@@ -78,16 +87,15 @@ def forget_content(doc: Doc) -> None:
 
 def sentence_bounds(doc: Doc) -> list[int]:
     """Each sentence's first token, then the Doc's length. A Doc without sentence marks is one sentence."""
-    if not len(doc):
-        return [0]
-    return [0, *((doc.to_array(SENT_START)[1:] == 1).nonzero()[0] + 1).tolist(), len(doc)]
+    starts: list[int] = (doc.to_array(SENT_START) == _STARTS).nonzero()[0].tolist()
+    starts.append(len(doc))
+    return starts if starts[0] == 0 else [0, *starts]
 
 
 def _content(doc: Doc, words: list[str]) -> Content:
     corrections = layer_spans(doc, "corrections")
-    if not corrections and not any(map(str.isspace, words)):
-        positions = list(range(len(words) + 1))
-        return Content(words, positions[:-1], positions[1:])
+    if not corrections and len(words) < len(_POSITIONS) and not any(map(str.isspace, words)):
+        return Content(words, _POSITIONS[: len(words)], _POSITIONS[1 : len(words) + 1])
     repaired, joined_until = list(words), {}
     for span in corrections:
         # One word for each token, which is empty where the token was joined to the one before.

@@ -12,6 +12,7 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from spacy_techtext.common.errors import InputError, check_version
+from spacy_techtext.components.batching import Batching
 
 Matches = TypeVar("Matches")
 Scorer = Callable[..., dict[str, Any]]
@@ -79,7 +80,7 @@ class Saved:
         return [name for name in dir(cls) if isinstance(getattr(cls, name, None), cached_property)]
 
 
-class Component(Saved, ABC, Generic[Matches]):
+class Component(Saved, Batching, ABC, Generic[Matches]):
     """`match` finds and changes nothing; `set_annotations` writes what it found."""
 
     def __init__(self, name: str, scorer: Scorer | None = None) -> None:
@@ -98,3 +99,10 @@ class Component(Saved, ABC, Generic[Matches]):
 
     def score(self, examples: Iterable[Example], **settings: Any) -> dict[str, Any]:
         return self.scorer(examples, **settings) if self.scorer else {}
+
+    def _match_all(self, docs: list[Doc]) -> list[Matches]:
+        return list(map(self.match, docs))
+
+    def _annotate_all(self, docs: list[Doc]) -> None:
+        for doc, matches in zip(docs, self._match_all(docs), strict=True):
+            self.set_annotations(doc, matches)

@@ -4,26 +4,28 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from operator import itemgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from spacy.attrs import SENT_START, TAG
+from spacy.attrs import ORTH, SENT_START, TAG
 from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
 from spacy_techtext.annotations.document import structure_of
 from spacy_techtext.annotations.store import layer_spans, layer_value, stored
 from spacy_techtext.annotations.view import content_of, view_of
+from spacy_techtext.common.hashes import Hashes, HashMemo, mixed
 from spacy_techtext.components.elements import symbols_of
 from spacy_techtext.grammar.bulk import Matches
 from spacy_techtext.grammar.cascade import Cascade, Stream
 from spacy_techtext.grammar.symbols import Memo
-from spacy_techtext.grammar.tables import Numbering, Numbers, Table
+from spacy_techtext.grammar.tables import Numbering
 
 _LAYERS = {"terms": "TERM", "quantities": "QUANTITY", "crossrefs": "CROSSREF", "citations": "CITATION"}
 _BRACKET, _ITEM, _ASIDE = range(3)
 # These belong to a quantity's meaning, but are the prepositions of its phrase.
 _GOVERNING = frozenset(["from", "between", "within"])
+_FIRST_CLASS_KEY = 1 << 32  # Above the numbers of spaCy's symbols, which stand for words such as "NP".
 _HYPHEN = get_string_id("HYPH")
 _NOUNS = frozenset(map(get_string_id, ["NN", "NNS", "NNP", "NNPS"]))
 
@@ -31,11 +33,11 @@ _NOUNS = frozenset(map(get_string_id, ["NN", "NNS", "NNP", "NNPS"]))
 class Words(NamedTuple):
     """Where each word lies, in tokens and in characters. A supplied word has no width: it ends before it starts."""
 
-    starts: list[int]
-    ends: list[int]
+    starts: Sequence[int]
+    ends: Sequence[int]
     start_chars: list[int]
     end_chars: list[int]
-    supplied: list[tuple[int, str, str]]  # Each one's place among the words, its text and its tag.
+    supplied: Sequence[tuple[int, str, str]]  # Each one's place among the words, its text and its tag.
 
     def covering(self, start_char: int, end_char: int) -> tuple[int, int]:
         return bisect_right(self.end_chars, start_char), bisect_left(self.start_chars, end_char)
@@ -44,7 +46,7 @@ class Words(NamedTuple):
 class Batch(NamedTuple):
     """The stream counts the words of all Docs in one run."""
 
-    words: list[Words]
+    words: Sequence[Words]
     offsets: list[int]  # Of each Doc's first word, then the number of all words.
     stream: Stream
     units: dict[int, int]  # From the first word of a quantity to the first of its unit.
@@ -54,12 +56,10 @@ class BatchReader:
     def __init__(self, cascade: Cascade) -> None:
         self._cascade = cascade
         self._features = cascade.grammar.features & {"word", "root", "concept", "style"}
-        self._word_classes = classes = Numbering(0)
-        self._tag_classes = Numbering(0)
-        masks, effects = cascade.grammar.masks["word"], cascade.effects
-        self._by_word = Memo[str, int](lambda word: classes[masks[word]])
-        self._by_tag: dict[int, int] = {}  # By the tag's hash, which is the same in every Vocab.
-        self._symbols = Table(classes, self._tag_classes, lambda word, tag: cascade.symbols[word | tag])
+        effects = cascade.effects
+        self._reads_text_alone = self._features <= {"word"}
+        self._word_classes = Numbering(0)
+        self._by_key = HashMemo()
         self._actions = Memo[tuple[str, int], int](
             lambda key: cascade.actions[
                 effects.build(key[0]) if key[1] == _BRACKET else effects.item(key[0])._replace(skips=key[1] == _ASIDE)
@@ -68,74 +68,66 @@ class BatchReader:
         self._asides = [self._actions[label, _ASIDE] for label in ("CITATION", "LABEL")]
 
     def read(self, docs: Sequence[Doc]) -> Batch:
-        all_words, classes, arrays = [], list[int](), []
-        for doc in docs:
-            words, own_classes, array = self._words(doc)
-            all_words.append(words)
-            classes += own_classes
-            arrays.append(array)
+        all_words, readings, arrays = zip(*map(self._words, docs), strict=True)
         offsets = [0, *accumulate(map(len, arrays))]
-        tags, starting = np.concatenate(arrays).T
+        keys, tags, starting = np.concatenate(arrays).T
         is_bound = np.append(starting == 1, True)
         is_bound[offsets] = True
         bounds = is_bound.nonzero()[0]
-        tag_list: list[int] = tags.tolist()
-        symbols = self._symbols(np.array(classes, np.intp), self._tags(tag_list, docs, offsets))
-        batch = Batch(all_words, offsets, Stream(symbols, bounds[1:]), {})
-        self._join(docs, batch, bounds.tolist(), tag_list)
+        cascade = self._cascade
+
+        def symbol(place: int) -> int:
+            owner = bisect_right(offsets, place) - 1
+            reading = readings[owner][place - offsets[owner]]
+            own = cascade.grammar.masks["word"][reading] if isinstance(reading, str) else reading
+            return cascade.symbols[own | cascade.effects.of_tag(docs[owner].vocab.strings[int(tags[place])])]
+
+        batch = Batch(all_words, offsets, Stream(self._by_key(mixed(keys, tags), symbol), bounds[1:]), {})
+        self._join(docs, batch, bounds.tolist(), tags)
         return batch
 
-    def _words(self, doc: Doc) -> tuple[Words, list[int], np.ndarray]:
-        """The words, their classes, and a row for each with its tag and whether it starts a sentence."""
-        view, (texts, starts, ends) = view_of(doc), content_of(doc)
-        array = doc.to_array([TAG, SENT_START]).reshape(-1, 2)
-        if len(starts) == len(array):
-            words = Words(starts, ends, view.starts, view.ends, [])
-        else:
-            words = Words(starts, ends, [view.starts[i] for i in starts], [view.ends[i - 1] for i in ends], [])
-            sentences = (array[:, 1] == 1).cumsum()[starts]
-            array = array[starts]
-            array[1:, 1] = sentences[1:] != sentences[:-1]
-        if self._features <= {"word"}:
-            classes = list(map(self._by_word.__getitem__, texts))
-        else:
-            classes = list(map(self._word_classes.__getitem__, symbols_of(doc, self._cascade.grammar, self._features)))
-        if starts and stored(doc).get("supplied"):
-            return self._with_supplied(doc, words, classes, array)
-        return words, classes, array
+    def _words(self, doc: Doc) -> tuple[Words, Sequence[str | int], Hashes]:
+        """The words; for each its text, or its symbol where more than that counts; and a row for each.
 
-    def _tags(self, tags: list[int], docs: Sequence[Doc], offsets: list[int]) -> Numbers:
-        known = self._by_tag
-        try:
-            return np.fromiter(map(known.__getitem__, tags), np.intp, len(tags))
-        except KeyError:
-            if len(known) > Memo.LIMIT:
-                known.clear()
-            for tag, word in dict(zip(tags, range(len(tags)), strict=True)).items():
-                name = docs[bisect_right(offsets, word) - 1].vocab.strings[tag]
-                known[tag] = self._tag_classes[self._cascade.effects.of_tag(name)]
-            return self._tags(tags, docs, offsets)
+        A row holds a key for the text or symbol, the tag, and whether the word starts a sentence.
+        """
+        view, (texts, starts, ends), data = view_of(doc), content_of(doc), stored(doc)
+        array: Any = doc.to_array([ORTH, TAG, SENT_START])
+        if len(starts) == len(array):
+            words = Words(starts, ends, view.starts, view.ends, ())
+        else:
+            words = Words(starts, ends, [view.starts[i] for i in starts], [view.ends[i - 1] for i in ends], ())
+            sentences = (array[:, 2] == 1).cumsum().take(starts)
+            array = array.take(starts, axis=0)
+            array[1:, 2] = sentences[1:] != sentences[:-1]
+        if self._reads_text_alone and not (data.get("supplied") or data.get("corrections")):
+            return words, texts, array
+        symbols = symbols_of(doc, self._cascade.grammar, self._features)
+        if starts and data.get("supplied"):
+            words, symbols, array = self._with_supplied(doc, words, symbols, array)
+        array[:, 0] = self._word_classes.numbers(symbols) + _FIRST_CLASS_KEY
+        return words, symbols, array
 
     def _with_supplied(
-        self, doc: Doc, words: Words, classes: list[int], array: np.ndarray
-    ) -> tuple[Words, list[int], np.ndarray]:
-        masks, last = self._cascade.grammar.masks, len(classes) - 1
-        rows = [(place, 1, *row) for place, row in enumerate(zip(*words[:4], classes, *array.T.tolist(), strict=True))]
+        self, doc: Doc, words: Words, symbols: list[int], array: Hashes
+    ) -> tuple[Words, list[int], Hashes]:
+        masks, last = self._cascade.grammar.masks, len(symbols) - 1
+        rows = [(place, 1, *row) for place, row in enumerate(zip(*words[:4], symbols, *array.T.tolist(), strict=True))]
         supplied: list[tuple[int, str, str]] = []
         for offset, word, tag in sorted(stored(doc)["supplied"], key=itemgetter(0)):
             place = min(bisect_right(words.end_chars, offset), last)
             end, end_char = (words.ends[place - 1], words.end_chars[place - 1]) if place else (0, 0)
             where = words.starts[place], end, words.start_chars[place], end_char
-            word_class = self._word_classes[masks["word"][word] | masks["root"][word]]
-            rows.append((place, 0, *where, word_class, doc.vocab.strings.add(tag), rows[place][-1]))
+            symbol = masks["word"][word] | masks["root"][word]
+            rows.append((place, 0, *where, symbol, 0, doc.vocab.strings.add(tag), rows[place][-1]))
             rows[place] = (*rows[place][:-1], 0)
             supplied.append((place + len(supplied), word, tag))
         rows.sort(key=itemgetter(0, 1))
-        starts, ends, start_chars, end_chars, classes = ([row[column] for row in rows] for column in range(2, 7))
+        starts, ends, start_chars, end_chars, symbols = ([row[column] for row in rows] for column in range(2, 7))
         array = np.array([row[7:] for row in rows], np.uint64)
-        return Words(starts, ends, start_chars, end_chars, supplied), classes, array
+        return Words(starts, ends, start_chars, end_chars, supplied), symbols, array
 
-    def _join(self, docs: Sequence[Doc], batch: Batch, bounds: list[int], tags: list[int]) -> None:
+    def _join(self, docs: Sequence[Doc], batch: Batch, bounds: list[int], tags: Hashes) -> None:
         joined, dropped = [], list[int]()
         for doc, words, offset in zip(docs, batch.words, batch.offsets, strict=False):
             unread = set(_unread(doc, words, offset, bounds))
@@ -144,8 +136,8 @@ class BatchReader:
                 if start in unread:
                     continue
                 head = start if label == "CROSSREF" else end - 1
-                if label == "QUANTITY" and (unit := _unit(tags, start, end)):
-                    batch.units[start], head = unit
+                if label == "QUANTITY" and (unit := _unit(tags[start:end].tolist())):
+                    batch.units[start], head = start + unit[0], start + unit[1]
                 joined.append((start, end - 1, head, self._actions[label, role]))
         if joined or dropped:
             rows, places = np.array(joined, np.intp).reshape(-1, 4).T, batch.stream.places
@@ -192,12 +184,12 @@ def _stretches(doc: Doc) -> list[tuple[int, int, int, str]]:
     return found
 
 
-def _unit(tags: list[int], start: int, end: int) -> tuple[int, int] | None:
+def _unit(tags: list[int]) -> tuple[int, int] | None:
     """Where a quantity's first noun begins, with the words that hyphens bind to it, and which is its last noun."""
-    nouns = [word for word in range(start, end) if tags[word] in _NOUNS]
+    nouns = [word for word, tag in enumerate(tags) if tag in _NOUNS]
     if not nouns:
         return None
     first = nouns[0]
-    while first - 2 >= start and tags[first - 1] == _HYPHEN:
+    while first >= 2 and tags[first - 1] == _HYPHEN:
         first -= 2
-    return first, end - 1 if tags[end - 2] == _HYPHEN else nouns[-1]
+    return first, len(tags) - 1 if tags[-2:-1] == [_HYPHEN] else nouns[-1]

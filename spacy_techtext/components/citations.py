@@ -16,7 +16,7 @@ from spacy_techtext.notation.bibliography.entries import Entry
 from spacy_techtext.notation.citations.candidates import Style
 from spacy_techtext.notation.cues import Cues
 from spacy_techtext.notation.manuscript import Manuscript, Range, with_line_feeds
-from spacy_techtext.notation.references import ReferenceReader
+from spacy_techtext.notation.references import ReferenceReader, References
 
 _MAX_MERGED = 200
 
@@ -44,24 +44,26 @@ class CitationFinder:
     def __init__(self, word_files: Iterable[DataFile], style: Style | None) -> None:
         self._reader = ReferenceReader(Cues(word_files), style)
 
-    def match(self, doc: Doc, terms: list[Range]) -> Placed:
-        view = view_of(doc)
-        found = self._reader.read(
-            manuscript_of(doc), [(view.starts[start], view.ends[end - 1]) for start, end in terms]
-        )
-        if not any(found):
-            return Placed([], [], [], [])
-        citations = [
-            Found(start, end, "CITATION", {"keys": keys, "targets": targets, "role": role, "locator": locator})
-            for start, end, keys, targets, role, locator in found.citations
-        ]
-        crossrefs = [
-            Found(start, end, kind, {"kind": kind, "keys": keys, "targets": targets})
-            for start, end, kind, keys, targets, _ in found.crossrefs
-        ]
-        citations, crossrefs = _on_tokens(view, citations), _on_tokens(view, crossrefs)
-        taken = [item[:2] for item in citations + crossrefs] + [view.token_range(*chars) for chars in found.closed]
-        return Placed(citations, crossrefs, found.entries, taken)
+    def match_all(self, docs: list[Doc], terms: list[list[Range]]) -> list[Placed]:
+        views = list(map(view_of, docs))
+        characters = list(map(DocView.character_ranges, views, terms))
+        return list(map(_placed, views, self._reader.read_all(list(map(manuscript_of, docs)), characters)))
+
+
+def _placed(view: DocView, found: References) -> Placed:
+    if not any(found):
+        return Placed([], [], [], [])
+    citations = [
+        Found(start, end, "CITATION", {"keys": keys, "targets": targets, "role": role, "locator": locator})
+        for start, end, keys, targets, role, locator in found.citations
+    ]
+    crossrefs = [
+        Found(start, end, kind, {"kind": kind, "keys": keys, "targets": targets})
+        for start, end, kind, keys, targets, _ in found.crossrefs
+    ]
+    citations, crossrefs = _on_tokens(view, citations), _on_tokens(view, crossrefs)
+    taken = [item[:2] for item in citations + crossrefs] + [view.token_range(*chars) for chars in found.closed]
+    return Placed(citations, crossrefs, found.entries, taken)
 
 
 def _on_tokens(view: DocView, by_characters: list[Found]) -> list[Found]:

@@ -79,10 +79,6 @@ def results_of(doc: Doc, feature: str) -> Iterator[Result]:
 
 
 def _chunks(doc: Doc) -> list[Result]:
-    # The chunker leaves its chunks here where it counted in the same words as we do.
-    columns = view_of(doc).cache.get("chunks")
-    if columns is not None and len(columns[0]) == len(doc.spans.get("chunks", ())):
-        return list(map(Result, *columns))
     starts = content_of(doc).starts
     return [
         Result(span.label_, *words_of_tokens(doc, span.start, span.end), bisect_right(starts, head) - 1)

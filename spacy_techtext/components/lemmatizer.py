@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from itertools import accumulate, chain, compress, count, pairwise, repeat
 from operator import not_
@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from spacy.attrs import IS_ALPHA, IS_UPPER, LEMMA, LOWER, ORTH, POS, SENT_START, TAG
 from spacy.strings import get_string_id
 from spacy.tokens import Doc
-from spacy.util import minibatch
 
 from spacy_techtext.annotations.store import layer_spans
 from spacy_techtext.annotations.view import content_of, view_of
@@ -48,12 +47,6 @@ class Lemmatizer(Component[Hashes]):
         self._sources = Sources("lemmas", ".toml", tables)
         self._overwrite = overwrite
 
-    def pipe(self, docs: Iterable[Doc], *, batch_size: int = 64) -> Iterator[Doc]:
-        for batch in minibatch(docs, batch_size):
-            for doc, lemmas in zip(batch, self._match_all(batch), strict=True):
-                self.set_annotations(doc, lemmas)
-                yield doc
-
     def match(self, doc: Doc) -> Hashes:
         """Each token's lemma. Where an OCR repair joins tokens, the first has the lemma and the rest have none."""
         return self._match_all([doc])[0]
@@ -77,7 +70,7 @@ class Lemmatizer(Component[Hashes]):
         """Holds strings, since a memory zone may free what a hash stands for."""
         return {}
 
-    def _match_all(self, docs: Sequence[Doc]) -> list[Hashes]:
+    def _match_all(self, docs: list[Doc]) -> list[Hashes]:
         bounds = list(accumulate(map(len, docs), initial=0))
         columns = np.concatenate([doc.to_array(_COLUMNS) for doc in docs]).T
         orths, lowers, tags, parts, given, starts, is_alpha, is_upper = columns

@@ -52,12 +52,7 @@ class TermFinder(Component[list[Found]]):
         self._add(Table.of(load_lexicon(fspath(path))))
 
     def match(self, doc: Doc) -> list[Found]:
-        passage = DocPassage(doc)
-        return [
-            Found(*passage.tokens(term.start, term.end), term.entry.category, _value(term), term.entry.id)
-            for term in self._lexicon.find(passage)
-            if not passage.is_in_formula(term.start, term.end)
-        ]
+        return self._match_all([doc])[0]
 
     def set_annotations(self, doc: Doc, matches: list[Found]) -> None:
         write_layer(doc, LAYER, matches)
@@ -76,6 +71,10 @@ class TermFinder(Component[list[Found]]):
         self._copies = {name: Table.restored(saved) for name, saved in state["copies"].items()}
         self._added = list(map(Table.restored, state["added"]))
         self._chemistry.restore(state["chemistry"])
+
+    def _match_all(self, docs: list[Doc]) -> list[list[Found]]:
+        passages = list(map(DocPassage, docs))
+        return list(map(_on_tokens, passages, self._lexicon.find_all(passages)))
 
     @cached_property
     def _lexicon(self) -> Lexicon:
@@ -103,6 +102,14 @@ def lexicon_of(finder: TermFinder) -> Lexicon:
 def score_terms(examples: Iterable[Example], **settings: Any) -> dict[str, Any]:
     """Precision, recall and F-score of the terms with their categories, and of each category."""
     return SpacyScorer.score_spans(examples, LAYER, getter=layer_spans, has_annotation=lambda doc: LAYER in doc.spans)
+
+
+def _on_tokens(passage: DocPassage, terms: list[Term]) -> list[Found]:
+    return [
+        Found(*passage.tokens(term.start, term.end), term.entry.category, _value(term), term.entry.id)
+        for term in terms
+        if not passage.is_in_formula(term.start, term.end)
+    ]
 
 
 def _value(term: Term) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from importlib.resources import files
 from typing import Any, NamedTuple
 
 from spacy_techtext.common.datafiles import DataFile, shipped
+from spacy_techtext.common.wordlists import WordSet
 
 PARTS = ("noun", "verb", "adj", "adv")
 OTHER = "other"
@@ -28,15 +29,18 @@ def english_table(name: str) -> Any:
 class _WordNet(NamedTuple):
     """Each is by part of speech."""
 
-    bases: dict[str, frozenset[str]]
-    exceptions: dict[str, dict[str, list[str]]]
+    bases: dict[str, WordSet]
+    exceptions: dict[str, dict[str, tuple[str, ...]]]
     rules: dict[str, dict[str, list[tuple[str, str]]]]  # An ending and its replacement, by the ending's last letter.
 
 
 @functools.cache
 def _wordnet() -> _WordNet:
-    bases = {part: frozenset(words) for part, words in english_table("lemma_index").items()}
-    wordnet = _WordNet(bases, english_table("lemma_exc"), {})
+    bases = {part: dict.fromkeys(words) for part, words in english_table("lemma_index").items()}
+    exceptions = {
+        part: dict(zip(own, map(tuple, own.values()), strict=True)) for part, own in english_table("lemma_exc").items()
+    }
+    wordnet = _WordNet(bases, exceptions, {})
     for part, rules in english_table("lemma_rules").items():
         by_letter = wordnet.rules[part] = {}
         for ending, base in rules:

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, TypeVar
+from typing import Any
 
 from spacy.language import Language
 from spacy.tokens import Doc
@@ -16,6 +16,7 @@ from spacy_techtext.annotations.view import DocView, forget_content, view_of
 from spacy_techtext.common.datafiles import DATA, Sources
 from spacy_techtext.common.errors import InputError
 from spacy_techtext.components.base import Component
+from spacy_techtext.components.batching import BATCH_SIZE, batches
 from spacy_techtext.ocr.core import CoreLexicon
 from spacy_techtext.ocr.entries import Similarity
 from spacy_techtext.ocr.knowledge import Knowledge
@@ -23,8 +24,7 @@ from spacy_techtext.ocr.repair import Repair, apply_repairs, place_in_repair
 from spacy_techtext.ocr.tables import Tables, read_tables
 
 _VERBATIM = ("code", "formula")
-_BATCH_TEXTS, _BATCH_CHARACTERS = 128, 200_000
-_Item = TypeVar("_Item")
+_BATCH_CHARACTERS = 200_000
 
 
 class OcrCorrector(Component[list[Found]]):
@@ -50,17 +50,11 @@ class OcrCorrector(Component[list[Found]]):
     def learn(self, docs: Iterable[Doc], *, progress: Callable[[int, int], None] | None = None) -> None:
         """Add these texts to all that was learned before. `progress` is told how many steps of how many are done."""
         self._knowledge = self._knowledge.updated(
-            _batches(map(_prose, docs), len, _BATCH_TEXTS), self._tables, progress
+            batches(map(_prose, docs), BATCH_SIZE, len, _BATCH_CHARACTERS), self._tables, progress
         )
 
     def match(self, doc: Doc) -> list[Found]:
-        return next(self._match_all([doc]))
-
-    def pipe(self, docs: Iterable[Doc], *, batch_size: int = _BATCH_TEXTS) -> Iterator[Doc]:
-        for batch in _batches(docs, lambda doc: len(view_of(doc).text), batch_size):
-            for doc, matches in zip(batch, self._match_all(batch), strict=True):
-                self.set_annotations(doc, matches)
-                yield doc
+        return self._match_all([doc])[0]
 
     def set_annotations(self, doc: Doc, matches: list[Found]) -> None:
         view, lexicon = view_of(doc), self.lexicon
@@ -87,11 +81,16 @@ class OcrCorrector(Component[list[Found]]):
         self._sources.restore(state["tables"])
         self._knowledge = self._knowledge.restored(state["lexicon"])
 
-    def _match_all(self, docs: list[Doc]) -> Iterator[list[Found]]:
+    def _batches(self, docs: Iterable[Doc], count: int) -> Iterator[list[Doc]]:
+        return batches(docs, count, lambda doc: len(view_of(doc).text), _BATCH_CHARACTERS)
+
+    def _match_all(self, docs: list[Doc]) -> list[list[Found]]:
         views, corrector = list(map(view_of, docs)), self._knowledge.corrector(self._tables)
-        repairs = list(corrector.repairs([view.text for view in views], list(map(_verbatim, docs)), self._threshold))
-        for view, found in zip(views, repairs, strict=True):
-            yield [_correction(view, *group) for group in _by_tokens(view, found)]
+        repairs = corrector.repairs([view.text for view in views], list(map(_verbatim, docs)), self._threshold)
+        return [
+            [_correction(view, *group) for group in _by_tokens(view, found)]
+            for view, found in zip(views, repairs, strict=True)
+        ]
 
     @cached_property
     def _tables(self) -> Tables:
@@ -102,18 +101,6 @@ def check_range(component: str, setting: str, value: float, least: float, most: 
     if not (value >= least and (most is None or value <= most)):
         allowed = f"at least {least}" if most is None else f"from {least} to {most}"
         raise InputError(f"the setting {setting} of {component} must be {allowed}, not {value}")
-
-
-def _batches(items: Iterable[_Item], size: Callable[[_Item], int], most: int) -> Iterator[list[_Item]]:
-    batch, characters = [], 0
-    for item in items:
-        batch.append(item)
-        characters += size(item)
-        if len(batch) >= most or characters >= _BATCH_CHARACTERS:
-            yield batch
-            batch, characters = [], 0
-    if batch:
-        yield batch
 
 
 def _verbatim(doc: Doc) -> list[tuple[int, int]]:

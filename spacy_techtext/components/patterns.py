@@ -1,7 +1,9 @@
 """Lexico-semantic patterns: rules that filter, tag and segment sentences, and fill frames."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,11 +14,13 @@ from spacy_techtext.common.errors import InputError
 from spacy_techtext.components import patterns_store as store
 from spacy_techtext.components.base import Component
 from spacy_techtext.components.elements import sentence_ranges
-from spacy_techtext.components.patterns_input import sheet_of
+from spacy_techtext.components.patterns_input import sheets_of
 from spacy_techtext.patterns.activators import Activators
 from spacy_techtext.patterns.concepts import ConceptSource
 from spacy_techtext.patterns.events import frames_of
 from spacy_techtext.patterns.library import Knowledge, Library
+from spacy_techtext.patterns.rulebook import Rulebook
+from spacy_techtext.patterns.sheet import Sheet
 from spacy_techtext.patterns.stages import Hit, Observer, run_stages
 
 
@@ -71,7 +75,7 @@ class Patterns(Component[store.Outcome | None]):
             self._library.restore(state)
 
     def match(self, doc: Doc) -> store.Outcome | None:
-        return self._run(doc, None)
+        return self._run([doc], None)[0]
 
     def set_annotations(self, doc: Doc, matches: store.Outcome | None) -> None:
         if matches:
@@ -80,7 +84,7 @@ class Patterns(Component[store.Outcome | None]):
     def explain(self, doc: Doc) -> list[Explanation]:
         """The matches that take effect on a processed Doc, stage by stage."""
         hits: list[Hit] = []
-        self._run(doc, hits.append)
+        self._run([doc], hits.append)
         return [
             Explanation(
                 stage,
@@ -109,30 +113,48 @@ class Patterns(Component[store.Outcome | None]):
                 return pipe
         return None
 
-    def _run(self, doc: Doc, observe: Observer | None) -> store.Outcome | None:
+    def _match_all(self, docs: list[Doc]) -> list[store.Outcome | None]:
+        return self._run(docs, None)
+
+    def _run(self, docs: list[Doc], observe: Observer | None) -> list[store.Outcome | None]:
         owner = self._owner()
-        if owner is None or owner._knowledge is None:
-            return None
-        book = owner._knowledge.book
-        stages = book.select(self._stages)
-        if not stages and owner is not self:
-            return None
-        sentences = sentence_ranges(doc)
-        earlier = store.read(doc, self.name, owner.name, sentences)
-        stages = [stage for stage in stages if stage.name not in earlier.stages]
-        sheet = sheet_of(doc, owner._knowledge.reader(stages), sentences)
-        for finding in earlier.findings:
+        knowledge = owner._knowledge if owner else None
+        stages = knowledge.book.select(self._stages) if knowledge else []
+        if owner is None or knowledge is None or (not stages and owner is not self):
+            return [None] * len(docs)
+        sentences = list(map(sentence_ranges, docs))
+        earlier = [store.read(doc, self.name, owner.name, own) for doc, own in zip(docs, sentences, strict=True)]
+        outcomes: list[store.Outcome | None] = []
+        for done, group in groupby(earlier, attrgetter("stages")):
+            part = slice(len(outcomes), len(outcomes) + len(list(group)))
+            due = [stage for stage in stages if stage.name not in done]
+            sheets = sheets_of(docs[part], knowledge.reader(due), sentences[part])
+            progress = store.Progress(owner.name, (*done, *(stage.name for stage in due)), len(knowledge.book.stages))
+            outcomes += _outcomes(knowledge.book, sheets, earlier[part], progress, observe)
+        return outcomes
+
+
+def _outcomes(
+    book: Rulebook,
+    sheets: list[Sheet],
+    earlier: list[store.Earlier],
+    progress: store.Progress,
+    observe: Observer | None,
+) -> Iterator[store.Outcome]:
+    for sheet, before in zip(sheets, earlier, strict=True):
+        for finding in before.findings:
             sheet.apply(finding)
-        dropped = run_stages(book, sheet, earlier.irrelevant, observe)
-        drafts = Activators(sheet, dropped | earlier.irrelevant).drafts if sheet.framed else []
-        done = [*earlier.stages, *(stage.name for stage in stages)]
-        return store.Outcome(
-            owner=owner.name,
-            stages=done,
-            finished=len(done) == len(book.stages),
-            findings=sheet.findings[len(earlier.findings) :],
-            segments=sheet.segments(),
-            frames=frames_of(drafts, sheet.words.forms, sheet.hierarchy, book.customs),
-            concepts=sheet.words.concepts,
-            dropped=[sentences[number] for number in sorted(dropped)],
+    all_dropped = run_stages(book, sheets, [before.irrelevant for before in earlier], observe)
+    for sheet, before, dropped in zip(sheets, earlier, all_dropped, strict=True):
+        frames = []
+        if sheet.framed:
+            drafts = Activators(sheet, dropped | before.irrelevant).drafts
+            frames = frames_of(drafts, sheet.words.forms, sheet.hierarchy, book.customs)
+        yield store.Outcome(
+            progress,
+            sheet.findings[len(before.findings) :],
+            sheet.segments() if sheet.findings else (),
+            frames,
+            tuple(sheet.words.concepts),
+            [sheet.sentences[number] for number in sorted(dropped)] if dropped else (),
         )

@@ -1,8 +1,8 @@
-"""A Doc as the sheet that pattern rules work on."""
+"""Docs as the sheets that pattern rules work on."""
 
-from bisect import bisect_left
-from functools import cached_property
-from operator import attrgetter, or_
+from bisect import bisect_right
+from itertools import accumulate, chain
+from operator import or_
 from typing import Any
 
 import numpy as np
@@ -12,58 +12,69 @@ from spacy.tokens import Doc
 
 from spacy_techtext.annotations.concepts import layer_concepts
 from spacy_techtext.annotations.store import stored
-from spacy_techtext.annotations.view import content_of
-from spacy_techtext.components.elements import Result, results_of, symbols_of
-from spacy_techtext.grammar.grammar import Grammar
+from spacy_techtext.annotations.trees import CHUNK_LABELS
+from spacy_techtext.annotations.view import content_of, view_of
+from spacy_techtext.common.hashes import Hashes, mixed
+from spacy_techtext.components.elements import results_of, symbols_of
+from spacy_techtext.grammar.tables import Numbers
 from spacy_techtext.patterns.findings import Range
 from spacy_techtext.patterns.sheet import Sheet
-from spacy_techtext.patterns.words import WordReader, Words
+from spacy_techtext.patterns.words import Run, WordReader, Words
 
 _RESULTS = frozenset(["term", "quantity", "citation", "crossref", "formula", "entity"])
-_START = attrgetter("start")
-# Folds the hashes of a form, a lemma and a tag into one.
-_MIX = np.array([1, 0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F], np.uint64)
+_NO_CHUNKS = np.zeros((4, 0), np.intp)
 
 
-def sheet_of(doc: Doc, reader: WordReader, sentences: list[Range]) -> Sheet:
-    grammar, words = reader.grammar, _words_of(doc, reader)
+def sheets_of(docs: list[Doc], reader: WordReader, sentences: list[list[Range]]) -> list[Sheet]:
+    grammar, run = reader.grammar, _run_of(docs)
+    tables = [_chunk_table(doc) if "chunk" in grammar.features else _NO_CHUNKS for doc in docs]
+    all_words = reader.read(run, _joined(tables, run.offsets), CHUNK_LABELS)
+    features = _RESULTS & grammar.features
+    for doc, words, table in zip(docs, all_words, tables, strict=True):
+        _mark(doc, reader, words, features | {"chunk"} if table is None else features)
+    return [Sheet(reader, words, own) for words, own in zip(all_words, sentences, strict=True)]
+
+
+def _run_of(docs: list[Doc]) -> Run:
+    forms = [content_of(doc).words for doc in docs]
+    offsets = list(accumulate(map(len, forms), initial=0))
+    hashes = np.concatenate(list(map(_hashes, docs, forms)))
+
+    def analysis(place: int) -> tuple[str, str]:
+        strings, (_, lemma, tag) = docs[bisect_right(offsets, place) - 1].vocab.strings, hashes[place].tolist()
+        return strings[lemma], strings[tag]
+
+    return Run(list(chain.from_iterable(forms)), offsets, mixed(*hashes.T), analysis)
+
+
+def _hashes(doc: Doc, forms: list[str]) -> Hashes:
+    hashes: Any = doc.to_array([ORTH, LEMMA, TAG])
+    if len(hashes) != len(forms):
+        hashes = hashes.take(content_of(doc).starts, axis=0)
+    if stored(doc).get("corrections"):
+        hashes[:, 0] = list(map(get_string_id, forms))
+    return np.asarray(hashes)
+
+
+def _chunk_table(doc: Doc) -> Numbers | None:
+    """The chunker leaves its table here where it counted in the same words as we do. Otherwise the spans are read."""
+    table: Numbers | None = view_of(doc).cache.get("chunks")
+    return table if table is not None and table.shape[1] == len(doc.spans.data.get("chunks", ())) else None
+
+
+def _joined(tables: list[Numbers | None], offsets: list[int]) -> Numbers:
+    given = [_NO_CHUNKS if table is None else table for table in tables]
+    joined = np.concatenate(given, axis=1)
+    joined[1:] += np.repeat(offsets[:-1], [table.shape[1] for table in given])
+    return joined
+
+
+def _mark(doc: Doc, reader: WordReader, words: Words, features: frozenset[str]) -> None:
+    grammar = reader.grammar
     for start, end, concepts in layer_concepts(doc):
         reader.add_concepts(words, start, end, concepts)
-    for feature in _RESULTS & grammar.features:
+    for feature in features:
         for result in results_of(doc, feature):
             grammar.mark(words.symbols, feature, *result)
     if "style" in grammar.features:
         words.symbols[:] = map(or_, words.symbols, symbols_of(doc, grammar, ["style"]))
-    return Sheet(reader, words, sentences, _Chunks(doc, grammar).mark)
-
-
-def _words_of(doc: Doc, reader: WordReader) -> Words:
-    content, strings = content_of(doc), doc.vocab.strings
-    hashes: Any = doc.to_array([ORTH, LEMMA, TAG])
-    if len(hashes) != len(content.starts):
-        hashes = hashes[content.starts]
-    if stored(doc).get("corrections"):
-        hashes[:, 0] = list(map(get_string_id, content.words))
-
-    def analysis(place: int) -> tuple[str, str]:
-        _, lemma, tag = hashes[place].tolist()
-        return strings[lemma], strings[tag]
-
-    return reader.read(content.words, hashes.dot(_MIX).tolist(), analysis)
-
-
-class _Chunks:
-    """A Doc's chunks, read when a rule first needs them."""
-
-    def __init__(self, doc: Doc, grammar: Grammar) -> None:
-        self._doc = doc
-        self._grammar = grammar
-
-    @cached_property
-    def _chunks(self) -> list[Result]:
-        return sorted(results_of(self._doc, "chunk"), key=_START)
-
-    def mark(self, symbols: list[int], start: int, end: int) -> None:
-        chunks = self._chunks
-        for chunk in chunks[bisect_left(chunks, start, key=_START) : bisect_left(chunks, end, key=_START)]:
-            self._grammar.mark(symbols, "chunk", *chunk)

@@ -21,35 +21,46 @@ from spacy_techtext.patterns.concepts import Concepts
 from spacy_techtext.patterns.findings import FRAME_PARTS, Finding, Range, is_private
 
 _KEY = "patterns"
-# What the rules of another rulebook can see, and what other components read.
-_LASTING = frozenset(["segment", "concept", "topic", "bracket", "hide", "supply"])
+_PUBLISHED = frozenset(["topic", "bracket", "hide", "supply"])  # What other components read.
+# What the rules of another rulebook can see.
+_LASTING = _PUBLISHED | {"segment", "concept"}
+_EMPTY_RUN: dict[str, Any] = {"findings": (), "frames": (), "dropped": (), "irrelevant": ()}
+
+
+class Progress(NamedTuple):
+    owner: str  # The instance whose rules were run.
+    stages: tuple[str, ...]  # All of the owner's that have now run.
+    total: int  # How many it has.
 
 
 class Outcome(NamedTuple):
-    """What one instance found. `owner` names the instance whose rules it ran."""
+    """What one instance found."""
 
-    owner: str
-    stages: list[str]  # All of the owner's that have now run.
-    finished: bool
-    findings: list[Finding]
-    segments: list[Finding]
-    frames: list[Draft]
-    concepts: list[Concepts]
-    dropped: list[Range]
+    progress: Progress
+    findings: Sequence[Finding]
+    segments: Sequence[Finding]
+    frames: Sequence[Draft]
+    concepts: Sequence[Concepts]
+    dropped: Sequence[Range]
 
 
 class Earlier(NamedTuple):
-    stages: list[str]
-    findings: list[Finding]
-    irrelevant: set[int]  # The numbers of the sentences.
+    stages: Sequence[str]
+    findings: Sequence[Finding]
+    irrelevant: frozenset[int]  # The numbers of the sentences.
+
+
+_NOTHING_EARLIER = Earlier((), (), frozenset())
 
 
 def read(doc: Doc, name: str, owner: str, sentences: Sequence[Range]) -> Earlier:
     """What the instances before this one left."""
-    stages, findings, irrelevant = list[str](), list[Finding](), set[int]()
-    for results in _before(doc, name).values():
+    if _KEY not in stored(doc):
+        return _NOTHING_EARLIER
+    stages, findings, irrelevant = tuple[str, ...](), list[Finding](), set[int]()
+    for results in _before(stored(doc), name).values():
         same_rules = results["owner"] == owner
-        stages = list(results["stages"]) if same_rules else stages
+        stages = tuple(results["stages"]) if same_rules else stages
         for action, start, end, label, rule, options, anchor in results["findings"]:
             if same_rules or action in _LASTING:
                 words = words_of_characters(doc, start, end)
@@ -59,26 +70,28 @@ def read(doc: Doc, name: str, owner: str, sentences: Sequence[Range]) -> Earlier
             start, end = words_of_characters(doc, *characters)
             first = bisect_right(sentences, start, key=itemgetter(0)) - 1
             irrelevant.update(range(first, bisect_left(sentences, end, key=itemgetter(0))))
-    return Earlier(stages, findings, irrelevant)
+    return Earlier(stages, findings, frozenset(irrelevant))
 
 
 def write(doc: Doc, name: str, outcome: Outcome) -> None:
+    (owner, stages, total), findings, segments, frames, concepts, dropped = outcome
     offsets, data = _Offsets(doc), stored(doc)
-    kept = _LASTING if outcome.finished else _LASTING | FRAME_PARTS
-    runs = data[_KEY] = _before(doc, name)
-    runs[name] = {
-        "owner": outcome.owner,
-        "stages": outcome.stages,
-        "findings": [offsets.finding(finding) for finding in outcome.findings if finding.action in kept],
-        "frames": [offsets.frame(frame) for frame in outcome.frames],
-        "concepts": (offsets.word_starts(), outcome.concepts),
-        "dropped": offsets.stretches(outcome.dropped),
-        "irrelevant": [offsets.sentence_start(start) for start, end in outcome.dropped if start < end],
-    }
-    _publish(data, list(runs.values()))
-    public = (segment for segment in outcome.segments if not is_private(segment.label))
-    write_layer(doc, "segments", [Found(*offsets.tokens(s.start, s.end), s.label) for s in public])
-    for finding in outcome.findings:
+    runs = data[_KEY] = _before(data, name)
+    run = runs[name] = {**_EMPTY_RUN, "owner": owner, "stages": stages, "concepts": (offsets.word_starts(), concepts)}
+    if findings:
+        kept = _LASTING if len(stages) == total else _LASTING | FRAME_PARTS
+        run["findings"] = [offsets.finding(finding) for finding in findings if finding.action in kept]
+        run["frames"] = list(map(offsets.frame, frames))
+    if dropped:
+        run["dropped"] = offsets.stretches(dropped)
+        run["irrelevant"] = [offsets.sentence_start(start) for start, end in dropped if start < end]
+    # Most texts have nothing to publish, and nothing stale to take back.
+    if dropped or "topics" in data or any(finding.action in _PUBLISHED for finding in findings):
+        _publish(data, list(runs.values()))
+    write_layer(
+        doc, "segments", [Found(*offsets.tokens(s.start, s.end), s.label) for s in segments if not is_private(s.label)]
+    )
+    for finding in findings:
         if finding.action == "tag":
             _force_tag(span_of(doc, (finding.start, finding.end)), finding.label)
 
@@ -87,9 +100,9 @@ def span_of(doc: Doc, words: Range) -> Span:
     return Span(doc, *_Offsets(doc).tokens(*words))
 
 
-def _before(doc: Doc, name: str) -> dict[str, Any]:
+def _before(data: dict[str, Any], name: str) -> dict[str, Any]:
     """On a Doc that goes through the pipeline again, the results of this instance and the later ones are stale."""
-    return dict(takewhile(lambda run: run[0] != name, stored(doc).get(_KEY, {}).items()))
+    return dict(takewhile(lambda run: run[0] != name, data[_KEY].items())) if _KEY in data else {}
 
 
 def _publish(data: dict[str, Any], runs: list[Mapping[str, Any]]) -> None:

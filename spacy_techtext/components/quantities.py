@@ -16,6 +16,7 @@ from spacy_techtext.annotations.store import Found, layer_spans
 from spacy_techtext.annotations.view import DocView, sentence_bounds, view_of
 from spacy_techtext.common.datafiles import DataFile
 from spacy_techtext.notation.quantities.characters import BLOCK_EDGE, SENTENCE_EDGE, VULGAR_FRACTIONS
+from spacy_techtext.notation.quantities.model import Reading
 from spacy_techtext.notation.quantities.page import Page, page_of
 from spacy_techtext.notation.quantities.plain_data import plain_data
 from spacy_techtext.notation.quantities.reader import QuantityReader
@@ -27,28 +28,32 @@ class QuantityFinder:
     def __init__(self, lang: str, unit_files: Iterable[DataFile], decimal: str | None) -> None:
         self._reader = QuantityReader(lang, unit_files, decimal)
 
-    def match(self, doc: Doc, taken: Sequence[tuple[int, int]]) -> list[Found]:
-        """The quantities outside the ranges of tokens that are taken."""
-        view = view_of(doc)
-        first_words = self._reader.first_words
-        has_words = not first_words.isdisjoint(view.words)
-        if not (has_words or _DIGIT.search(view.text)):
-            return []
-        word_starts = compress(view.starts, map(first_words.__contains__, view.words)) if has_words else ()
-        found, done = [], 0
-        for reading in self._reader.read(_page(doc, view, taken), word_starts):
-            start, end = view.token_range(reading.start, reading.end)
-            value = plain_data(reading, view.text)
-            if value and start >= done and not _is_address(view.words[start]):
-                found.append(Found(start, end, reading.kind, value))
-                done = end
-        return found
+    def match_all(self, docs: list[Doc], taken: Sequence[Sequence[tuple[int, int]]]) -> list[list[Found]]:
+        """Each Doc's quantities outside the ranges of tokens that are taken."""
+        views = list(map(view_of, docs))
+        is_first_word = self._reader.first_words.__contains__
+        word_starts = [list(compress(view.starts, map(is_first_word, view.words))) for view in views]
+        chosen = [at for at, view in enumerate(views) if word_starts[at] or _DIGIT.search(view.text)]
+        pages = [_page(docs[at], views[at], taken[at]) for at in chosen]
+        readings = {at: self._reader.read(page, word_starts[at]) for at, page in zip(chosen, pages, strict=True)}
+        return [_on_tokens(view, own) if (own := readings.get(at)) else [] for at, view in enumerate(views)]
+
+
+def _on_tokens(view: DocView, readings: list[Reading]) -> list[Found]:
+    found, done = [], 0
+    for reading in readings:
+        start, end = view.token_range(reading.start, reading.end)
+        value = plain_data(reading, view.text)
+        if value and start >= done and not _is_address(view.words[start]):
+            found.append(Found(start, end, reading.kind, value))
+            done = end
+    return found
 
 
 def _page(doc: Doc, view: DocView, taken: Sequence[tuple[int, int]]) -> Page:
-    text, starts, ends, structure = view.text, view.starts, view.ends, structure_of(doc)
+    text, starts, structure = view.text, view.starts, structure_of(doc)
     scripts = [style for style in structure.styles if style.style in ("sup", "sub")]
-    taken_text = [(starts[start], ends[end - 1]) for start, end in taken if start < end]
+    taken_text = view.character_ranges(taken)
     edges = {starts[token] - 1: SENTENCE_EDGE for token in sentence_bounds(doc)[1:-1]}
     for block in structure.blocks:
         edges[block.start - 1] = edges[block.end] = BLOCK_EDGE

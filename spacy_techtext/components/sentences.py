@@ -22,6 +22,7 @@ from spacy_techtext.segmentation.language import FOLDER, LanguageData
 from spacy_techtext.segmentation.sentences import SentenceSplitter
 
 _NOT_SPACE = re.compile(r"\S")
+_GOES_ON = np.array([-1], np.int64).view(np.uint64)
 _UNSPLIT_BLOCKS = frozenset({"reference", "code", "formula"})
 _UNSPLIT_MARKS = frozenset({"sentence", "formula", "citation", "crossref"})
 
@@ -40,7 +41,7 @@ class Sentences(Component[list[int]]):
 
     def match(self, doc: Doc) -> list[int]:
         """The tokens that start a sentence, apart from the first."""
-        if np.count_nonzero(doc.to_array(SENT_START)) == len(doc):
+        if doc.has_annotation(SENT_START, require_complete=True):
             return []
         view, structure = view_of(doc), structure_of(doc)
         offsets = [block.start for block in structure.blocks[1:]]
@@ -53,13 +54,14 @@ class Sentences(Component[list[int]]):
         return [i for offset in offsets if (i := bisect_left(starts, offset)) < len(starts) and starts[i] == offset]
 
     def set_annotations(self, doc: Doc, matches: list[int]) -> None:
-        given = doc.to_array(SENT_START).view(np.int64)
-        if np.count_nonzero(given) == len(doc):
+        if not len(doc):
             return
-        # Non-starts are set too, or a parser would add boundaries.
-        found = np.full(len(doc), -1, np.int64)
-        found[[0, *matches]] = 1
-        column: Any = np.where(given, given, found).view(np.uint64)
+        column: Any = _GOES_ON.repeat(len(doc))  # Non-starts are set too, or a parser would add boundaries.
+        for start in (0, *matches):
+            column[start] = 1
+        if doc.has_annotation(SENT_START):
+            given = doc.to_array(SENT_START)
+            column = np.where(given, given, column)
         doc.from_array([SENT_START], column)
 
     def state(self) -> dict[str, Any]:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import Any, NamedTuple
+from operator import add, attrgetter
+from typing import Any, NamedTuple, cast
 
 from spacy.language import Language
 from spacy.tokens import Doc
@@ -19,9 +20,15 @@ from spacy_techtext.notation.bibliography.entries import Entry
 from spacy_techtext.notation.cues import language_files
 from spacy_techtext.notation.manuscript import Stretches
 
+_LAYERS = ("citations", "crossrefs", "quantities", "unknown")
+_RANGE = attrgetter("start", "end")
+
 
 class Matches(NamedTuple):
-    layers: dict[str, list[Found]]
+    citations: list[Found]
+    crossrefs: list[Found]
+    quantities: list[Found]
+    unknown: list[Found]
     bibliography: list[Entry]
 
 
@@ -61,18 +68,22 @@ class Subgrammar(Component[Matches]):
         return UnknownFinder(self._lang)
 
     def match(self, doc: Doc) -> Matches:
-        terms = [(span.start, span.end) for span in layer_spans(doc, "terms")]
-        citations, crossrefs, entries, taken = self._citations.match(doc, terms)
-        taken = Stretches.of(taken + terms).ranges()
-        quantities = self._quantities.match(doc, taken)
-        unknown = self._unknowns.match(doc, sorted(taken + [found[:2] for found in quantities]))
-        return Matches(
-            {"citations": citations, "crossrefs": crossrefs, "quantities": quantities, "unknown": unknown}, entries
+        return self._match_all([doc])[0]
+
+    def _match_all(self, docs: list[Doc]) -> list[Matches]:
+        terms = [list(map(_RANGE, layer_spans(doc, "terms"))) for doc in docs]
+        citations, crossrefs, entries, closed = zip(*self._citations.match_all(docs, terms), strict=True)
+        taken = [Stretches(ranges).ranges() if ranges else ranges for ranges in map(add, closed, terms)]
+        quantities = self._quantities.match_all(docs, taken)
+        resolved = (
+            ranges + [quantity[:2] for quantity in found] for ranges, found in zip(taken, quantities, strict=True)
         )
+        unknown = list(map(self._unknowns.match, docs, resolved))
+        return list(map(Matches, citations, crossrefs, quantities, unknown, entries))
 
     def set_annotations(self, doc: Doc, matches: Matches) -> None:
-        for layer, found in matches.layers.items():
-            write_layer(doc, layer, found)
+        for layer, found in zip(_LAYERS, matches, strict=False):
+            write_layer(doc, layer, cast(list[Found], found))
         write_bibliography(doc, matches.bibliography)
 
     def state(self) -> dict[str, Any]:

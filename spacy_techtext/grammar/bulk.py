@@ -1,10 +1,10 @@
 """Run an automaton's passes over many sentences side by side: all their first elements, then all their second ones.
 
 The automaton's own states stay the authority. Arrays only remember the transitions that it has made, and a sentence
-that needs another is read the plain way, which teaches it to them.
+that needs another is read on the plain way, which teaches it to them.
 """
 
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,10 +13,10 @@ from spacy_techtext.grammar.automaton import Automaton, Step
 from spacy_techtext.grammar.lookahead import transition
 from spacy_techtext.grammar.model import Rule
 from spacy_techtext.grammar.symbols import BOUNDARY
-from spacy_techtext.grammar.tables import UNKNOWN, Column, Grid, Numbering, Numbers, Table, ranges
+from spacy_techtext.grammar.tables import UNKNOWN, Column, Grid, Numbering, Numbers, Table
 
 # With fewer sentences than this left to read side by side, the plain way is faster.
-MIN_SENTENCES = 4
+MIN_SENTENCES = 12
 MIN_ELEMENTS = 400
 FIRST = 1  # The number of BOUNDARY among symbols, and of the state in which a pass begins.
 _INSIDE, _OUTSIDE = -2, -1
@@ -57,7 +57,9 @@ def _layouts(symbols: Numbers) -> tuple[_Layout, _Layout] | tuple[None, None]:
     ranks, indexes = ranks.repeat(lengths), np.arange(size)
     forward = offsets.take(indexes - starts.repeat(lengths)) + ranks
     backward = offsets.take((ends - 1).repeat(lengths) - indexes) + ranks
-    return _Layout(starts, ends, forward, slices), _Layout(size - ends, size - starts, backward[::-1], slices)
+    return _Layout(starts, ends, forward, slices), _Layout(
+        size - ends[::-1], size - starts[::-1], backward[::-1], slices
+    )
 
 
 class _Pass:
@@ -85,16 +87,21 @@ class _Pass:
         return result
 
     def _complete(self, inputs: Numbers, result: Numbers, layout: _Layout) -> None:
-        """Read the sentences for which the array lacked a transition, and remember what is found."""
+        """Read on from where the array lacked a transition to the end of the sentence, and remember what is found."""
         unfinished = (result.take(layout.ends - 1) == UNKNOWN).nonzero()[0]
         if not len(unfinished):
             return
-        starts, ends = layout.starts[unfinished], layout.ends[unfinished]
-        places = ranges(starts, ends)
-        result[places] = self._plainly(inputs[places])
+        places = (result == UNKNOWN).nonzero()[0]
+        cuts = np.append(0, places.searchsorted(layout.ends[unfinished]))
+        resumed = places[cuts[:-1]]
+        initial = np.where(resumed == layout.starts[unfinished], FIRST, result.take(resumed - 1))
+        unread, states = self._inputs.at(inputs[places]), list[Any]()
+        for (start, end), state in zip(pairwise(cuts.tolist()), self.states.at(initial), strict=True):
+            states += accumulate(unread[start + 1 : end], transition, initial=state[unread[start]])
+        result[places] = self.states.numbers(states)
         if self._grid.fits():
             before = result.take(places - 1)
-            before[(ends - starts).cumsum() - (ends - starts)] = FIRST
+            before[cuts[:-1]] = initial
             self._grid.cells[inputs[places], before] = result[places]
 
     def _plainly(self, inputs: Numbers) -> Numbers:

@@ -1,5 +1,6 @@
 """Parsed rules, ready to match: the symbols of elements, the stages, and their matches."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import compress
@@ -9,7 +10,7 @@ from spacy_techtext.grammar.automaton import Automaton, Captures, Path
 from spacy_techtext.grammar.index import RuleIndex
 from spacy_techtext.grammar.lookahead import Gap, Meter
 from spacy_techtext.grammar.model import SPAN_PARTS, Atom, Choice, Rule, StageRules, walk
-from spacy_techtext.grammar.symbols import FeatureMasks, Memo, union
+from spacy_techtext.grammar.symbols import FeatureMasks, Memo
 
 MAX_TRANSITIONS = 300_000  # For each stage. Past this, its automata are built afresh.
 OUTCOME = attrgetter("outcome")
@@ -19,12 +20,15 @@ OUTSIDE = attrgetter("outside")
 class Match:
     """The elements `start:end`, as matched by a rule. Captures are worked out when they are first asked for."""
 
+    __slots__ = ("_automaton", "_gaps", "_known_path", "end", "rule", "start")
+
     def __init__(self, rule: Rule, start: int, end: int, automaton: Automaton, gaps: list[Gap]) -> None:
         self.rule = rule
         self.start = start
         self.end = end
         self._automaton = automaton
         self._gaps = gaps
+        self._known_path: Path | None = None
 
     def __repr__(self) -> str:
         return f"Match({self.rule.name}, {self.start}, {self.end})"
@@ -32,16 +36,17 @@ class Match:
     @property
     def captures(self) -> Captures:
         """The ranges that each name captured, in order. Empty ones are left out."""
-        return self._path.captures
+        return self._path().captures
 
     @property
     def constituents(self) -> int:
         """How many of the elements passed a test, rather than a wild card."""
-        return self._path.constituents
+        return self._path().constituents
 
-    @cached_property
     def _path(self) -> Path:
-        return self._automaton.path(self.rule, self._gaps, self.start, self.end)
+        if self._known_path is None:
+            self._known_path = self._automaton.path(self.rule, self._gaps, self.start, self.end)
+        return self._known_path
 
 
 class Stage:
@@ -66,16 +71,21 @@ class Stage:
         """Let the rules compete: the leftmost match wins, then the longest, then priority, then file order."""
         return _matches(self.automaton(), symbols)
 
-    def find_all(self, symbols: Sequence[int], present: int | None = None) -> list[Match]:
-        """The leftmost, longest matches of each rule on its own. `present` is the symbols' union, if it is at hand."""
-        found = []
-        for number in self._index.triggered(union(symbols) if present is None else present):
-            found += _matches(self.automaton(number), symbols)
-        return found
+    def triggered(self, present: int) -> list[int]:
+        """The numbers of the rules that have all that they require, given the union of a sentence's symbols."""
+        return self._index.triggered(present)
 
-    def can_match(self, present: int) -> bool:
-        """Whether any rule has all that it requires, given the union of some symbols."""
-        return bool(self._index.triggered(present))
+    def find_all(self, sentences: Sequence[Sequence[int]], triggered: Sequence[list[int]]) -> list[list[Match]]:
+        """In each sentence, the leftmost, longest matches of each of its triggered rules on its own."""
+        places_of: dict[int, list[int]] = defaultdict(list)
+        for place, numbers in enumerate(triggered):
+            for number in numbers:
+                places_of[number].append(place)
+        found: list[list[Match]] = [[] for _ in sentences]
+        for number in sorted(places_of):
+            for place in places_of[number]:
+                found[place] += _matches(self.automaton(number), sentences[place])
+        return found
 
     def is_key(self, symbol: int) -> bool:
         """Every sentence that a rule matches holds an element for which this is true."""

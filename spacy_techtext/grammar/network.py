@@ -23,7 +23,7 @@ class Network:
 
     def __init__(self, bits: Mapping[Atom, int], *, mirrored: bool = False) -> None:
         self.kinds: list[Kind] = []
-        self.exits: list[list[int]] = []
+        self.exits: list[tuple[int, ...]] = []
         self.names: dict[int, str] = {}  # Of the capture that a node opens or closes.
         self.tests: dict[int, Test] = {}
         self.heads: set[int] = set()  # The tests within a capture named "head".
@@ -46,10 +46,11 @@ class Network:
 
     def finish(self) -> None:
         """Prepare the look-ups, once all patterns have been added."""
-        self._entries: list[list[int]] = [[] for _ in self.kinds]
+        entries: list[list[int]] = [[] for _ in self.kinds]
         for node, exits in enumerate(self.exits):
             for target in exits:
-                self._entries[target].append(node)
+                entries[target].append(node)
+        self._entries = list(map(tuple, entries))
         nodes_by_test: dict[Test, int] = {}
         for node, test in self.tests.items():
             nodes_by_test[test] = nodes_by_test.get(test, 0) | 1 << node
@@ -79,7 +80,7 @@ class Network:
                 seen.update(self.exits[node])
         return union(1 << node for node in seen)
 
-    def _nearest(self, nodes: Iterable[int], edges: list[list[int]]) -> int:
+    def _nearest(self, nodes: Iterable[int], edges: list[tuple[int, ...]]) -> int:
         """The first tests, gates and accepting nodes on every path from these nodes."""
         found, waiting = 0, list(nodes)
         seen = set(waiting)
@@ -93,7 +94,7 @@ class Network:
 
     def _node(self, kind: Kind, *exits: int) -> int:
         self.kinds.append(kind)
-        self.exits.append(list(exits))
+        self.exits.append(exits)
         return len(self.kinds) - 1
 
     def _lay_out(self, pattern: Pattern, then: int) -> int:
@@ -123,7 +124,7 @@ class Network:
         if repeat.most is None:
             loop = self._node(Kind.FORK)
             body = self._lay_out(repeat.inner, loop)
-            self.exits[loop] = [body, then][::order]
+            self.exits[loop] = (body, then)[::order]
             entry, required = (body, required - 1) if required else (loop, 0)
         else:
             for _ in range(repeat.most - repeat.least):

@@ -44,7 +44,7 @@ class FeatureMasks(Memo[str | Collection[str], int]):
     __slots__ = ("_exact", "_folded", "_folded_tests", "_tests", "by_hash")
 
     def __init__(self, bits: Mapping[Atom, int]) -> None:
-        super().__init__(self._mask)
+        super().__init__(self.of)
         self.by_hash: dict[int, int] = {}  # For callers that hold hashes in place of the values.
         self._exact: dict[str, int] = {}
         self._folded: dict[str, int] = {}
@@ -64,7 +64,8 @@ class FeatureMasks(Memo[str | Collection[str], int]):
             test = SHAPES[source] if compared == "by shape" else re.compile(source).match
             (self._folded_tests if compared == "folded" else self._tests).append((test, mask))
 
-    def _mask(self, value: str | Collection[str]) -> int:
+    def of(self, value: str | Collection[str]) -> int:
+        """For callers that keep the result themselves."""
         if not isinstance(value, str):
             return union(map(self.__getitem__, value))
         folded = value.casefold()

@@ -3,16 +3,12 @@
 from functools import cache
 
 from spacy_techtext.common.datafiles import shipped
+from spacy_techtext.common.wordlists import listed_words
 
 _SHORTEST_STEM = 3
 _SHORTEST_AFTER_PREFIX = 4
 _MOST_AFFIXES = 3
 _LONGEST_WORD = 40
-
-
-def word_list(name: str) -> list[str]:
-    """`words` is ordinary English, commonest first; `rare` is what only large dictionaries have."""
-    return shipped(f"english/{name}.txt").text.splitlines()[1:]
 
 
 class English:
@@ -22,7 +18,7 @@ class English:
         self._prefixes = tuple(file.words(table, "prefixes"))
         self._stems_of: dict[str, list[str]] = table["suffixes"]
         self._suffixes = tuple(self._stems_of)
-        self._known = {*word_list("words"), *file.words(table, "words"), *self._prefixes}
+        self._known = listed_words() | dict.fromkeys([*file.words(table, "words"), *self._prefixes])
 
     def is_listed(self, word: str) -> bool:
         return word in self._known

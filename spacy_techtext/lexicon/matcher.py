@@ -71,14 +71,22 @@ class Lexicon:
         """As they are written in the lexicons."""
         return (form for table in self._tables for form in table.forms)
 
-    def find(self, passage: Passage) -> list[Term]:
-        """Terms that do not overlap, in order. An entry outranks chemical notation of the same extent."""
+    def find_all(self, passages: Sequence[Passage]) -> list[list[Term]]:
+        """For each passage, terms that do not overlap, in order."""
+        hits = [self._index.find(passage.words) for passage in passages]
+        notation = [list(self.chemistry.find(passage)) for passage in passages]
+        return list(map(self._choose, passages, hits, notation))
+
+    def _choose(self, passage: Passage, hits: list[Hit], notation: list[tuple[int, int, str]]) -> list[Term]:
+        """An entry outranks chemical notation of the same extent."""
+        if not (hits or notation):
+            return []
         matches: dict[tuple[int, int], Term] = {}
-        for hit in self._index.find(passage.words):
+        for hit in hits:
             rival = matches.get(hit[:2])
             if (rival is None or (rival.is_plural and not hit.is_plural)) and (term := self._confirm(hit, passage)):
                 matches[hit[:2]] = term
-        for start, end, concept in self.chemistry.find(passage):
+        for start, end, concept in notation:
             if (start, end) not in matches and passage.is_unbroken(start, end):
                 matches[start, end] = Term(start, end, Entry("", CHEMICAL, concepts=(CHEMICAL.lower(), concept)))
         return _longest([term for term in matches.values() if term.entry.standalone], passage.words)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import compress, count
 from typing import NamedTuple
 
 from spacy_techtext.notation.bibliography.entries import Entry
@@ -24,16 +25,27 @@ class References(NamedTuple):
     closed: list[Range]  # The reference list, formulas and labels, whose numbers measure nothing.
 
 
+_NONE = References([], [], [], [])
+_Draft = tuple[References, Stretches, Stretches]  # With what a citation may not overlap, and may not cut into.
+
+
 class ReferenceReader:
     def __init__(self, cues: Cues, style: Style | None) -> None:
         self._bibliography = BibliographyReader(cues)
         self._crossrefs = CrossrefReader(cues)
         self._citations = CitationReader(cues, style)
 
-    def read(self, manuscript: Manuscript, terms: Sequence[Range]) -> References:
+    def read_all(self, manuscripts: Sequence[Manuscript], terms: Sequence[Sequence[Range]]) -> list[References]:
+        """`terms` are those of each manuscript."""
+        found = [_NONE] * len(manuscripts)
+        chosen = list(compress(count(), map(_may_point, manuscripts)))
+        drafts = [self._without_citations(manuscripts[at], terms[at]) for at in chosen]
+        for at, draft in zip(chosen, drafts, strict=True):
+            found[at] = self._with_citations(manuscripts[at], *draft)
+        return found
+
+    def _without_citations(self, manuscript: Manuscript, terms: Sequence[Range]) -> _Draft:
         text = manuscript.text
-        if len(manuscript.blocks) < 2 and not (manuscript.marks or _MAY_POINT.search(text)):
-            return References([], [], [], [])
         entries = self._bibliography.read(manuscript)
         closed = [entry[:2] for entry in entries]
         closed += [mark[:2] for mark in manuscript.marks if mark[2] in {"formula", "label"}]
@@ -44,17 +56,25 @@ class ReferenceReader:
         # In "Eq. (3)" the bracket is taken, whereas "the Hill equation (3)" may cite.
         firm = [crossref[:2] for crossref in crossrefs if crossref.is_firm]
         solid += labels + [(start, end) for start, end in firm if text[start] == "("]
-        citations, entries = self._citations.read(
-            manuscript, entries, Stretches.of(solid), Stretches.of(firm + list(terms))
-        )
+        return References([], crossrefs, entries, closed + labels), Stretches.of(solid), Stretches.of([*firm, *terms])
+
+    def _with_citations(
+        self, manuscript: Manuscript, found: References, solid: Stretches, whole: Stretches
+    ) -> References:
+        _, crossrefs, entries, closed = found
+        citations, entries = self._citations.read(manuscript, entries, solid, whole)
         if citations and crossrefs:  # A locator points into the cited work.
             cited = Stretches(citation[:2] for citation in citations)
             crossrefs = [
-                _unlinked_if_foreign(text, crossref, cited)
+                _unlinked_if_foreign(manuscript.text, crossref, cited)
                 for crossref in crossrefs
                 if not cited.overlaps(*crossref[:2])
             ]
-        return References(citations, crossrefs, entries, closed + labels)
+        return References(citations, crossrefs, entries, closed)
+
+
+def _may_point(manuscript: Manuscript) -> bool:
+    return len(manuscript.blocks) > 1 or bool(manuscript.marks or _MAY_POINT.search(manuscript.text))
 
 
 def _unlinked_if_foreign(text: str, crossref: Crossref, cited: Stretches) -> Crossref:

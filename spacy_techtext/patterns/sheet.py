@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from operator import itemgetter
 from typing import NamedTuple
@@ -13,7 +13,6 @@ from spacy_techtext.grammar.symbols import union
 from spacy_techtext.patterns.findings import SCOPES, Finding, Range
 from spacy_techtext.patterns.words import WordReader, Words
 
-ChunkMarker = Callable[[list[int], int, int], None]
 # No test sees what these actions do.
 _UNSEEN = SCOPES | {"fill", "shift", "keep", "drop", "bracket"}
 
@@ -27,8 +26,7 @@ class Elements(NamedTuple):
 
 
 class Sheet:
-    def __init__(self, reader: WordReader, words: Words, sentences: list[Range], mark_chunks: ChunkMarker) -> None:
-        """Chunks are many, so they are marked only in the sentences that some rule is tried on."""
+    def __init__(self, reader: WordReader, words: Words, sentences: list[Range]) -> None:
         self.grammar = reader.grammar
         self.hierarchy = reader.hierarchy
         self.words = words
@@ -37,8 +35,6 @@ class Sheet:
         self.framed: set[int] = set()  # The numbers of the sentences that hold a frame.
         self._reader = reader
         self._symbols = words.symbols
-        self._mark_chunks = mark_chunks
-        self._chunked: set[int] = set()
         self._topics: set[str] = set()
         self._segments: dict[str, dict[int, Finding]] = defaultdict(dict)  # By label, then by each of their words.
         self._hidden: set[int] = set()
@@ -50,19 +46,16 @@ class Sheet:
         return bisect_right(self.sentences, word, key=itemgetter(0)) - 1
 
     def present(self, sentence: int) -> int:
-        """The tests that some element of a sentence may pass. Those on chunks count until the chunks are marked."""
+        """The tests that some element of a sentence passes."""
         present = self._present.get(sentence)
         if present is None:
             start, end = self.sentences[sentence]
-            present = union(self.elements(sentence).symbols if sentence in self._edited else self._symbols[start:end])
-            present = self._present[sentence] = present | _bits(self.grammar, "chunk")
+            symbols = self.elements(sentence).symbols if sentence in self._edited else self._symbols[start:end]
+            present = self._present[sentence] = union(symbols)
         return present
 
     def elements(self, sentence: int) -> Elements:
         start, end = self.sentences[sentence]
-        if "chunk" in self.grammar.features and sentence not in self._chunked:
-            self._chunked.add(sentence)
-            self._mark_chunks(self._symbols, start, end)
         if sentence not in self._edited:
             return Elements(self._symbols[start:end], range(start, end), range(start + 1, end + 1))
         rows = []
@@ -129,7 +122,7 @@ class Sheet:
             self._symbols[start:end] = [symbol & ~remove | add for symbol in self._symbols[start:end]]
 
     def _supplied_symbol(self, finding: Finding) -> int:
-        own, _, _ = self._reader.describe(finding.label, "", finding.options.get("tag", ""))
+        own, _ = self._reader.describe(finding.label, "", finding.options.get("tag", ""))
         own |= self.grammar.masks["topic"][tuple(self._topics)]
         # It must not cut in two an earlier result that it stands within.
         return own | self._symbols[finding.start - 1] & self._symbols[finding.start] & _bits(self.grammar, "in")

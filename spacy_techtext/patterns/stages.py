@@ -1,7 +1,7 @@
-"""Run stages of rules over a document, one after another."""
+"""Run stages of rules over some documents, one after another."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -25,35 +25,63 @@ class Hit(NamedTuple):
 Observer = Callable[[Hit], None]
 
 
-def run_stages(book: Rulebook, sheet: Sheet, irrelevant: Collection[int], observe: Observer | None = None) -> set[int]:
-    """Apply the stages of the sheet's grammar, and return the numbers of the sentences that their filter drops."""
-    live = [number for number in range(len(sheet.sentences)) if number not in irrelevant]
-    filters = [stage for stage in sheet.grammar.stages if book.phases[stage.name] is Phase.FILTER]
-    verdicts = [finding for stage in filters for finding in _run(book, sheet, stage, live, observe)]
-    dropped = _dropped(sheet, verdicts, live, book.keeps) if filters else set()
-    live = [number for number in live if number not in dropped]
-    for stage in sheet.grammar.stages[len(filters) :]:
-        last = book.phases[stage.name] is Phase.LAST
-        _run(book, sheet, stage, sorted(sheet.framed.intersection(live)) if last else live, observe)
+def run_stages(
+    book: Rulebook, sheets: list[Sheet], irrelevant: Sequence[Collection[int]], observe: Observer | None = None
+) -> list[set[int]]:
+    """Apply the stages of the sheets' grammar, and return the numbers of the sentences that the filter drops."""
+    stages = sheets[0].grammar.stages
+    live = [
+        [number for number in range(len(sheet.sentences)) if number not in own] if own else range(len(sheet.sentences))
+        for sheet, own in zip(sheets, irrelevant, strict=True)
+    ]
+    filters = [stage for stage in stages if book.phases[stage.name] is Phase.FILTER]
+    dropped = _filter(book, sheets, filters, live, observe) if filters else [set() for _ in sheets]
+    if any(dropped):
+        live = [[number for number in own if number not in gone] for own, gone in zip(live, dropped, strict=True)]
+    for stage in stages[len(filters) :]:
+        is_last = book.phases[stage.name] is Phase.LAST
+        _run(book, sheets, stage, list(map(_framed, sheets, live)) if is_last else live, observe)
     return dropped
 
 
-def _run(book: Rulebook, sheet: Sheet, stage: Stage, sentences: list[int], observe: Observer | None) -> list[Finding]:
+def _framed(sheet: Sheet, live: Sequence[int]) -> Sequence[int]:
+    return sorted(sheet.framed.intersection(live)) if sheet.framed else ()
+
+
+def _filter(
+    book: Rulebook, sheets: list[Sheet], stages: list[Stage], live: Sequence[Sequence[int]], observe: Observer | None
+) -> list[set[int]]:
+    before = [len(sheet.findings) for sheet in sheets]
+    for stage in stages:
+        _run(book, sheets, stage, live, observe)
+    return [
+        _dropped(sheet, sheet.findings[first:], own, book.keeps)
+        for sheet, first, own in zip(sheets, before, live, strict=True)
+    ]
+
+
+def _run(
+    book: Rulebook, sheets: list[Sheet], stage: Stage, sentences: Sequence[Sequence[int]], observe: Observer | None
+) -> None:
     """The rules of one stage do not see each other's results."""
-    findings, exclusive = [], "exclusive" in stage.options
-    for number in sentences:
-        if not stage.can_match(sheet.present(number)):
-            continue
-        elements = sheet.elements(number)
-        if matches := stage.find_all(elements.symbols):
+    tried = [
+        (sheet, sheet.elements(number), rules)
+        for sheet, numbers in zip(sheets, sentences, strict=True)
+        for number in numbers
+        if (rules := stage.triggered(sheet.present(number)))
+    ]
+    found = stage.find_all([elements.symbols for _, elements, _ in tried], [rules for _, _, rules in tried])
+    verdicts, exclusive = [], "exclusive" in stage.options
+    for (sheet, elements, _), matches in zip(tried, found, strict=True):
+        if matches:
             referee = Referee(sheet, book.plans, elements)
             winners = referee.judge(matches, exclusive)
-            findings += referee.findings
+            verdicts.append((sheet, referee.findings))
             if observe:
                 _report(stage, winners, referee, observe)
-    for finding in findings:
-        sheet.apply(finding)
-    return findings
+    for sheet, findings in verdicts:
+        for finding in findings:
+            sheet.apply(finding)
 
 
 def _report(stage: Stage, matches: list[Match], referee: Referee, observe: Observer) -> None:
@@ -63,7 +91,7 @@ def _report(stage: Stage, matches: list[Match], referee: Referee, observe: Obser
             observe(Hit(stage.name, match.rule, words, captures))
 
 
-def _dropped(sheet: Sheet, verdicts: Iterable[Finding], live: list[int], must_be_kept: bool) -> set[int]:
+def _dropped(sheet: Sheet, verdicts: Iterable[Finding], live: Sequence[int], must_be_kept: bool) -> set[int]:
     kept: set[int] = set()
     dropped = set()
     matched: dict[str, set[int]] = defaultdict(set)

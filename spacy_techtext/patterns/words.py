@@ -1,16 +1,19 @@
 """What the rules can tell about a word from its form, root and tag. It is worked out once for each such triple."""
 
 from collections.abc import Callable, Sequence
-from itertools import compress, count
-from operator import itemgetter, not_
-from typing import Any, NamedTuple
+from itertools import pairwise
+from typing import NamedTuple
 
+import numpy as np
+
+from spacy_techtext.common.hashes import Hashes, HashMemo
 from spacy_techtext.grammar.grammar import Grammar
+from spacy_techtext.grammar.model import SPAN_PARTS
+from spacy_techtext.grammar.symbols import set_bits, union
+from spacy_techtext.grammar.tables import Numbering, Numbers, ranges
 from spacy_techtext.patterns.concepts import Concepts, Hierarchy
 
-_CACHE_SIZE = 100_000
-_Row = tuple[int, Concepts, bool]
-_SYMBOL, _CONCEPTS, _BEGINS_PHRASE = map(itemgetter, range(3))
+_FLAG_BITS = 32
 
 
 class Words(NamedTuple):
@@ -21,40 +24,74 @@ class Words(NamedTuple):
     concepts: list[Concepts]
 
 
+class Run(NamedTuple):
+    """The words of some documents, end to end."""
+
+    forms: list[str]
+    offsets: list[int]  # Of each document's first word, then the number of all words.
+    keys: Hashes  # Each stands for a word's form, root and tag.
+    analysis: Callable[[int], tuple[str, str]]  # The root and tag of the word at a place.
+
+
 class WordReader:
     def __init__(self, grammar: Grammar, hierarchy: Hierarchy) -> None:
         self.grammar = grammar
         self.hierarchy = hierarchy
-        self._known: dict[int, _Row] = {}
-        self._rows: dict[_Row, _Row] = {}  # Most words are alike. Sharing their rows keeps these in the CPU's cache.
+        # Most words are alike, so there are few of either.
+        self._symbols = Numbering(0)
+        self._concepts = Numbering[Concepts](())
+        self._by_key, self._with_chunks = HashMemo(), HashMemo()
 
-    def read(self, forms: Sequence[str], keys: Sequence[int], analysis: Callable[[int], tuple[str, str]]) -> Words:
-        """A key stands for a word's form, root and tag. `analysis` gives the last two for the word at a place."""
-        known = self._known
-        rows: list[Any] = list(map(known.get, keys))
-        if not all(rows):
-            if len(known) > _CACHE_SIZE:
-                known.clear()
-                self._rows.clear()
-            for place in compress(count(), map(not_, rows)):
-                if keys[place] not in known:
-                    row = self.describe(forms[place], *analysis(place))
-                    known[keys[place]] = self._rows.setdefault(row, row)
-                rows[place] = known[keys[place]]
-        words = Words(forms, list(map(_SYMBOL, rows)), list(map(_CONCEPTS, rows)))
-        for start in compress(count(), map(_BEGINS_PHRASE, rows)):
-            for end, listed in self.hierarchy.phrases(forms, start):
+    def read(self, run: Run, chunks: Numbers, labels: Sequence[str]) -> list[Words]:
+        """`chunks` has the rows label, start, end and head. Its labels are always places in the same `labels`."""
+        forms, offsets, keys, analysis = run
+
+        def packed(place: int) -> int:
+            symbol, concepts = self.describe(forms[place], *analysis(place))
+            begins_phrase = self.hierarchy.begins_phrase(forms[place])
+            return self._symbols[symbol] << _FLAG_BITS | self._concepts[concepts] << 1 | begins_phrase
+
+        numbers = self._by_key(keys, packed)
+        symbols = self._symbols.at(self._marked(numbers >> _FLAG_BITS, chunks, labels))
+        concepts = self._concepts.at((numbers & (1 << _FLAG_BITS) - 1) >> 1)
+        all_words = [
+            Words(forms[start:end], symbols[start:end], concepts[start:end]) for start, end in pairwise(offsets)
+        ]
+        beginnings = (numbers & 1).nonzero()[0]
+        owners = np.searchsorted(offsets, beginnings, "right") - 1
+        for owner, place in zip(owners.tolist(), beginnings.tolist(), strict=True):
+            words, start = all_words[owner], place - offsets[owner]
+            for end, listed in self.hierarchy.phrases(words.forms, start):
                 self.add_concepts(words, start, end, listed)
-        return words
+        return all_words
 
-    def describe(self, form: str, root: str, tag: str) -> _Row:
-        """A word's symbol, its concepts, and whether a phrase may begin with it."""
+    def describe(self, form: str, root: str, tag: str) -> tuple[int, Concepts]:
+        """A word's symbol and its concepts."""
         masks, concepts = self.grammar.masks, self.hierarchy.of_word(form, root)
-        symbol = masks["word"][form] | masks["root"][root or form] | masks["tag"][tag] | masks["concept"][concepts]
-        return symbol, concepts, self.hierarchy.begins_phrase(form)
+        symbol = (
+            masks["word"].of(form) | masks["root"].of(root or form) | masks["tag"][tag] | masks["concept"][concepts]
+        )
+        return symbol, concepts
 
     def add_concepts(self, words: Words, start: int, end: int, concepts: Concepts) -> None:
         expand, masks = self.hierarchy.expand, self.grammar.masks["concept"]
         for place in range(start, end):
             words.concepts[place] = own = expand(concepts + words.concepts[place])
             words.symbols[place] |= masks[own]
+
+    def _marked(self, symbols: Numbers, chunks: Numbers, labels: Sequence[str]) -> Numbers:
+        """What `Grammar.mark` does, for all chunks at once. A word has a flag for each part of each label."""
+        if not chunks.size:
+            return symbols
+        own_labels, starts, ends, heads = chunks
+        flags, within = np.zeros_like(symbols), 1 << own_labels * len(SPAN_PARTS)
+        np.bitwise_or.at(flags, ranges(starts, ends), within.repeat(ends - starts))
+        for part, places in enumerate((starts, ends - 1, heads), 1):
+            np.bitwise_or.at(flags, places, within << part)
+        masks = [self.grammar.masks[f"chunk.{part}"][label] for label in labels for part in SPAN_PARTS]
+
+        def marked(place: int) -> int:
+            marks = union(map(masks.__getitem__, set_bits(int(flags[place]))))
+            return self._symbols[self._symbols.things[symbols[place]] | marks]
+
+        return self._with_chunks((symbols << _FLAG_BITS | flags).view(np.uint64), marked)

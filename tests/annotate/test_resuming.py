@@ -45,10 +45,13 @@ def start():
     """Start a process that is gone, with its children, after the test."""
     started = []
 
+    def heed_interrupts():
+        """A shell's background jobs, and their children, start with Ctrl-C ignored."""
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
     def popen(command, **options):
-        started.append(
-            subprocess.Popen(command, start_new_session=True, text=True, **{"stderr": subprocess.PIPE, **options})
-        )
+        options = {"stderr": subprocess.PIPE, "preexec_fn": heed_interrupts, **options}
+        started.append(subprocess.Popen(command, start_new_session=True, text=True, **options))
         return started[-1]
 
     yield popen

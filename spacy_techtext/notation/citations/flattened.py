@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from functools import cache
 
-from spacy_techtext.common.datafiles import shipped
+from spacy_techtext.common.wordlists import listed_words
 from spacy_techtext.notation.citations.bracketed import by_numbers
 from spacy_techtext.notation.citations.candidates import Candidate, Certainty, Style
 from spacy_techtext.notation.citations.syntax import MAX_ITEMS, numbered_works
@@ -31,11 +30,6 @@ _PROSE_OPENS = re.compile(r"\s*\Z|\s+(?:[A-Z][a-z]|A\s)")  # Unlike "20 DNA samp
 _ENDS_CLAUSE = re.compile(r"[.;)](?![0-9])|,(?!\s?[0-9])|\s*\Z")
 _ASIDE = re.compile(r"\s\((?![ACGTUI:]+\))[^()]{2,200}\)\Z")
 _NEAR = 15  # Works that are cited together mostly have numbers this close.
-
-
-@cache
-def _english() -> frozenset[str]:
-    return frozenset(shipped("english/words.txt").text.split("\n"))
 
 
 class Flattened:
@@ -124,7 +118,7 @@ class Flattened:
             if ends_in_digit and word[:-1].rstrip("0123456789") in {"E", "P", "v", "V"}:  # Stages and versions.
                 return Certainty.NEVER
             is_unclear = (ends_in_digit and len(text[start:end]) < 2) or (
-                len(signs) == 1 and len(word) < 3 and word not in _english()
+                len(signs) == 1 and len(word) < 3 and word not in listed_words()
             )
             return Certainty.DOUBTFUL if is_unclear else Certainty.LIKELY
         if signs[-1] in ",;" and not ends_in_digit and (len(word) > 2 or len(signs) > 1):
@@ -154,7 +148,7 @@ class Flattened:
         return Certainty.LIKELY if is_clear else Certainty.DOUBTFUL
 
     def _is_ordinary(self, word: str) -> bool:
-        return word in _english() or (len(word) > 5 and word.endswith(self._endings))
+        return word in listed_words() or (len(word) > 5 and word.endswith(self._endings))
 
     def _is_noun(self, word: str) -> bool:
         """Whether a word may end a clause, and takes no number as its label."""
