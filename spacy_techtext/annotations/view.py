@@ -5,13 +5,14 @@ components do. A view is a cache: it is never saved, and is rebuilt when the Doc
 """
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import accumulate
 from operator import add
 from typing import Any, NamedTuple
 from weakref import ref
 
 import numpy as np
-from spacy.attrs import IDX, LENGTH, SENT_START
+from spacy.attrs import IDX, LENGTH, SENT_START, SPACY
 from spacy.tokens import Doc
 
 from spacy_techtext.annotations.store import layer_spans, layer_value
@@ -25,11 +26,13 @@ class DocView:
 
     __slots__ = ("cache", "ends", "starts", "text", "words")
 
-    def __init__(self, text: str, words: list[str], starts: list[int]) -> None:
+    def __init__(self, text: str, words: list[str], spaces: Iterable[int]) -> None:
         self.text = text
         self.words = words
-        self.starts = starts
-        self.ends: list[int] = list(map(add, starts, map(len, words)))
+        sizes = list(map(len, words))
+        self.starts: list[int] = list(accumulate(map(add, sizes, spaces), initial=0))
+        self.starts.pop()
+        self.ends: list[int] = list(map(add, self.starts, sizes))
         self.cache: dict[str, Any] = {}  # For whatever else is derived from this Doc.
 
     def token_range(self, start_char: int, end_char: int) -> tuple[int, int]:
@@ -58,9 +61,9 @@ class Content(NamedTuple):
 _VIEWS: dict[ref[Doc], DocView] = {}  # A WeakKeyDictionary takes twice as long to ask.
 
 
-def remember_view(doc: Doc, text: str, words: list[str]) -> DocView:
+def remember_view(doc: Doc, text: str, words: list[str], spaces: Iterable[int]) -> DocView:
     """Spare later components the work, where the text and words are at hand."""
-    view = _VIEWS[ref(doc, _VIEWS.pop)] = DocView(text, words, doc.to_array(IDX).tolist())
+    view = _VIEWS[ref(doc, _VIEWS.pop)] = DocView(text, words, spaces)
     return view
 
 
@@ -69,14 +72,15 @@ def view_of(doc: Doc) -> DocView:
     if view is not None and len(view.words) == len(doc):
         return view
     text = doc.text if view is None else view.text
-    return remember_view(doc, text, [text[at : at + size] for at, size in doc.to_array([IDX, LENGTH]).tolist()])
+    starts, sizes, spaces = doc.to_array([IDX, LENGTH, SPACY]).T.tolist()
+    return remember_view(doc, text, [text[at : at + size] for at, size in zip(starts, sizes, strict=True)], spaces)
 
 
 def content_of(doc: Doc) -> Content:
     view = view_of(doc)
     content: Content | None = view.cache.get("content")
     if content is None:
-        content = view.cache["content"] = _content(doc, view.words)
+        content = view.cache["content"] = _content(doc, view)
     return content
 
 
@@ -92,8 +96,8 @@ def sentence_bounds(doc: Doc) -> list[int]:
     return starts if starts[0] == 0 else [0, *starts]
 
 
-def _content(doc: Doc, words: list[str]) -> Content:
-    corrections = layer_spans(doc, "corrections")
+def _content(doc: Doc, view: DocView) -> Content:
+    words, corrections = view.words, layer_spans(doc, "corrections")
     if not corrections and len(words) < len(_POSITIONS) and not any(map(str.isspace, words)):
         return Content(words, _POSITIONS[: len(words)], _POSITIONS[1 : len(words) + 1])
     repaired, joined_until = list(words), {}

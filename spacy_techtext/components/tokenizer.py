@@ -54,7 +54,7 @@ class Tokenizer(Saved):
             cuts += fused_citations(text)
         words, spaces = self._splitter.split(text, cuts)
         doc = Doc(self.vocab, words, cast(list[bool], spaces))  # Any sequence will do.
-        view = remember_view(doc, text, words)
+        view = remember_view(doc, text, words, spaces)
         store_structure(doc, structure)
         if source_map:
             store_source(doc, source, source_map)

@@ -77,8 +77,10 @@ class PlainReader:
         self._caption = re.compile(rf"(?i:{caption})\.? ?{_CAPTION_NUMBER}(?:{_CAPTION_TEXT})")
 
     def read(self, text: str) -> Structure:
-        lines = list(_lines(text))
-        blocks = list(self._blocks(lines))
+        if text.isprintable() and text[:1].strip() and text[-1] != " ":  # One line, as the paragraphs of a corpus are.
+            blocks = [Block(0, len(text), self._label(_Draft(_Line(0, len(text), text), False), "", None))]
+        else:
+            blocks = list(self._blocks(list(_lines(text))))
         marks = [
             Mark(start, marker.end(), "label", {})
             for start, end, label, _ in blocks

@@ -72,8 +72,18 @@ class PieceSplitter:
     def split(self, piece: str) -> list[str]:
         if piece.isalpha():
             return self._split_contraction(piece)
-        if piece[-1] in ",;)" and piece[:-1].isalpha():  # The commonest kind by far.
-            return [*self._split_contraction(piece[:-1]), piece[-1]]
+        # Most other pieces are one word or number with punctuation around it.
+        opened = piece.lstrip("([")
+        word = opened.rstrip(",;:)].")
+        after = opened[len(word) :]
+        if word.isalnum() and ".." not in after:
+            before = piece[: len(piece) - len(opened)]
+            if after.startswith(".") and self._keeps_stop(f"{word}."):
+                return [*before, f"{word}.", *after[1:]]
+            return [*before, *self._split_word(word), *after]
+        return self._split_any(piece)
+
+    def _split_any(self, piece: str) -> list[str]:
         tokens: list[str] = []
         for found in self._token.finditer(piece):
             word = found["word"]

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from functools import reduce
-from operator import iadd, itemgetter
+from operator import iadd
 
 from spacy_techtext.segmentation.language import Abbreviation, LanguageData
 from spacy_techtext.segmentation.pieces import PieceSplitter
@@ -19,23 +19,35 @@ _ORDINAL = re.compile(r"(?<![^\s(\[])\d{1,3}\.(?= [a-zæøå])")
 _STOP_AFTER_SHORT_WORD = re.compile(r"\.(?<=[^\W\d]\.)(?<![^\W\d]{6}\.)(?=\s|\Z)(?! [a-z]+ )")
 _WORD_AT_END = re.compile(r"(?<![\w.])[\w.]+\Z")
 _BLOCK_END = re.compile(r"[^\S\n]*+(?:\Z|\n[^\S\n]*+(?:\n|\Z))")
-_WORDS, _SPACES = itemgetter(0), itemgetter(1)
 
 
-class _Memory(dict[str, tuple[tuple[str, ...], bytes]]):
-    """A piece's tokens, and for each whether a space follows, given that one follows the piece."""
+class _Memory(dict[str, tuple[str, ...]]):
+    """The tokens of each piece. A word is one object in all its pieces, which makes every later look-up faster."""
 
     def __init__(self, splitter: PieceSplitter) -> None:
         self._split = splitter.split
+        self._words: dict[str, str] = {}
 
-    def __missing__(self, piece: str) -> tuple[tuple[str, ...], bytes]:
-        words = tuple(self._split(piece))
-        tokens = words, b"\1".rjust(len(words), b"\0")
-        if len(piece) <= _LONGEST_REMEMBERED:
-            if len(self) >= _MOST_REMEMBERED:
-                self.clear()
-            self[piece] = tokens
+    def __missing__(self, piece: str) -> tuple[str, ...]:
+        words = self._split(piece)
+        if len(piece) > _LONGEST_REMEMBERED:
+            return tuple(words)
+        if len(self) >= _MOST_REMEMBERED:
+            self.clear()
+            self._words.clear()
+        tokens = self[piece] = tuple(map(self._words.setdefault, words, words))
         return tokens
+
+
+class _Spaces(dict[int, bytes]):
+    """By the number of a piece's tokens, whether a space follows each, given that one follows the piece."""
+
+    def __missing__(self, count: int) -> bytes:
+        spaces = b"\1".rjust(count, b"\0")
+        return self.setdefault(count, spaces) if count <= _LONGEST_REMEMBERED else spaces
+
+
+_spaces_of = _Spaces().__getitem__
 
 
 class TokenSplitter:
@@ -57,8 +69,8 @@ class TokenSplitter:
         for start, end in self._settled(text, cuts):
             if at < start:
                 tokens = list(map(self._tokens_of, text[at:start].split()))
-                reduce(iadd, map(_WORDS, tokens), words)
-                spaces += b"".join(map(_SPACES, tokens))
+                reduce(iadd, tokens, words)
+                spaces += b"".join(map(_spaces_of, map(len, tokens)))
                 spaces[-1] = text[start - 1] == " "
                 at = start
             if at == start < end:
