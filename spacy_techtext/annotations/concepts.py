@@ -7,9 +7,10 @@ from itertools import chain
 from spacy.attrs import LEMMA
 from spacy.tokens import Doc, Token
 
+from spacy_techtext.annotations.content import content_of
 from spacy_techtext.annotations.frames import pattern_results
 from spacy_techtext.annotations.store import stored
-from spacy_techtext.annotations.view import content_of, view_of
+from spacy_techtext.annotations.view import view_of
 from spacy_techtext.patterns.concepts import Concepts, Hierarchy
 
 _QUANTITY = "quantity"
@@ -53,9 +54,10 @@ def find_concepts(doc: Doc, hierarchy: Hierarchy) -> list[Concepts]:
     return found
 
 
-def layer_concepts(doc: Doc) -> Iterator[_Stretch]:
+def layer_concepts(doc: Doc) -> Iterable[_Stretch]:
     """The words of each term and quantity, with its own concepts."""
-    return _in_words(doc, _of_layers(doc))
+    data = stored(doc)
+    return _in_words(doc, _of_layers(doc)) if data.get("terms") or data.get("quantities") else ()
 
 
 def _in_words(doc: Doc, stretches: Iterable[_Stretch]) -> Iterator[_Stretch]:

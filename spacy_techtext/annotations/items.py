@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 
 from spacy.tokens import Doc, Span
 
+from spacy_techtext.annotations.content import content_of
 from spacy_techtext.annotations.document import structure_of
 from spacy_techtext.annotations.quantities import quantity_parts
 from spacy_techtext.annotations.store import layer_spans, stored
-from spacy_techtext.annotations.view import content_of, view_of
+from spacy_techtext.annotations.view import view_of
 
 NUMBER = "$num$"
 CITATION = "$bibref$"

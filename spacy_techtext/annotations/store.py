@@ -5,11 +5,12 @@ span group plus plain values filed by character offsets, which retokenizing leav
 types from them.
 """
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from spacy.tokens import Doc, Span, SpanGroup
 
+from spacy_techtext.annotations.view import view_of
 from spacy_techtext.common.errors import check_version
 
 DOC_VERSION = 1
@@ -36,16 +37,24 @@ def stored(doc: Doc) -> dict[str, Any]:
     return data
 
 
-def write_layer(doc: Doc, layer: str, found: Iterable[Found]) -> None:
+def write_layer(doc: Doc, layer: str, found: Sequence[Found]) -> None:
     """Replace `doc.spans[layer]` and the values of its spans."""
-    spans, values = [], {}
+    group = doc.spans.data[layer] = SpanGroup(doc, name=layer)
+    values = stored(doc)[layer] = {}
+    if not found:
+        return
+    view, add_string = view_of(doc), doc.vocab.strings.add
+    span: Any = Span(doc, 0, 0)  # A group copies the Spans that it is given, so one is moved along.
     for start, end, label, value, span_id in found:
-        span = Span(doc, start, end, label, span_id=span_id or 0)
-        spans.append(span)
+        if start < end:
+            first, after = view.starts[start], view.ends[end - 1]
+        else:
+            first = after = Span(doc, start, end).start_char
+        span.start, span.end, span.start_char, span.end_char = start, end, first, after
+        span.label, span.id = add_string(label), add_string(span_id) if span_id else 0
+        group.append(span)
         if value is not None:
-            values[f"{span.start_char}:{span.end_char}"] = value
-    doc.spans.data[layer] = SpanGroup(doc, name=layer, spans=spans)
-    stored(doc)[layer] = values
+            values[f"{first}:{after}"] = value
 
 
 def layer_value(span: Span, layer: str) -> Any:

@@ -8,23 +8,20 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
 from operator import add
-from typing import Any, NamedTuple
+from typing import Any
 from weakref import ref
 
 import numpy as np
 from spacy.attrs import IDX, LENGTH, SENT_START, SPACY
 from spacy.tokens import Doc
 
-from spacy_techtext.annotations.store import layer_spans, layer_value
-
-_POSITIONS = tuple(range(10_000))
 _STARTS = np.ones((), np.uint64)  # Comparing with a Python number costs more than the rest.
 
 
 class DocView:
     """Lists with one item per token, white-space tokens included. Do not change them."""
 
-    __slots__ = ("cache", "ends", "starts", "text", "words")
+    __slots__ = ("cache", "ends", "is_spaceless", "starts", "text", "words")
 
     def __init__(self, text: str, words: list[str], spaces: Iterable[int]) -> None:
         self.text = text
@@ -33,6 +30,7 @@ class DocView:
         self.starts: list[int] = list(accumulate(map(add, sizes, spaces), initial=0))
         self.starts.pop()
         self.ends: list[int] = list(map(add, self.starts, sizes))
+        self.is_spaceless = False  # Whether it is known that no token is white space.
         self.cache: dict[str, Any] = {}  # For whatever else is derived from this Doc.
 
     def token_range(self, start_char: int, end_char: int) -> tuple[int, int]:
@@ -45,17 +43,6 @@ class DocView:
 
     def text_of(self, start: int, end: int) -> str:
         return self.text[self.starts[start] : self.ends[end - 1]] if start < end else ""
-
-
-class Content(NamedTuple):
-    """The words that the tagger, the lexicon and the rules see: no white space, and OCR repairs applied.
-
-    Word `i` stands for the tokens `starts[i]:ends[i]`, which are more than one only where a repair joins them.
-    """
-
-    words: list[str]
-    starts: Sequence[int]
-    ends: Sequence[int]
 
 
 _VIEWS: dict[ref[Doc], DocView] = {}  # A WeakKeyDictionary takes twice as long to ask.
@@ -76,37 +63,8 @@ def view_of(doc: Doc) -> DocView:
     return remember_view(doc, text, [text[at : at + size] for at, size in zip(starts, sizes, strict=True)], spaces)
 
 
-def content_of(doc: Doc) -> Content:
-    view = view_of(doc)
-    content: Content | None = view.cache.get("content")
-    if content is None:
-        content = view.cache["content"] = _content(doc, view)
-    return content
-
-
-def forget_content(doc: Doc) -> None:
-    """To be called once the corrections have changed."""
-    view_of(doc).cache.pop("content", None)
-
-
 def sentence_bounds(doc: Doc) -> list[int]:
     """Each sentence's first token, then the Doc's length. A Doc without sentence marks is one sentence."""
     starts: list[int] = (doc.to_array(SENT_START) == _STARTS).nonzero()[0].tolist()
     starts.append(len(doc))
     return starts if starts[0] == 0 else [0, *starts]
-
-
-def _content(doc: Doc, view: DocView) -> Content:
-    words, corrections = view.words, layer_spans(doc, "corrections")
-    if not corrections and len(words) < len(_POSITIONS) and not any(map(str.isspace, words)):
-        return Content(words, _POSITIONS[: len(words)], _POSITIONS[1 : len(words) + 1])
-    repaired, joined_until = list(words), {}
-    for span in corrections:
-        # One word for each token, which is empty where the token was joined to the one before.
-        head = span.start
-        for i, word in zip(range(span.start, span.end), layer_value(span, "corrections")["words"], strict=False):
-            repaired[i], head = word, i if word else head
-            if not words[i].isspace():
-                joined_until[head] = i + 1
-    starts = [i for i, word in enumerate(repaired) if word and not word.isspace()]
-    return Content([repaired[i] for i in starts], starts, [joined_until.get(i, i + 1) for i in starts])

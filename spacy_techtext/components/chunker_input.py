@@ -1,7 +1,7 @@
 """What the first scan reads: the words of some Docs, with earlier results as single elements."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -11,9 +11,10 @@ from spacy.attrs import ORTH, SENT_START, TAG
 from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
+from spacy_techtext.annotations.content import content_of
 from spacy_techtext.annotations.document import structure_of
 from spacy_techtext.annotations.store import layer_spans, layer_value, stored
-from spacy_techtext.annotations.view import content_of, view_of
+from spacy_techtext.annotations.view import view_of
 from spacy_techtext.common.hashes import Hashes, HashMemo, mixed
 from spacy_techtext.components.elements import symbols_of
 from spacy_techtext.grammar.bulk import Matches
@@ -28,6 +29,9 @@ _GOVERNING = frozenset(["from", "between", "within"])
 _FIRST_CLASS_KEY = 1 << 32  # Above the numbers of spaCy's symbols, which stand for words such as "NP".
 _HYPHEN = get_string_id("HYPH")
 _NOUNS = frozenset(map(get_string_id, ["NN", "NNS", "NNP", "NNPS"]))
+
+# The first character, the end (negated, so that the longest sorts first), the role and the label.
+_Stretch = tuple[int, int, int, str]
 
 
 class Words(NamedTuple):
@@ -130,9 +134,10 @@ class BatchReader:
     def _join(self, docs: Sequence[Doc], batch: Batch, bounds: list[int], tags: Hashes) -> None:
         joined, dropped = [], list[int]()
         for doc, words, offset in zip(docs, batch.words, batch.offsets, strict=False):
-            unread = set(_unread(doc, words, offset, bounds))
+            data, stretches = stored(doc), _stretches(doc)
+            unread = set(_unread(data, words, offset, bounds)) if data.get("hidden") or data.get("irrelevant") else ()
             dropped += unread
-            for start, end, role, label in _items(doc, words, offset, bounds):
+            for start, end, role, label in _items(doc, stretches, words, offset, bounds) if stretches else ():
                 if start in unread:
                     continue
                 head = start if label == "CROSSREF" else end - 1
@@ -146,10 +151,12 @@ class BatchReader:
             self._cascade.replace(batch.stream, Matches(starts, lasts + 1, heads, rows[3]), places[dropped])
 
 
-def _items(doc: Doc, words: Words, offset: int, bounds: list[int]) -> Iterator[tuple[int, int, int, str]]:
+def _items(
+    doc: Doc, stretches: list[_Stretch], words: Words, offset: int, bounds: list[int]
+) -> Iterator[tuple[int, int, int, str]]:
     """Of stretches that overlap, the first and then the longest wins. None runs on into the next sentence."""
     reach, text = 0, view_of(doc).text
-    for start_char, negated_end, role, label in sorted(_stretches(doc)):
+    for start_char, negated_end, role, label in sorted(stretches):
         start, end = words.covering(start_char, -negated_end)
         if label == "QUANTITY" and end - start > 1 and text[start_char : words.end_chars[start]].lower() in _GOVERNING:
             start += 1
@@ -159,9 +166,8 @@ def _items(doc: Doc, words: Words, offset: int, bounds: list[int]) -> Iterator[t
             yield start, reach, role, label
 
 
-def _unread(doc: Doc, words: Words, offset: int, bounds: list[int]) -> Iterator[int]:
+def _unread(data: Mapping[str, Any], words: Words, offset: int, bounds: list[int]) -> Iterator[int]:
     """The words that a rule has hidden, and those of irrelevant sentences."""
-    data = stored(doc)
     for start_char, end_char in data.get("hidden", ()):
         start, end = words.covering(start_char, end_char)
         yield from range(start + offset, end + offset)
@@ -171,8 +177,7 @@ def _unread(doc: Doc, words: Words, offset: int, bounds: list[int]) -> Iterator[
             yield from range(bounds[sentence - 1], bounds[sentence])
 
 
-def _stretches(doc: Doc) -> list[tuple[int, int, int, str]]:
-    """Each one's first character, its end (negated, so that the longest sorts first), its role and its label."""
+def _stretches(doc: Doc) -> list[_Stretch]:
     found = [(start, -end, _BRACKET, label) for start, end, label in stored(doc).get("brackets", ())]
     for start, end, kind, _ in structure_of(doc).marks:
         if kind in ("formula", "label"):

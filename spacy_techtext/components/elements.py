@@ -1,34 +1,30 @@
 """A Doc's words as the symbols that the rule engine reads. White-space tokens are no part of them."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Collection, Iterable, Iterator
-from itertools import pairwise
-from operator import or_
-from typing import NamedTuple
+from collections.abc import Collection, Iterable
+from itertools import pairwise, repeat
+from operator import attrgetter, or_
 
 from spacy.attrs import LEMMA, TAG
-from spacy.tokens import Doc
+from spacy.tokens import Doc, Span
 
 from spacy_techtext.annotations.chunks import chunk_heads
 from spacy_techtext.annotations.concepts import concepts_by_word
+from spacy_techtext.annotations.content import content_of
 from spacy_techtext.annotations.document import structure_of
 from spacy_techtext.annotations.store import layer_spans, layer_value
-from spacy_techtext.annotations.view import content_of, sentence_bounds, view_of
+from spacy_techtext.annotations.view import sentence_bounds, view_of
 from spacy_techtext.grammar.grammar import Grammar
 from spacy_techtext.grammar.symbols import Memo
 
 WORD_FEATURES = frozenset(["word", "root", "tag", "concept", "style"])
-_LAYERS = {"term": "terms", "quantity": "quantities", "crossref": "crossrefs", "segment": "segments"}
-SPAN_FEATURES = frozenset([*_LAYERS, "chunk", "entity", "citation", "formula"])
+_LAYERS = {name: f"{name}s" for name in ("term", "crossref", "segment", "chunk", "citation")} | {
+    "quantity": "quantities"
+}
+SPAN_FEATURES = frozenset([*_LAYERS, "entity", "formula"])
+_LABEL = attrgetter("label_")
 
-
-class Result(NamedTuple):
-    """What an earlier component found, in words."""
-
-    label: str
-    start: int
-    end: int
-    head: int | None = None
+Result = tuple[str, int, int, int | None]  # What an earlier component found: its label, start, end and head in words.
 
 
 def symbols_of(doc: Doc, grammar: Grammar, features: Collection[str]) -> list[int]:
@@ -61,29 +57,26 @@ def words_of_characters(doc: Doc, start_char: int, end_char: int) -> tuple[int, 
     return words_of_tokens(doc, *view_of(doc).token_range(start_char, end_char))
 
 
-def results_of(doc: Doc, feature: str) -> Iterator[Result]:
+def results_of(doc: Doc, feature: str) -> list[Result]:
     """The earlier results that one of the span features tests."""
     if feature == "formula":
-        for mark in structure_of(doc).marks:
-            if mark.kind == "formula":
-                yield Result("formula", *words_of_characters(doc, mark.start, mark.end))
-    elif feature == "citation":
-        for span in layer_spans(doc, "citations"):
-            role = (layer_value(span, "citations") or {}).get("role", "aside")
-            yield Result(role, *words_of_tokens(doc, span.start, span.end))
-    elif feature == "chunk":
-        yield from _chunks(doc)
-    else:
-        for span in doc.ents if feature == "entity" else layer_spans(doc, _LAYERS[feature]):
-            yield Result(span.label_, *words_of_tokens(doc, span.start, span.end))
-
-
-def _chunks(doc: Doc) -> list[Result]:
-    starts = content_of(doc).starts
+        formulas = (mark for mark in structure_of(doc).marks if mark.kind == "formula")
+        return [("formula", *words_of_characters(doc, mark.start, mark.end), None) for mark in formulas]
+    spans = doc.ents if feature == "entity" else layer_spans(doc, _LAYERS[feature])
+    if not spans:
+        return []
+    _, starts, ends = content_of(doc)
+    labels = map(_role if feature == "citation" else _LABEL, spans)
+    heads = [bisect_right(starts, head) - 1 for head in chunk_heads(doc)] if feature == "chunk" else repeat(None)
     return [
-        Result(span.label_, *words_of_tokens(doc, span.start, span.end), bisect_right(starts, head) - 1)
-        for span, head in zip(layer_spans(doc, "chunks"), chunk_heads(doc), strict=True)
+        (label, bisect_right(ends, span.start), bisect_left(starts, span.end), head)
+        for label, span, head in zip(labels, spans, heads, strict=False)
     ]
+
+
+def _role(citation: Span) -> str:
+    role: str = (layer_value(citation, "citations") or {}).get("role", "aside")
+    return role
 
 
 def _word_masks(doc: Doc, grammar: Grammar, feature: str) -> Iterable[int]:

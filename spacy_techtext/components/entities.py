@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
 import srsly
 from spacy.attrs import ENT_IOB
 from spacy.language import Language
@@ -21,6 +22,7 @@ from spacy_techtext.common.datafiles import Sources
 from spacy_techtext.common.errors import InputError
 from spacy_techtext.components import entities_patterns as token_patterns
 from spacy_techtext.components.base import Saved
+from spacy_techtext.components.batching import Batching
 from spacy_techtext.patterns.concepts import ConceptSource, Hierarchy, hierarchy_of
 
 Match = tuple[int, int, int]
@@ -54,7 +56,7 @@ class _ConceptFiles(Saved):
         return hierarchy_of(tuple(dict.fromkeys([*others, *self._files])))
 
 
-class Entities(EntityRuler):
+class Entities(Batching, EntityRuler):  # type: ignore[misc]
     """Entities that a Doc has already stay. Patterns come next, then the spans of `layers` in order."""
 
     def __init__(
@@ -113,16 +115,13 @@ class Entities(EntityRuler):
     def set_annotations(self, doc: Doc, matches: Iterable[Match]) -> None:
         spans = [self._span(doc, match) for match in matches]
         for layer in self._layers:
-            label = _LABELS.get(layer)
-            spans += [
-                Span(doc, span.start, span.end, label or span.label or "TERM", span_id=span.id)
-                for span in layer_spans(doc, layer)
-            ]
+            for span in layer_spans(doc, layer):  # These are copies.
+                span.label = doc.vocab.strings.add(_LABELS.get(layer) or span.label_ or "TERM")
+                spans.append(span)
         if not spans:
             return
-        marks = doc.to_array(ENT_IOB)
-        annotated = marks.any()
-        taken = bytearray(((marks == _INSIDE) | (marks == _BEGINS)).tobytes()) if annotated else bytearray(len(doc))
+        annotated = doc.has_annotation(ENT_IOB)
+        taken = bytearray(np.isin(doc.to_array(ENT_IOB), (_INSIDE, _BEGINS)).tobytes() if annotated else len(doc))
         free = []
         for span in spans:
             start, end = span.start, span.end
@@ -163,6 +162,10 @@ class Entities(EntityRuler):
         if (Path(path) / "concepts").is_file():
             self._concepts.from_disk(Path(path) / "concepts")
         return self
+
+    def _annotate_all(self, docs: list[Doc]) -> None:
+        for doc in docs:
+            self.set_annotations(doc, self.match(doc))
 
     def _add_variants(self, entry: Mapping[str, Any]) -> None:
         """Add what spaCy's matcher cannot take as it is written."""

@@ -14,7 +14,8 @@ import numpy as np
 from spacy.attrs import ENT_KB_ID
 from spacy.tokens import Doc
 
-from spacy_techtext.annotations.view import content_of, view_of
+from spacy_techtext.annotations.content import content_of
+from spacy_techtext.annotations.view import view_of
 from spacy_techtext.common.datafiles import user_file
 from spacy_techtext.common.errors import InputError
 from spacy_techtext.patterns.concepts import Concepts

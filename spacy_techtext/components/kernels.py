@@ -3,8 +3,9 @@
 from spacy.language import Language
 from spacy.tokens import Doc
 
+from spacy_techtext.annotations.content import content_of
 from spacy_techtext.annotations.store import Found, write_layer
-from spacy_techtext.annotations.view import content_of, view_of
+from spacy_techtext.annotations.view import view_of
 from spacy_techtext.components.base import Component
 from spacy_techtext.components.ocr import OcrCorrector, check_range
 from spacy_techtext.ocr.collocations import NO_RANK

@@ -14,8 +14,9 @@ from spacy.attrs import IS_ALPHA, IS_UPPER, LEMMA, LOWER, ORTH, POS, SENT_START,
 from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
+from spacy_techtext.annotations.content import content_of
 from spacy_techtext.annotations.store import layer_spans
-from spacy_techtext.annotations.view import content_of, view_of
+from spacy_techtext.annotations.view import view_of
 from spacy_techtext.common.datafiles import Sources
 from spacy_techtext.components.base import Component, Scorer
 from spacy_techtext.components.morphology import OTHER, Morphology

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 from spacy.tokens import Doc, Span, SpanGroup, Token, _retokenize
 
 from spacy_techtext.annotations import corrections
+from spacy_techtext.annotations.content import forget_content
 from spacy_techtext.annotations.items import Extent, extents_of
 from spacy_techtext.annotations.store import Found, layer_spans, layer_value, stored, write_layer
-from spacy_techtext.annotations.view import forget_content, view_of
+from spacy_techtext.annotations.view import view_of
 from spacy_techtext.components.base import Component
 from spacy_techtext.ocr.repair import Repair, apply_repairs
 

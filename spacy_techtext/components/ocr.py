@@ -9,10 +9,11 @@ from typing import Any
 from spacy.language import Language
 from spacy.tokens import Doc
 
+from spacy_techtext.annotations.content import forget_content
 from spacy_techtext.annotations.corrections import LAYER, PROTOTYPES
 from spacy_techtext.annotations.document import structure_of
 from spacy_techtext.annotations.store import Found, layer_spans, stored, write_layer
-from spacy_techtext.annotations.view import DocView, forget_content, view_of
+from spacy_techtext.annotations.view import DocView, view_of
 from spacy_techtext.common.datafiles import DATA, Sources
 from spacy_techtext.common.errors import InputError
 from spacy_techtext.components.base import Component

@@ -8,8 +8,9 @@ from itertools import accumulate
 
 from spacy.tokens import Doc
 
+from spacy_techtext.annotations.content import content_of
 from spacy_techtext.annotations.document import structure_of
-from spacy_techtext.annotations.view import content_of, sentence_bounds, view_of
+from spacy_techtext.annotations.view import sentence_bounds, view_of
 from spacy_techtext.lexicon.passage import Capitals, Styled, Styles
 from spacy_techtext.lexicon.spelling import DASHES
 from spacy_techtext.markup.structure import Style

@@ -11,9 +11,10 @@ from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
 from spacy_techtext.annotations.concepts import layer_concepts
+from spacy_techtext.annotations.content import content_of
 from spacy_techtext.annotations.store import stored
 from spacy_techtext.annotations.trees import CHUNK_LABELS
-from spacy_techtext.annotations.view import content_of, view_of
+from spacy_techtext.annotations.view import view_of
 from spacy_techtext.common.hashes import Hashes, mixed
 from spacy_techtext.components.elements import results_of, symbols_of
 from spacy_techtext.grammar.tables import Numbers
@@ -74,7 +75,7 @@ def _mark(doc: Doc, reader: WordReader, words: Words, features: frozenset[str]) 
     for start, end, concepts in layer_concepts(doc):
         reader.add_concepts(words, start, end, concepts)
     for feature in features:
-        for result in results_of(doc, feature):
-            grammar.mark(words.symbols, feature, *result)
+        for label, start, end, head in results_of(doc, feature):
+            grammar.mark(words.symbols, feature, label, start, end, head)
     if "style" in grammar.features:
         words.symbols[:] = map(or_, words.symbols, symbols_of(doc, grammar, ["style"]))

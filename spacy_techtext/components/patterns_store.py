@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 
 from spacy.tokens import Doc, Span
 
+from spacy_techtext.annotations.content import content_of
 from spacy_techtext.annotations.store import Found, stored, write_layer
-from spacy_techtext.annotations.view import content_of, view_of
+from spacy_techtext.annotations.view import view_of
 from spacy_techtext.components.elements import words_of_characters
 from spacy_techtext.components.tagger.universal import UniversalTags
 from spacy_techtext.patterns.activators import Draft

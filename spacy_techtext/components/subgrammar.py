@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from operator import add, attrgetter
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from spacy.language import Language
 from spacy.tokens import Doc
@@ -20,7 +20,6 @@ from spacy_techtext.notation.bibliography.entries import Entry
 from spacy_techtext.notation.cues import language_files
 from spacy_techtext.notation.manuscript import Stretches
 
-_LAYERS = ("citations", "crossrefs", "quantities", "unknown")
 _RANGE = attrgetter("start", "end")
 
 
@@ -82,8 +81,10 @@ class Subgrammar(Component[Matches]):
         return list(map(Matches, citations, crossrefs, quantities, unknown, entries))
 
     def set_annotations(self, doc: Doc, matches: Matches) -> None:
-        for layer, found in zip(_LAYERS, matches, strict=False):
-            write_layer(doc, layer, cast(list[Found], found))
+        write_layer(doc, "citations", matches.citations)
+        write_layer(doc, "crossrefs", matches.crossrefs)
+        write_layer(doc, "quantities", matches.quantities)
+        write_layer(doc, "unknown", matches.unknown)
         write_bibliography(doc, matches.bibliography)
 
     def state(self) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
-from typing import Any, cast
+from typing import Any
 
 from spacy.language import Language
 from spacy.tokens import Doc
@@ -15,6 +15,7 @@ from spacy_techtext.annotations.view import remember_view
 from spacy_techtext.common.datafiles import Sources
 from spacy_techtext.common.errors import InputError
 from spacy_techtext.components.base import Saved
+from spacy_techtext.lexicon.memo import Memo
 from spacy_techtext.markup.dialects import Dialects, shipped_dialects
 from spacy_techtext.markup.reader import Limits, Reader
 from spacy_techtext.notation.citations.fused import fused_citations
@@ -45,16 +46,22 @@ class Tokenizer(Saved):
         user_files = list(self._dialect_files)
         return Reader(Dialects(user_files) if user_files else shipped_dialects(), self._limits)
 
+    @cached_property
+    def _hashes(self) -> Memo[int]:
+        return Memo(self.vocab.strings.add)
+
     def __call__(self, source: str, format: str | None = None) -> Doc:
         """Read plain text or markup. `format` overrules the guess."""
         text, structure, source_map = self._reader.read(source, format)
-        _refuse_surrogates(source)
-        cuts = list(markup_cuts(text, structure.marks, structure.styles, self._language.words["short_words"]))
-        if not structure.styles:
-            cuts += fused_citations(text)
-        words, spaces = self._splitter.split(text, cuts)
-        doc = Doc(self.vocab, words, cast(list[bool], spaces))  # Any sequence will do.
+        if not source.isascii():
+            _refuse_surrogates(source)
+        cuts = [] if structure.styles else fused_citations(text)
+        if structure.marks or structure.styles:
+            cuts += markup_cuts(text, structure.marks, structure.styles, self._language.words["short_words"])
+        words, spaces, is_spaceless = self._splitter.split(text, cuts)
+        doc = self._doc(words, spaces)
         view = remember_view(doc, text, words, spaces)
+        view.is_spaceless = is_spaceless
         store_structure(doc, structure)
         if source_map:
             store_source(doc, source, source_map)
@@ -70,6 +77,15 @@ class Tokenizer(Saved):
     def restore(self, state: Mapping[str, Any]) -> None:
         self.abbreviation_files.restore(state["abbreviations"])
         self._dialect_files.restore(state["dialects"])
+
+    def _doc(self, words: list[str], spaces: Any) -> Doc:
+        """spaCy finds a word faster by its hash."""
+        hashes: Any = list(map(self._hashes.__getitem__, words))
+        try:
+            return Doc(self.vocab, hashes, spaces)
+        except KeyError:  # A memory zone has ended, and its strings are gone.
+            self._hashes.clear()
+            return Doc(self.vocab, words, spaces)
 
 
 def _refuse_surrogates(source: str) -> None:

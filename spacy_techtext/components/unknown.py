@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 from spacy.tokens import Doc
 
+from spacy_techtext.annotations.content import content_of
 from spacy_techtext.annotations.store import Found
-from spacy_techtext.annotations.view import content_of, view_of
+from spacy_techtext.annotations.view import view_of
 from spacy_techtext.lexicon.english import english
 from spacy_techtext.lexicon.memo import Memo
 

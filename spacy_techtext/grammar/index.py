@@ -11,7 +11,9 @@ _Clause = frozenset[Atom]
 _FREQUENCY = {"word": 1.0, "root": 1.0, "concept": 5.0, "tag": 200.0, "chunk": 200.0}
 _OTHER_FREQUENCY = 30.0
 _OPEN_ENDED = 100.0
-_SHORT_WORD = 4
+_RARE_LENGTH = 6
+_PER_LETTER = 3.5
+_CLAUSES_OF_CHOICE = 3
 
 
 class RuleIndex:
@@ -59,7 +61,10 @@ def _required(pattern: Pattern) -> list[_Clause]:
     if not all(needs):
         return []
     shared = set(needs[0]).intersection(*needs)
-    return [frozenset().union(*(min(clauses, key=_frequency) for clauses in needs)), *shared]
+    # Any one clause of each alternative will do. These are the rarest of each, then the next rarest.
+    ranked = [sorted(set(clauses), key=_frequency) for clauses in needs]
+    ranks = range(min(max(map(len, ranked)), _CLAUSES_OF_CHOICE))
+    return [*(frozenset().union(*(clauses[rank % len(clauses)] for clauses in ranked)) for rank in ranks), *shared]
 
 
 def _frequency(clause: _Clause) -> float:
@@ -68,6 +73,6 @@ def _frequency(clause: _Clause) -> float:
         weight = _FREQUENCY.get(atom.feature.partition(".")[0], _OTHER_FREQUENCY)
         if atom.compared == "by shape" or atom.globs:
             total += max(weight, _OPEN_ENDED)
-        # Short words are mostly function words.
-        total += sum(max(weight, _OPEN_ENDED) if len(value) <= _SHORT_WORD else weight for value in atom.values)
+        # The shorter a word, the commoner.
+        total += sum(max(weight, _PER_LETTER ** (_RARE_LENGTH - len(value))) for value in atom.values)
     return total

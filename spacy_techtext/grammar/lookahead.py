@@ -5,8 +5,8 @@ a DFA that is built as the input needs it. Its states are dicts, so that `accumu
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from itertools import accumulate
-from operator import attrgetter
+from itertools import accumulate, repeat
+from operator import and_, attrgetter
 from typing import Any
 
 from spacy_techtext.grammar.model import Atom, Pattern
@@ -73,12 +73,11 @@ class Lookahead:
     def gaps(self, symbols: Sequence[int]) -> list[Gap]:
         """The gap before each element of one sentence, and the one after the last."""
         # Without the bits that other rules test, far fewer symbols differ, and the tables stay small.
-        symbols = list(map(self._relevant.__and__, symbols))
-        closed = [*symbols, BOUNDARY]
+        closed = [*map(and_, symbols, repeat(self._relevant)), BOUNDARY]
         if self.first is None:
             letters = list(map(self._plain.__getitem__, closed))
         else:
-            behind = accumulate(symbols, transition, initial=self.first)
+            behind = accumulate(closed[:-1], transition, initial=self.first)
             letters = list(map(transition, map(_LETTERS, behind), closed))
         return list(accumulate(reversed(letters), transition, initial=self.last))[:0:-1]
 

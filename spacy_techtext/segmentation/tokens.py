@@ -61,12 +61,13 @@ class TokenSplitter:
             if language.switches["split_final_stops"] and kind is not Abbreviation.TRANS
         }
 
-    def split(self, text: str, cuts: Iterable[int] = ()) -> tuple[list[str], bytearray]:
-        """The tokens, and whether a space follows each. No token reaches across a cut."""
+    def split(self, text: str, cuts: Iterable[int] = ()) -> tuple[list[str], bytearray, bool]:
+        """The tokens, whether a space follows each, and whether none is white space. No token reaches across a cut."""
+        is_spaceless = text.isprintable() and "  " not in text and not text.startswith(" ")
         words: list[str] = []
         spaces = bytearray()
         at = 0
-        for start, end in self._settled(text, cuts):
+        for start, end in self._settled(text, cuts, is_spaceless):
             if at < start:
                 tokens = list(map(self._tokens_of, text[at:start].split()))
                 reduce(iadd, tokens, words)
@@ -77,12 +78,12 @@ class TokenSplitter:
                 words.append(text[start:end])
                 spaces.append(text.startswith(" ", end))
                 at = end + spaces[-1]
-        return words, spaces
+        return words, spaces, is_spaceless
 
-    def _settled(self, text: str, cuts: Iterable[int]) -> list[tuple[int, int]]:
+    def _settled(self, text: str, cuts: Iterable[int], is_spaceless: bool) -> list[tuple[int, int]]:
         """The stretches that are one token whatever their piece, in order. A cut is an empty one, and so is the end."""
         settled = [(cut, cut) for cut in (*cuts, *self._final_stops(text)) if _is_inside_piece(text, cut)]
-        if not text.isprintable() or "  " in text or text.startswith(" "):
+        if not is_spaceless:
             settled += map(re.Match.span, _SPACE_TOKEN.finditer(text))
         if self._has_ordinal_stops:
             settled += map(re.Match.span, _ORDINAL.finditer(text))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from spacy.tokens import Doc
 
-from spacy_techtext.annotations.view import content_of
+from spacy_techtext.annotations.content import content_of
 from spacy_techtext.lexicon.english import english
 from spacy_techtext.lexicon.memo import Memo
 from spacy_techtext.lexicon.spelling import key_of, plurals

@@ -6,6 +6,7 @@ from threading import Lock
 from typing import Any
 
 import numpy as np
+from spacy.util import minibatch
 from threadpoolctl import ThreadpoolController
 
 from spacy_techtext.components.tagger.features import OUTSIDE
@@ -24,6 +25,7 @@ _MARGIN = 2.5  # A label that leads by this much after the first layer is twelve
 _CACHED_WORDS = 24_000
 _CACHED_CHARACTERS = 1_000_000
 _BLOCK = 768  # Words at a time: few enough for the layers to stay in the processor's cache.
+_BLOCKS_AT_ONCE = 10
 _LOCK = Lock()  # Guards the caches, and the number of BLAS threads, which is the whole process's.
 
 
@@ -50,13 +52,17 @@ class Predictor:
         best = np.empty(len(sentences.words), np.intp)
         # These products are too small to share out, and idle BLAS threads would spin on the other cores.
         with _LOCK, self._blas.limit(limits=1):
-            for start, end, lengths in _blocks(sentences.lengths):
-                best[start:end] = self._predict(sentences.words[start:end], lengths)
+            # New words are looked up for many blocks at once, since that has a high fixed cost.
+            for blocks in minibatch(_blocks(sentences.lengths), _BLOCKS_AT_ONCE):
+                first = blocks[0][0]
+                slots = self._find_slots([*sentences.words[first : blocks[-1][1]], OUTSIDE]) * len(self._places)
+                for start, end, lengths in blocks:
+                    best[start:end] = self._predict(np.append(slots[start - first : end - first], slots[-1]), lengths)
         return best
 
-    def _predict(self, words: list[str], lengths: Counts) -> Counts:
+    def _predict(self, slots: Indices, lengths: Counts) -> Counts:
+        """`slots` are the words' first rows among the products, and last that of the outside."""
         network = self._network
-        slots = self._find_slots([*words, OUTSIDE]) * len(self._places)
         rows = np.zeros((len(slots), len(self._places)), np.int32)
         np.add(slots.take(neighbours(lengths, self._window)), self._places, out=rows[:-1])
         first = OPS.gather_add(self._products.reshape(-1, self._width), rows)
@@ -73,11 +79,11 @@ class Predictor:
         return best
 
     def _find_slots(self, words: list[str]) -> Indices:
-        if len(self._slots) + len(words) > _CACHED_WORDS or self._characters > _CACHED_CHARACTERS:
-            self._slots.clear()
-            self._characters = 0
         slots = np.fromiter(map(self._slots.get, words, repeat(-1)), np.int32, len(words))
         missing = (slots < 0).nonzero()[0]
+        if len(self._slots) + len(missing) > _CACHED_WORDS or self._characters > _CACHED_CHARACTERS:
+            self._slots.clear()
+            self._characters, missing = 0, np.arange(len(words))
         if len(missing):
             new_words = [words[i] for i in missing.tolist()]
             self._add(list(dict.fromkeys(new_words)))

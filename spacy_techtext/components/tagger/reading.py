@@ -9,7 +9,7 @@ from spacy.attrs import IS_SPACE, ORTH, POS, SENT_START, SPACY, TAG
 from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
-from spacy_techtext.annotations.view import content_of
+from spacy_techtext.annotations.content import content_of
 from spacy_techtext.components.tagger.features import HINT
 from spacy_techtext.components.tagger.network import Sentences
 

@@ -23,8 +23,7 @@ _SUNK = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _NUMERIC = re.compile(rf"[{DASHES}+]?[0-9./ {THIN}]*")
 _KEPT_RAISED = {"o": "°", "○": "°", "°": "°", "′": "′", "″": "″", "st": "st", "nd": "nd", "rd": "rd", "th": "th"}
 _FOOTNOTE_MARK = "†"
-_RUN = re.compile(b"\x01+")
-_NO_LETTER = re.compile(r"[^A-Za-zµ-ÿ ]")
+_LETTER_OR_SPACE = re.compile(r"[A-Za-zµ-ÿ ]")
 
 _FLAT_EXPONENT = re.compile(
     rf"×[ {THIN}]?10(?:[{DASHES}][ {THIN}]?)?[1-9](?![0-9]{{2}})"
@@ -37,6 +36,14 @@ _BACK_GAP = rf"[ {THIN}\r\n]{{0,12}}+"
 _BACK_SPACE = rf"[ {THIN}\r\n]{{1,12}}+"
 _PREVIOUS = re.compile(rf"({_BACK_GAP})(\.?{LETTER}++|.|\Z)", re.DOTALL)
 _SYMBOL = re.compile(rf"{_BACK_GAP}(?:={_BACK_GAP})?([0-9²₀-₉]{{0,4}}+{LETTER}{{1,5}}+)(?![0-9{SUBSCRIPT_LETTER}])")
+
+
+class _LettersAlone(dict[int, int]):
+    def __missing__(self, code: int) -> int:
+        return self.setdefault(code, code if _LETTER_OR_SPACE.match(chr(code)) else ord(HIDDEN))
+
+
+_LETTERS_ALONE = _LettersAlone()
 
 
 class Previous:
@@ -101,17 +108,17 @@ class Phrases:
 def page_of(
     text: str, scripts: Sequence[tuple[int, int, str]], taken: Sequence[tuple[int, int]], edges: dict[int, str]
 ) -> Page:
-    """No number is read in what is `taken`. `edges` stand in for white space that no quantity may cross."""
+    """No number is read in what is `taken`, in order. `edges` stand in for white space that no quantity may cross."""
     text = text if text.isascii() and text.isprintable() else standardized(text)
     if scripts:
         text = _rewritten(text, [(start, _script(text[start:end], style)) for start, end, style in scripts])
-    is_taken = bytearray(len(text) + 1)
+    is_taken, hidden = bytearray(len(text) + 1), []
     for start, end in taken:
         is_taken[start:end] = b"\1" * (end - start)
-    if taken:
         # Letters stay, since the term after a unit may settle its sense: 1 N HCl.
-        runs = _RUN.finditer(is_taken)
-        text = _rewritten(text, [(run.start(), _NO_LETTER.sub(HIDDEN, text[run.start() : run.end()])) for run in runs])
+        hidden.append((start, text[start:end].translate(_LETTERS_ALONE)))
+    if hidden:
+        text = _rewritten(text, hidden)
     if edges:
         text = _rewritten(text, sorted(edges.items()))
     return Page(text, bool(scripts), is_taken)

@@ -1,0 +1,51 @@
+"""The words of a Doc, as against its tokens."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from spacy.tokens import Doc
+
+from spacy_techtext.annotations.store import layer_spans, layer_value
+from spacy_techtext.annotations.view import DocView, view_of
+
+_POSITIONS = tuple(range(10_000))  # Slicing is faster than counting.
+
+
+class Content(NamedTuple):
+    """The words that the tagger, the lexicon and the rules see: no white space, and OCR repairs applied.
+
+    Word `i` stands for the tokens `starts[i]:ends[i]`, which are more than one only where a repair joins them.
+    """
+
+    words: list[str]
+    starts: Sequence[int]
+    ends: Sequence[int]
+
+
+def content_of(doc: Doc) -> Content:
+    view = view_of(doc)
+    content: Content | None = view.cache.get("content")
+    if content is None:
+        content = view.cache["content"] = _content(doc, view)
+    return content
+
+
+def forget_content(doc: Doc) -> None:
+    """To be called once the corrections have changed."""
+    view_of(doc).cache.pop("content", None)
+
+
+def _content(doc: Doc, view: DocView) -> Content:
+    words, corrections = view.words, layer_spans(doc, "corrections")
+    if not corrections and len(words) < len(_POSITIONS) and (view.is_spaceless or not any(map(str.isspace, words))):
+        return Content(words, _POSITIONS[: len(words)], _POSITIONS[1 : len(words) + 1])
+    repaired, joined_until = list(words), {}
+    for span in corrections:
+        # One word for each token, which is empty where the token was joined to the one before.
+        head = span.start
+        for i, word in zip(range(span.start, span.end), layer_value(span, "corrections")["words"], strict=False):
+            repaired[i], head = word, i if word else head
+            if not words[i].isspace():
+                joined_until[head] = i + 1
+    starts = [i for i, word in enumerate(repaired) if word and not word.isspace()]
+    return Content([repaired[i] for i in starts], starts, [joined_until.get(i, i + 1) for i in starts])
