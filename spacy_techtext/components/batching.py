@@ -11,7 +11,7 @@ from spacy.util import raise_error
 
 from spacy_techtext.common.collector import collector_paused
 
-BATCH_SIZE = 128
+BATCH_SIZE = 1000
 MAX_BATCH_TOKENS = 50_000  # Past this, a larger batch gains nothing.
 Item = TypeVar("Item")
 ErrorHandler = Callable[[str, Any, list[Doc], Exception], object]

@@ -17,7 +17,7 @@ from spacy_techtext.annotations.view import DocView, view_of
 from spacy_techtext.common.datafiles import DATA, Sources
 from spacy_techtext.common.errors import InputError
 from spacy_techtext.components.base import Component
-from spacy_techtext.components.batching import BATCH_SIZE, batches
+from spacy_techtext.components.batching import batches
 from spacy_techtext.ocr.core import CoreLexicon
 from spacy_techtext.ocr.entries import Similarity
 from spacy_techtext.ocr.knowledge import Knowledge
@@ -25,7 +25,7 @@ from spacy_techtext.ocr.repair import Repair, apply_repairs, place_in_repair
 from spacy_techtext.ocr.tables import Tables, read_tables
 
 _VERBATIM = ("code", "formula")
-_BATCH_CHARACTERS = 200_000
+_BATCH_TEXTS, _BATCH_CHARACTERS = 128, 200_000
 
 
 class OcrCorrector(Component[list[Found]]):
@@ -51,7 +51,7 @@ class OcrCorrector(Component[list[Found]]):
     def learn(self, docs: Iterable[Doc], *, progress: Callable[[int, int], None] | None = None) -> None:
         """Add these texts to all that was learned before. `progress` is told how many steps of how many are done."""
         self._knowledge = self._knowledge.updated(
-            batches(map(_prose, docs), BATCH_SIZE, len, _BATCH_CHARACTERS), self._tables, progress
+            batches(map(_prose, docs), _BATCH_TEXTS, len, _BATCH_CHARACTERS), self._tables, progress
         )
 
     def match(self, doc: Doc) -> list[Found]:
@@ -83,7 +83,7 @@ class OcrCorrector(Component[list[Found]]):
         self._knowledge = self._knowledge.restored(state["lexicon"])
 
     def _batches(self, docs: Iterable[Doc], count: int) -> Iterator[list[Doc]]:
-        return batches(docs, count, lambda doc: len(view_of(doc).text), _BATCH_CHARACTERS)
+        return batches(docs, min(count, _BATCH_TEXTS), lambda doc: len(view_of(doc).text), _BATCH_CHARACTERS)
 
     def _match_all(self, docs: list[Doc]) -> list[list[Found]]:
         views, corrector = list(map(view_of, docs)), self._knowledge.corrector(self._tables)

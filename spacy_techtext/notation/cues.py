@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import groupby
 from typing import Any
 
+from spacy_techtext.common.alternatives import any_of
 from spacy_techtext.common.datafiles import DATA, DataFile
 
 DASHES = "-‐‑‒–—−"
@@ -88,27 +88,10 @@ def plain(phrase: str) -> str:
     return " ".join(phrase.lower().split())
 
 
-def any_of(phrases: Iterable[str]) -> str:
-    """A pattern for the longest of these phrases. It branches letter by letter, which fails fast."""
-    ordered = sorted(set(phrases))
-    return f"(?:{_branches(ordered)})" if ordered else "(?!)"
-
-
 def word_before(text: str, at: int) -> str:
     """The word or sign before a position, without the period of a short form."""
     found = _WORD_BEFORE.match(text[max(at - 72, 0) : at][::-1])
     return found[1][::-1] if found else ""
-
-
-def _branches(ordered: list[str]) -> str:
-    branches = []
-    for first, group in groupby(filter(None, ordered), key=lambda phrase: phrase[0]):
-        rests = [phrase[1:] for phrase in group]
-        rest = _branches(rests)
-        if len(rests) > 1:
-            rest = f"(?:{rest})" if rests[0] else f"(?:{rest})?"
-        branches.append((r"\s{1,9}" if first == " " else re.escape(first)) + rest)
-    return "|".join(branches)
 
 
 def _words(file: DataFile, table: Mapping[str, Any], key: str) -> list[str]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from spacy_techtext.common.alternatives import any_of
 from spacy_techtext.segmentation.language import LanguageData
 
 _LONGEST_ADDRESS_PART = 64  # Bounded, so that a failed search for "@" cannot be repeated all along a long piece.
@@ -36,6 +37,7 @@ _THOUSANDS = r"(?<=\d),(?=\d{3}(?!\d))"
 _DECIMAL_COMMA = r"(?<=\d)[,:](?=\d)"
 _INNER_APOSTROPHE = rf"{_APOSTROPHE}(?={_LETTER})"
 _AMPERSAND = r"(?<=[A-Z])&(?=[A-Z])"
+_HYPHEN_AHEAD = rf"(?=\w{{1,30}}+{_HYPHEN})"  # Spares most words the list of prefixes.
 _LEADING_POINT = r"(?<![\w.)\]%])\.(?=\d)"
 
 _DIGITS_THEN_LETTERS = re.compile(rf"(?P<number>\.?\d+(?:[.,]\d+)*+)(?P<letters>{_LETTER}+)(?P<power>\d?)")
@@ -43,10 +45,6 @@ _DOTTED = re.compile(rf"(?:{_LETTER}{{1,2}}\.){{2,}}|[A-ZÀ-ÖØ-Þ]\.")
 _STOP_INSIDE = re.compile(rf"(?P<before>{_LETTER}+)\.(?P<after>\d[\d,]*|{_LETTER}+)")
 _SHORTEST_WORD = 4  # Anything shorter before ".1" is more likely a code, as in chr.1.
 _SHORTEST_SPELLED_UNIT = 3
-
-
-def _any_of(words: Iterable[str]) -> str:
-    return "|".join(map(re.escape, sorted(words, key=lambda word: (-len(word), word)))) or "(?!)"
 
 
 def is_dotted(word: str) -> bool:
@@ -61,7 +59,7 @@ class PieceSplitter:
         self._units = language.words["units"]
         self._endings = language.words["endings"]
         self._contractions = {word.replace("|", ""): word.split("|") for word in language.words["contractions"]}
-        clitics = _any_of(language.words["clitics"]).replace("'", _APOSTROPHE)
+        clitics = any_of(language.words["clitics"]).replace("'", _APOSTROPHE)
         self._clitic = re.compile(rf"(?i:{clitics})\Z")
         self._token = re.compile(
             rf"{_LONE_MARK}|(?:{_URL}|{_EMAIL}|{_DATE}|{_TELEPHONE}|{_CLOCK}|{_E_NOTATION}|{_DEGREES}|{_DECADE}"
@@ -140,6 +138,6 @@ def _word_pattern(language: LanguageData) -> str:
         return (
             rf"(?:(?<!\w){_HYPHEN}(?=[a-zæøå]))?{_ALNUM}++(?:(?:{'|'.join(joints)}){_ALNUM}++)*+(?:{_HYPHEN}(?=,?$))?"
         )
-    prefix = rf"(?![A-Z]+{_HYPHEN})(?i:{_any_of(language.words['prefixes'])}){_HYPHEN}(?={_ALNUM})"
-    joints += [_THOUSANDS, rf"{_HYPHEN}(?=(?:{_any_of(language.words['suffixes'])})\b)"]
+    prefix = rf"{_HYPHEN_AHEAD}(?![A-Z]+{_HYPHEN})(?i:{any_of(language.words['prefixes'])}){_HYPHEN}(?={_ALNUM})"
+    joints += [_THOUSANDS, rf"{_HYPHEN}(?=(?:{any_of(language.words['suffixes'])})\b)"]
     return rf"(?:(?:{prefix}){{1,3}}|{_LEADING_POINT})?{_ALNUM}++(?:(?:{'|'.join(joints)}){_ALNUM}++)*+"

@@ -19,6 +19,7 @@ from thinc.api import Optimizer, set_dropout_rate
 from spacy_techtext.common.datafiles import DATA
 from spacy_techtext.common.errors import InputError
 from spacy_techtext.components.base import Scorer
+from spacy_techtext.components.batching import Batching
 from spacy_techtext.components.tagger.layers import OPS, Floats
 from spacy_techtext.components.tagger.network import Network, Sentences
 from spacy_techtext.components.tagger.predictor import Predictor
@@ -35,7 +36,7 @@ _SMOOTHING = 0.02
 _FIRST_LAYER_SHARE = 0.5  # The weight in the loss of the first layer's own scores.
 
 
-class WindowTagger(Tagger):  # type: ignore[misc]
+class WindowTagger(Batching, Tagger):  # type: ignore[misc]
     """Has the shipped weights until it is loaded from disk, or initialized on tagged examples."""
 
     def __init__(self, vocab: Vocab, model: Network, name: str, *, overwrite: bool, scorer: Scorer | None) -> None:
@@ -174,6 +175,9 @@ class WindowTagger(Tagger):  # type: ignore[misc]
     @cached_property
     def _label_indices(self) -> dict[int, int]:
         return {self.vocab.strings[label]: i for i, label in enumerate(self.labels)}
+
+    def _annotate_all(self, docs: list[Doc]) -> None:
+        self.set_annotations(docs, self.predict(docs))
 
     def _learn(self, sentences: Sentences, truths: Floats, dropout: float, sgd: Optimizer | None) -> float:
         """One step towards these probabilities, in which a row of zeros teaches nothing. Returns the loss."""

@@ -3,7 +3,8 @@
 import re
 from typing import NamedTuple
 
-from spacy_techtext.notation.cues import LETTER, Cues, any_of
+from spacy_techtext.common.alternatives import any_of
+from spacy_techtext.notation.cues import LETTER, Cues
 
 _MAX_AUTHORS = 200
 _CAPITAL = r"[^\W\d_a-zß-öø-ÿ]"

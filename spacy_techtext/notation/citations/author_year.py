@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterator
 from heapq import merge
 
+from spacy_techtext.common.alternatives import any_of
 from spacy_techtext.notation.bibliography.index import Index
 from spacy_techtext.notation.citations.authors import AuthorReader, Authors
 from spacy_techtext.notation.citations.candidates import Candidate, Certainty, Style, Work
 from spacy_techtext.notation.citations.syntax import CLOSERS, MAX_ITEMS, Syntax
-from spacy_techtext.notation.cues import DASH, GAP, LETTER, SPACE, Cues, any_of, plain, word_before
+from spacy_techtext.notation.cues import DASH, GAP, LETTER, SPACE, Cues, plain, word_before
 
 _YEAR = r"(?:1[5-9][0-9]|20[0-4])[0-9]"
 _FIRST_YEAR = re.compile(r"[12](?<![\w/–-].)(?:(?<=1)[5-9][0-9]|(?<=2)0[0-4])[0-9](?![0-9]|[.,][0-9]{1,3}\b)")

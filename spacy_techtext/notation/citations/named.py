@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterator
 
+from spacy_techtext.common.alternatives import any_of
 from spacy_techtext.notation.citations.bracketed import by_numbers
 from spacy_techtext.notation.citations.candidates import Candidate, Certainty, Style
 from spacy_techtext.notation.citations.syntax import Syntax, numbered_works
-from spacy_techtext.notation.cues import GAP, Cues, any_of
+from spacy_techtext.notation.cues import GAP, Cues
 
 
 class Named:

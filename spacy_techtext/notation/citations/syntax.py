@@ -2,8 +2,9 @@
 
 import re
 
+from spacy_techtext.common.alternatives import any_of
 from spacy_techtext.notation.citations.candidates import Work, full_number
-from spacy_techtext.notation.cues import DASH, DASHES, GAP, LETTER, SPACE, Cues, any_of
+from spacy_techtext.notation.cues import DASH, DASHES, GAP, LETTER, SPACE, Cues
 
 CLOSERS = {"(": ")", "[": "]"}
 MAX_ITEMS = 100

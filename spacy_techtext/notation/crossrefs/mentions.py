@@ -3,8 +3,9 @@
 import re
 from typing import NamedTuple
 
+from spacy_techtext.common.alternatives import any_of
 from spacy_techtext.notation.citations.candidates import full_number, keys_between
-from spacy_techtext.notation.cues import DASH, GAP, LETTER, SPACE, Cues, any_of, plain
+from spacy_techtext.notation.cues import DASH, GAP, LETTER, SPACE, Cues, plain
 
 _MAX_ITEMS = 50
 _ARABIC = r"(?:[A-Z]{1,2}[.-]?)?[0-9]{1,5}(?:\.[0-9]{1,3}){0,5}"

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from spacy_techtext.notation.cues import any_of, plain
+from spacy_techtext.common.alternatives import any_of
+from spacy_techtext.notation.cues import plain
 from spacy_techtext.notation.definitions.alignment import Aligner
 from spacy_techtext.notation.definitions.forms import LONGEST_SHORT_FORM, SHORT_FORM, Definition, Words, is_word
 from spacy_techtext.notation.manuscript import Manuscript, Range
