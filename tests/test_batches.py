@@ -59,3 +59,12 @@ def test_the_garbage_collector_is_left_as_it_was_for_the_users_code(science):
         assert not gc.isenabled()
     finally:
         gc.enable()
+
+
+def test_the_trees_of_markup_are_collected_although_the_loop_makes_no_object(fast):
+    source = "<p>" + "<i>a</i> b " * 1000 + "</p>"
+    gc.collect()
+    before = len(gc.get_objects())
+    for _ in range(150):
+        fast.make_doc(source)
+    assert len(gc.get_objects()) - before < 100_000

@@ -1,6 +1,8 @@
 """The words of a Doc, as against its tokens."""
 
 from collections.abc import Sequence
+from itertools import compress, count, filterfalse
+from operator import not_
 from typing import NamedTuple
 
 from spacy.tokens import Doc
@@ -17,7 +19,7 @@ class Content(NamedTuple):
     Word `i` stands for the tokens `starts[i]:ends[i]`, which are more than one only where a repair joins them.
     """
 
-    words: list[str]
+    words: Sequence[str]
     starts: Sequence[int]
     ends: Sequence[int]
 
@@ -39,6 +41,9 @@ def _content(doc: Doc, view: DocView) -> Content:
     words, corrections = view.words, layer_spans(doc, "corrections")
     if not corrections and len(words) < len(_POSITIONS) and (view.is_spaceless or not any(map(str.isspace, words))):
         return Content(words, _POSITIONS[: len(words)], _POSITIONS[1 : len(words) + 1])
+    if not corrections:
+        kept = list(compress(count(), map(not_, map(str.isspace, words))))
+        return Content(tuple(filterfalse(str.isspace, words)), kept, [i + 1 for i in kept])
     repaired, joined_until = list(words), {}
     for span in corrections:
         # One word for each token, which is empty where the token was joined to the one before.

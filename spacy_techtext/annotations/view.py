@@ -1,4 +1,4 @@
-"""A Doc's text, words and offsets as Python lists, built once and shared by all components.
+"""A Doc's text, words and offsets as Python sequences, built once and shared by all components.
 
 `doc.text`, `span.text` and iterating over tokens each make a Token per word, which costs more than most of our
 components do. A view is a cache: it is never saved, and is rebuilt when the Doc was retokenized.
@@ -19,17 +19,16 @@ _STARTS = np.ones((), np.uint64)  # Comparing with a Python number costs more th
 
 
 class DocView:
-    """Lists with one item per token, white-space tokens included. Do not change them."""
+    """Tuples, which the garbage collector skips, with one item per token, white-space tokens included."""
 
     __slots__ = ("cache", "ends", "is_spaceless", "starts", "text", "words")
 
     def __init__(self, text: str, words: list[str], spaces: Iterable[int]) -> None:
         self.text = text
-        self.words = words
+        self.words: Sequence[str] = tuple(words)
         sizes = list(map(len, words))
-        self.starts: list[int] = list(accumulate(map(add, sizes, spaces), initial=0))
-        self.starts.pop()
-        self.ends: list[int] = list(map(add, self.starts, sizes))
+        self.starts: Sequence[int] = tuple(accumulate(map(add, sizes, spaces), initial=0))[:-1]
+        self.ends: Sequence[int] = tuple(map(add, self.starts, sizes))
         self.is_spaceless = False  # Whether it is known that no token is white space.
         self.cache: dict[str, Any] = {}  # For whatever else is derived from this Doc.
 

@@ -11,6 +11,7 @@ from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
 
+from spacy_techtext.common.collector import collector_paused
 from spacy_techtext.common.errors import InputError, check_version
 from spacy_techtext.components.batching import Batching
 
@@ -35,8 +36,9 @@ class Saved:
 
     def prepare(self) -> None:
         """Read and check the data files now."""
-        for name in self._cached_names():
-            getattr(self, name)
+        with collector_paused():
+            for name in self._cached_names():
+                getattr(self, name)
 
     def initialize(
         self, get_examples: Callable[[], Iterable[Example]] | None = None, *, nlp: Language | None = None
@@ -88,7 +90,8 @@ class Component(Saved, Batching, ABC, Generic[Matches]):
         self.scorer = scorer
 
     def __call__(self, doc: Doc) -> Doc:
-        self.set_annotations(doc, self.match(doc))
+        with collector_paused():
+            self.set_annotations(doc, self.match(doc))
         return doc
 
     @abstractmethod

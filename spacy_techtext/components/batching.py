@@ -45,6 +45,7 @@ class Batching:
                 self.get_error_handler()(self.name, self, batch, error)
             else:
                 yield from batch
+            del batch  # Or it would take room beside the next.
 
     def set_error_handler(self, error_handler: ErrorHandler) -> None:
         self._error_handler = error_handler

@@ -39,8 +39,8 @@ class Words(NamedTuple):
 
     starts: Sequence[int]
     ends: Sequence[int]
-    start_chars: list[int]
-    end_chars: list[int]
+    start_chars: Sequence[int]
+    end_chars: Sequence[int]
     supplied: Sequence[tuple[int, str, str]]  # Each one's place among the words, its text and its tag.
 
     def covering(self, start_char: int, end_char: int) -> tuple[int, int]:

@@ -1,6 +1,7 @@
 """Docs as the sheets that pattern rules work on."""
 
 from bisect import bisect_right
+from collections.abc import Sequence
 from itertools import accumulate, chain
 from operator import or_
 from typing import Any
@@ -48,7 +49,7 @@ def _run_of(docs: list[Doc]) -> Run:
     return Run(list(chain.from_iterable(forms)), offsets, mixed(*hashes.T), analysis)
 
 
-def _hashes(doc: Doc, forms: list[str]) -> Hashes:
+def _hashes(doc: Doc, forms: Sequence[str]) -> Hashes:
     hashes: Any = doc.to_array([ORTH, LEMMA, TAG])
     if len(hashes) != len(forms):
         hashes = hashes.take(content_of(doc).starts, axis=0)

@@ -183,6 +183,6 @@ class _Offsets:
             "event": frame.event,
         }
 
-    def word_starts(self) -> list[int]:
+    def word_starts(self) -> Sequence[int]:
         starts, tokens = self._view.starts, self._content.starts
-        return starts if len(starts) == len(tokens) else list(map(starts.__getitem__, tokens))
+        return starts if len(starts) == len(tokens) else tuple(map(starts.__getitem__, tokens))

@@ -12,6 +12,7 @@ from spacy_techtext.annotations.document import store_structure
 from spacy_techtext.annotations.source import store_source
 from spacy_techtext.annotations.store import Found, write_layer
 from spacy_techtext.annotations.view import remember_view
+from spacy_techtext.common.collector import putting_off_collection
 from spacy_techtext.common.datafiles import Sources
 from spacy_techtext.common.errors import InputError
 from spacy_techtext.components.base import Saved
@@ -50,6 +51,7 @@ class Tokenizer(Saved):
     def _hashes(self) -> Memo[int]:
         return Memo(self.vocab.strings.add)
 
+    @putting_off_collection
     def __call__(self, source: str, format: str | None = None) -> Doc:
         """Read plain text or markup. `format` overrules the guess."""
         text, structure, source_map = self._reader.read(source, format)

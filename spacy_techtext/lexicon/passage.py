@@ -23,7 +23,7 @@ class Capitals(IntEnum):
 class Passage(Protocol):
     """Words, and what surrounds them. All ranges count words."""
 
-    words: list[str]
+    words: Sequence[str]
 
     def written(self, start: int, end: int) -> Styled: ...
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
+from spacy_techtext.common.collector import collector_paused
 from spacy_techtext.common.errors import LimitError
 from spacy_techtext.markup.dialect import Dialect
 from spacy_techtext.markup.dialects import PLAIN, Dialects, shipped_dialects
@@ -42,7 +43,8 @@ class Reader:
         format = format or self._dialects.guess(source)
         if format == PLAIN:
             return Reading(source, self._dialects.plain.read(source))
-        return self._read_markup(source, self._dialects[format])
+        with collector_paused():
+            return self._read_markup(source, self._dialects[format])
 
     def _read_markup(self, source: str, dialect: Dialect) -> Reading:
         root = parse(source, dialect, self._limits.max_depth)

@@ -1,7 +1,7 @@
 """Tags to a tree, forgiving what SGML and HTML forgive: omitted end tags, misnesting, and any letter case."""
 
 import re
-from collections import Counter
+from collections import defaultdict
 from functools import cached_property
 
 from spacy_techtext.common.errors import LimitError
@@ -23,7 +23,7 @@ class _TreeBuilder:
         self._dialect = dialect
         self._max_depth = max_depth
         self._open = [Element("", "", None, 0, 0)]
-        self._open_names = Counter[str]()
+        self._open_names = defaultdict[str, int](int)
         self._local_names: dict[str, str] = {}
         self._text_start = int(source.startswith("\ufeff"))
         self._any_name_is_a_tag = dialect.open_vocabulary and source.lstrip().startswith("<")
@@ -31,12 +31,12 @@ class _TreeBuilder:
     def build(self) -> Element:
         next_tag, position = Lexer(self._source).next_tag, 0
         while tag := next_tag(position):
-            position = tag.end
-            if tag.kind == "declaration":
+            kind, written, _, _, position = tag
+            if kind == "declaration":
                 self._declaration(tag)
                 continue
-            name = self._local_names.get(tag.name) or self._local_names.setdefault(tag.name, local_name(tag.name))
-            if tag.kind == "end":
+            name = self._local_names.get(written) or self._local_names.setdefault(written, local_name(written))
+            if kind == "end":
                 self._end(tag, name or self._open[-1].name)  # SGML's </> ends the innermost element.
             elif name and not self._is_text(tag, name):
                 position = self._start(tag, name)

@@ -25,7 +25,7 @@ class Hierarchy:
 
     def __init__(self, sources: Iterable[ConceptSource]) -> None:
         self._parents: dict[str, list[str]] = defaultdict(list)
-        self._named: dict[str, list[str]] = defaultdict(list)
+        self._named: dict[str, Concepts] = {}
         self._beginnings: set[str] = set()
         for source in sources:
             if isinstance(source, DataFile):
@@ -54,7 +54,7 @@ class Hierarchy:
         return _key(word) in self._beginnings
 
     def of_word(self, word: str, root: str = "") -> Concepts:
-        named = self._listed(_key(word)) if word.strip("-") == word else []
+        named = self._listed(_key(word)) if word.strip("-") == word else ()
         rooted = self._named.get(root.lower(), ())
         return self.expand((*named, *rooted)) if named or rooted else ()
 
@@ -68,7 +68,7 @@ class Hierarchy:
                 return
             key += piece
             if concepts := self._listed(key):
-                yield end + 1, tuple(concepts)
+                yield end + 1, concepts
             if key not in self._beginnings:
                 return
 
@@ -82,7 +82,7 @@ class Hierarchy:
             found.extend(new)
         return tuple(found)
 
-    def _listed(self, key: str) -> list[str]:
+    def _listed(self, key: str) -> Concepts:
         """The concepts of a key, or else of its singular."""
         named = self._named
         if key in named:
@@ -90,7 +90,7 @@ class Hierarchy:
         for plural, ending in _PLURALS:
             if key.endswith(plural) and len(singular := key.removesuffix(plural) + ending) > 2 and singular in named:
                 return named[singular]
-        return []
+        return ()
 
     def _read(self, file: DataFile) -> None:
         concepts = file.table(["concepts"]).get("concepts", {})
@@ -130,7 +130,7 @@ class Hierarchy:
         if not key.isalpha():
             *beginnings, key = accumulate(_PIECE.findall(key) or [key])
             self._beginnings.update(beginnings)
-        self._named[key].append(concept)
+        self._named[key] = (*self._named.get(key, ()), concept)
 
 
 @lru_cache(8)

@@ -1,7 +1,7 @@
 """Find a passage's formulae and systematic names, wherever its tokenizer has cut them."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate, pairwise
 
 from spacy_techtext.lexicon.chemistry.formulae import LONGEST_FORMULA, Formulae, has_formula_shape
@@ -80,7 +80,7 @@ class Chemistry:
         """Whether the word says what class such a name is in: "acid" after "-ic"."""
         return any(word in words and name.endswith(ending) for ending, words in self._classes.items())
 
-    def _places(self, words: list[str]) -> Iterator[int]:
+    def _places(self, words: Sequence[str]) -> Iterator[int]:
         """The words that notation may hold. A plain word is looked up only if a hyphen or bracket is next to it."""
         for at in self._clues.positions(words):
             word, clue = words[at], self._clues[words[at]]
@@ -160,7 +160,7 @@ class Chemistry:
         return last.endswith(("yl", "ium", ")")) and word.endswith(_ANIONS) and self.is_substance(word)
 
 
-def _is_beside(words: list[str], at: int, before: frozenset[str], after: frozenset[str]) -> bool:
+def _is_beside(words: Sequence[str], at: int, before: frozenset[str], after: frozenset[str]) -> bool:
     return (at > 0 and words[at - 1][-1] in before) or (at + 1 < len(words) and words[at + 1][0] in after)
 
 
