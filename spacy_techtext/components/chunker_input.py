@@ -63,6 +63,7 @@ class BatchReader:
         effects = cascade.effects
         self._reads_text_alone = self._features <= {"word"}
         self._word_classes = Numbering(0)
+        self._tag_masks = Memo(effects.of_tag)
         self._by_key = HashMemo()
         self._actions = Memo[tuple[str, int], int](
             lambda key: cascade.actions[
@@ -78,13 +79,13 @@ class BatchReader:
         is_bound = np.append(starting == 1, True)
         is_bound[offsets] = True
         bounds = is_bound.nonzero()[0]
-        cascade = self._cascade
+        cascade, word_masks, tag_masks = self._cascade, self._cascade.grammar.masks["word"], self._tag_masks
 
         def symbol(place: int) -> int:
             owner = bisect_right(offsets, place) - 1
             reading = readings[owner][place - offsets[owner]]
-            own = cascade.grammar.masks["word"][reading] if isinstance(reading, str) else reading
-            return cascade.symbols[own | cascade.effects.of_tag(docs[owner].vocab.strings[int(tags[place])])]
+            own = word_masks.of(reading) if isinstance(reading, str) else reading
+            return cascade.symbols[own | tag_masks[docs[owner].vocab.strings[tags.item(place)]]]
 
         batch = Batch(all_words, offsets, Stream(self._by_key(mixed(keys, tags), symbol), bounds[1:]), {})
         self._join(docs, batch, bounds.tolist(), tags)

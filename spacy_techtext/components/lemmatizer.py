@@ -1,27 +1,25 @@
 """Lemmas of the corrected words. Names, symbols and units stay as they are written."""
 
 import re
-from bisect import bisect_left
-from collections.abc import Iterator, Mapping
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
-from itertools import accumulate, chain, compress, count, pairwise, repeat
-from operator import not_
+from itertools import accumulate, pairwise
+from threading import Lock
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-from spacy.attrs import IS_ALPHA, IS_UPPER, LEMMA, LOWER, ORTH, POS, SENT_START, TAG
-from spacy.strings import get_string_id
+from spacy.attrs import IS_ALPHA, IS_UPPER, LEMMA, ORTH, POS, SENT_START, TAG
 from spacy.tokens import Doc
+from spacy.vocab import Vocab
 
 from spacy_techtext.annotations.content import content_of
 from spacy_techtext.annotations.store import layer_spans
-from spacy_techtext.annotations.view import view_of
 from spacy_techtext.common.datafiles import Sources
+from spacy_techtext.common.hashes import Hashes, HashMemo, mixed
 from spacy_techtext.components.base import Component, Scorer
 from spacy_techtext.components.morphology import OTHER, Morphology
-
-Hashes = NDArray[np.uint64]
+from spacy_techtext.grammar.tables import Numbering
 
 _INFLECTED = {"NNS": "noun", "JJR": "adj", "JJS": "adj", "RBR": "adv", "RBS": "adv"}
 _INFLECTED |= dict.fromkeys(["VBD", "VBG", "VBN", "VBZ"], "verb")
@@ -30,16 +28,34 @@ _EITHER = {"NOUN": ("noun",), "VERB": ("verb",), "AUX": ("verb",), "ADJ": ("adj"
 _AS_WRITTEN = frozenset({"NNP", "NNPS", "SYM", "LS", "FW", "ADD", "XX", "PROPN", "X"})
 _NOMINAL = frozenset({"NN", "NNS", "JJ", "CD", "NOUN", "ADJ", "NUM", ""})
 # Under these tags a word without capitals is its own lemma.
-_PLAIN = np.array([get_string_id(tag) for tag in ("NN", "JJ", "CD")], np.uint64)
-_SCATTER = np.uint64(0x9E3779B97F4A7C15)  # spaCy numbers its symbols from 1 up, so plain sums would collide.
-_COLUMNS = [ORTH, LOWER, TAG, POS, LEMMA, SENT_START, IS_ALPHA, IS_UPPER]
+_PLAIN = frozenset({"NN", "JJ", "CD"})
+_COLUMNS = [ORTH, TAG, POS, LEMMA, SENT_START, IS_ALPHA, IS_UPPER]
 
 _PLURAL_OF_SYMBOL = re.compile(r"(?<=[A-Z\d])['’]?s$")
 _SHORTEST_WORD = 3  # "Al", "He" and "T" are symbols.
 _LONGEST_ACRONYM = 5
 _LONGEST_GENE = 7
-_CACHED_WORDS = 50_000
-_LONGEST_CACHED = 64
+_CACHED_LEMMAS = 20_000
+
+
+class _Known:
+    """Lemmas by key. It holds strings, since a memory zone may free what a hash stands for."""
+
+    def __init__(self) -> None:
+        self._lock = Lock()
+        self._numbers = HashMemo()
+        self._lemmas = Numbering("")
+
+    def hashes(self, keys: Hashes, lemma_at: Callable[[int], str], vocabs: Iterable[Vocab]) -> Hashes:
+        with self._lock:
+            if len(self._lemmas) > _CACHED_LEMMAS:
+                self._numbers, self._lemmas = HashMemo(), Numbering("")
+            numbers = self._numbers(keys, lambda place: self._lemmas[lemma_at(place)])
+            used = np.bincount(numbers).nonzero()[0]
+            hashes, lemmas = np.zeros(len(self._lemmas.things), np.uint64), self._lemmas.at(used)
+        for vocab in vocabs:
+            hashes[used] = list(map(vocab.strings.add, lemmas))
+        return hashes.take(numbers)
 
 
 class Lemmatizer(Component[Hashes]):
@@ -67,48 +83,40 @@ class Lemmatizer(Component[Hashes]):
         return Morphology(self._sources)
 
     @cached_property
-    def _cache(self) -> dict[int, str]:
-        """Holds strings, since a memory zone may free what a hash stands for."""
-        return {}
+    def _known(self) -> _Known:
+        return _Known()
 
     def _match_all(self, docs: list[Doc]) -> list[Hashes]:
         bounds = list(accumulate(map(len, docs), initial=0))
         columns = np.concatenate([doc.to_array(_COLUMNS) for doc in docs]).T
-        orths, lowers, tags, parts, given, starts, is_alpha, is_upper = columns
-        words = list(chain.from_iterable(view_of(doc).words for doc in docs))
+        orths, tags, parts, given, starts, is_alpha, is_upper = columns
         for doc, offset in zip(docs, bounds, strict=False):
             for i, word in _repairs(doc):
-                words[offset + i], orths[offset + i] = word, get_string_id(word)
+                orths[offset + i] = doc.vocab.strings.add(word)
         starts[[start for start, end in pairwise(bounds) if start < end]] = 1
         sentences = (starts == 1).cumsum()
         in_capitals = (np.bincount(sentences, is_alpha > is_upper) == 0)[sentences]
         tags = np.where(tags, tags, parts)
 
-        is_plain = (orths == lowers) & (_PLAIN[:, None] == tags).any(axis=0)
-        asked = np.flatnonzero((orths != 0) & ~is_plain)
-        keys, places = np.unique((orths + (2 * tags + in_capitals) * _SCATTER)[asked], return_inverse=True)
-        tokens = np.empty(len(keys), np.intp)  # One token for each distinct key.
-        tokens[places] = asked
-        if len(self._cache) > _CACHED_WORDS:
-            self._cache.clear()
-        texts = list(map(self._cache.get, keys.tolist(), repeat("")))
-        for at in compress(count(), map(not_, texts)):
-            i = tokens[at]
-            texts[at] = self._lemma(words[i], docs[0].vocab.strings[int(tags[i])], in_capitals[i])
-            if len(texts[at]) <= _LONGEST_CACHED:
-                self._cache[int(keys[at])] = texts[at]
+        def lemma(token: int) -> str:
+            """Empty where it is the word itself."""
+            strings = docs[bisect_right(bounds, token) - 1].vocab.strings
+            word = strings[orths.item(token)]
+            found = word and self._lemma(word, strings[tags.item(token)], in_capitals.item(token))
+            return "" if found == word else found
 
-        lemmas = orths.copy()
-        for vocab in {doc.vocab for doc in docs}:
-            lemmas[asked] = np.fromiter(map(vocab.strings.add, texts), np.uint64, len(texts))[places]
+        lemmas = self._known.hashes(
+            mixed(orths, tags, in_capitals.astype(np.uint64)), lemma, {doc.vocab for doc in docs}
+        )
+        lemmas = np.where(lemmas, lemmas, orths)
         if not self._overwrite:
             lemmas = np.where(given, given, lemmas)
         return [lemmas[start:end] for start, end in pairwise(bounds)]
 
     def _lemma(self, word: str, tag: str, in_capitals: bool) -> str:
-        if tag in _AS_WRITTEN or word in self._morphology.unchanged:
-            return word
         lower = word.lower()
+        if tag in _AS_WRITTEN or (tag in _PLAIN and lower == word) or word in self._morphology.unchanged:
+            return word
         if tag in _NOMINAL and lower != word and not self._is_ordinary(word, lower, in_capitals):
             return _PLURAL_OF_SYMBOL.sub("", word) if tag == "NNS" and word[0].isalpha() and len(word) > 2 else word
         return self._base(lower.replace("’", "'"), tag)

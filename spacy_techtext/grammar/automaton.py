@@ -97,6 +97,7 @@ class Automaton:
         self._openings: dict[int, _Threads] = {}
         self._first_fronts: dict[Rule, _Front] = {}
         self._fronts: dict[tuple[_Move, ...], _Front] = {}
+        self.dead_ends: set[Gap] = set()  # Gaps at which no match begins.
         self.idle = self._step((), None, True)
 
     def gaps(self, symbols: Sequence[int]) -> list[Gap]:

@@ -149,6 +149,8 @@ def _atoms(rules: Sequence[Rule]) -> list[Atom]:
 
 def _matches(automaton: Automaton, symbols: Sequence[int]) -> list[Match]:
     gaps = automaton.gaps(symbols)
+    if automaton.dead_ends.issuperset(gaps):
+        return []
     steps = automaton.steps(gaps)
     found = []
     for end in compress(range(len(steps)), map(OUTCOME, steps)):
@@ -156,4 +158,6 @@ def _matches(automaton: Automaton, symbols: Sequence[int]) -> list[Match]:
         while not steps[start].outside:
             start -= 1
         found.append(Match(OUTCOME(steps[end]).rule, start, end, automaton, gaps))
+    if not found:
+        automaton.dead_ends.update(gaps)
     return found

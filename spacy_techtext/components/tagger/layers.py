@@ -28,12 +28,11 @@ def neighbours(lengths: Counts, reach: int, chosen: Counts | slice = slice(None)
     return padded.take(slots[chosen, None] + np.arange(-reach, reach + 1))
 
 
-def doubtful(scores: Floats, best: Counts, margin: float) -> Counts:
-    """The words whose best score leads another by less than the margin."""
-    starts = np.arange(0, scores.size, scores.shape[1])
-    rivals = scores.copy()
-    rivals.put(starts + best, -np.inf)
-    return np.flatnonzero(scores.take(starts + best) - rivals.take(starts + rivals.argmax(axis=1)) < margin)
+def clear_winners(scores: Floats, margin: float) -> tuple[Counts, Counts]:
+    """Each word's label if one leads by the margin, and the words where none does. Each word has a column of scores."""
+    contenders = (scores > scores.max(axis=0) - margin).astype(np.float32)
+    best = np.arange(len(scores), dtype=np.float32) @ contenders
+    return best.astype(np.intp), (contenders.sum(axis=0) != 1).nonzero()[0]
 
 
 def surroundings(first: Floats, lengths: Counts, chosen: Counts, context: Context) -> tuple[Floats, Indices]:

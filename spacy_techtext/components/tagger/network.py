@@ -21,7 +21,7 @@ from spacy_techtext.components.tagger.layers import (
     Counts,
     Floats,
     Indices,
-    doubtful,
+    clear_winners,
     neighbours,
     scatter,
     surroundings,
@@ -133,7 +133,7 @@ def _forward(model: Network, sentences: Sentences, is_train: bool) -> tuple[Floa
     first *= first_mask
     scores = np.stack([affine(model, "first_output", first)] * 2)
 
-    chosen = doubtful(scores[0], scores[0].argmax(axis=1), _TRAINING_MARGIN)
+    _, chosen = clear_winners(scores[0].T, _TRAINING_MARGIN)
     context, taken = surroundings(padded, sentences.lengths, chosen, context_of(model))
     second = np.maximum(affine(model, "second", context), 0)
     second_mask = _dropout_mask(second.shape, dropout)

@@ -10,7 +10,7 @@ from spacy.util import minibatch
 from threadpoolctl import ThreadpoolController
 
 from spacy_techtext.components.tagger.features import OUTSIDE
-from spacy_techtext.components.tagger.layers import OPS, Counts, Indices, doubtful, neighbours, surroundings
+from spacy_techtext.components.tagger.layers import Counts, Floats, Indices, clear_winners, neighbours, surroundings
 from spacy_techtext.components.tagger.network import (
     Network,
     Sentences,
@@ -63,19 +63,19 @@ class Predictor:
     def _predict(self, slots: Indices, lengths: Counts) -> Counts:
         """`slots` are the words' first rows among the products, and last that of the outside."""
         network = self._network
-        rows = np.zeros((len(slots), len(self._places)), np.int32)
-        np.add(slots.take(neighbours(lengths, self._window)), self._places, out=rows[:-1])
-        first = OPS.gather_add(self._products.reshape(-1, self._width), rows)
+        rows = np.zeros((len(self._places), len(slots)), np.int32)
+        np.add(slots.take(neighbours(lengths, self._window).T), self._places[:, None], out=rows[:, :-1])
+        first = _summed(self._products.reshape(-1, self._width), rows)
         np.maximum(first, 0, out=first)
         first[-1] = 0
-        scores = affine(network, "first_output", first[:-1])
-        best: Counts = scores.argmax(axis=1)
-        chosen = doubtful(scores, best, _MARGIN)
+        scores = parameter(network, "first_output").T @ first[:-1].T
+        scores += parameter(network, "first_output_bias")[:, None]
+        best, chosen = clear_winners(scores, _MARGIN)
         if len(chosen):
             context, _ = surroundings(first, lengths, chosen, context_of(network))
             second = affine(network, "second", context)
             corrections = affine(network, "second_output", np.maximum(second, 0, out=second))
-            best[chosen] = (scores[chosen] + corrections).argmax(axis=1)
+            best[chosen] = (scores.take(chosen, axis=1).T + corrections).argmax(axis=1)
         return best
 
     def _find_slots(self, words: list[str]) -> Indices:
@@ -92,11 +92,19 @@ class Predictor:
 
     def _add(self, words: list[str]) -> None:
         start = len(self._slots)
-        vectors = OPS.gather_add(parameter(self._network, "embeddings"), feature_rows(self._network, words))
+        vectors = _summed(parameter(self._network, "embeddings"), feature_rows(self._network, words).T)
         products = np.matmul(vectors, self._first, out=self._products[start : start + len(words)])
         products[:, : self._width] += parameter(self._network, "first_bias")  # Each window has one first place.
         self._slots.update(zip(words, range(start, start + len(words)), strict=True))
         self._characters += sum(map(len, words))
+
+
+def _summed(table: Floats, rows: Indices) -> Floats:
+    """For each column of row numbers, the sum of those rows. Twice as fast as Thinc's `gather_add`."""
+    sums: Floats = table.take(rows[0], axis=0)
+    for own in rows[1:]:
+        sums += table.take(own, axis=0)
+    return sums
 
 
 def _blocks(lengths: Counts) -> Iterator[tuple[int, int, Counts]]:
