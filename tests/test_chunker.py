@@ -89,6 +89,18 @@ def test_earlier_results_are_single_elements():
     assert any(text.startswith("Orlen et al. (2001)") for text in labelled(doc, "NP"))
 
 
+def test_a_noun_group_holds_no_number_or_adjective_of_an_item():
+    nlp = spacy_techtext.load("science")
+    nlp.get_pipe("techtext_lexicon").add_entries([{"form": "optical rotor"}])
+    assert labelled(nlp("The optical rotor flew at 5 km and 8 km."), "NG") == ["rotor", "km"]
+
+
+def test_a_slash_that_is_tagged_as_a_comma_coordinates():
+    nlp = blank("science")
+    doc = nlp(Doc(nlp.vocab, words=["the", "oil", "/", "gas", "mix"], tags=["DT", "NN", ",", "NN", "NN"]))
+    assert labelled(doc, "NG") == ["oil / gas mix"]
+
+
 def test_asides_and_line_breaks_are_passed_over(science):
     doc = science("The seals were [3] replaced with new\nrings [4] and washers [5].")
     assert labelled(doc, "VG") == ["were [3] replaced"]

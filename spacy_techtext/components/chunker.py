@@ -137,9 +137,9 @@ class Chunker(Component[Parse]):
             numbers[own[is_outermost]] = number
         chunks: Numbers = trees.compress(numbers >= 0, axis=1)
         chunks[SYMBOL] = numbers[numbers >= 0]
-        if batch.units:  # A number counts a noun group, and is no part of it: "5 [mM EDTA]".
+        if batch.first_nouns:  # A number or an adjective is no part of a noun group: "5 [mM EDTA]".
             starts, groups = np.arange(batch.offsets[-1]), chunks[SYMBOL] == CHUNK_LABELS.index("NG")
-            starts[list(batch.units)] = list(batch.units.values())
+            starts[list(batch.first_nouns)] = list(batch.first_nouns.values())
             chunks[START][groups] = starts[chunks[START][groups]]
         return chunks
 

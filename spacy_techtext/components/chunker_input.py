@@ -27,7 +27,8 @@ _BRACKET, _ITEM, _ASIDE = range(3)
 # These belong to a quantity's meaning, but are the prepositions of its phrase.
 _GOVERNING = frozenset(["from", "between", "within"])
 _FIRST_CLASS_KEY = 1 << 32  # Above the numbers of spaCy's symbols, which stand for words such as "NP".
-_HYPHEN = get_string_id("HYPH")
+_HYPHEN, _NUMBER = get_string_id("HYPH"), get_string_id("CD")
+_ADJECTIVES = frozenset(map(get_string_id, ["JJ", "JJR", "JJS"]))
 _NOUNS = frozenset(map(get_string_id, ["NN", "NNS", "NNP", "NNPS"]))
 
 # The first character, the end (negated, so that the longest sorts first), the role and the label.
@@ -53,7 +54,7 @@ class Batch(NamedTuple):
     words: Sequence[Words]
     offsets: list[int]  # Of each Doc's first word, then the number of all words.
     stream: Stream
-    units: dict[int, int]  # From the first word of a quantity to the first of its unit.
+    first_nouns: dict[int, int]  # From the first word of a quantity or a term to where its nouns begin.
 
 
 class BatchReader:
@@ -142,8 +143,10 @@ class BatchReader:
                 if start in unread:
                     continue
                 head = start if label == "CROSSREF" else end - 1
-                if label == "QUANTITY" and (unit := _unit(tags[start:end].tolist())):
-                    batch.units[start], head = start + unit[0], start + unit[1]
+                is_modified = label == "QUANTITY" or (label == "TERM" and tags.item(start) in _ADJECTIVES)
+                if is_modified and (nouns := _nouns(tags[start:end].tolist())):
+                    batch.first_nouns[start] = start + nouns[0]
+                    head = start + nouns[1] if label == "QUANTITY" else head
                 joined.append((start, end - 1, head, self._actions[label, role]))
         if joined or dropped:
             rows, places = np.array(joined, np.intp).reshape(-1, 4).T, batch.stream.places
@@ -190,12 +193,14 @@ def _stretches(doc: Doc) -> list[_Stretch]:
     return found
 
 
-def _unit(tags: list[int]) -> tuple[int, int] | None:
-    """Where a quantity's first noun begins, with the words that hyphens bind to it, and which is its last noun."""
+def _nouns(tags: list[int]) -> tuple[int, int] | None:
+    """Where an item's nouns begin, with the words that hyphens bind to them, and which is the last."""
     nouns = [word for word, tag in enumerate(tags) if tag in _NOUNS]
     if not nouns:
         return None
-    first = nouns[0]
+    # In "5 km to 8 km" each number has a unit of its own, and the last counts.
+    counted = [word for word in nouns if tags[word - 1 : word] == [_NUMBER]]
+    first = counted[-1] if counted else nouns[0]
     while first >= 2 and tags[first - 1] == _HYPHEN:
         first -= 2
     return first, len(tags) - 1 if tags[-2:-1] == [_HYPHEN] else nouns[-1]
