@@ -1,7 +1,8 @@
 """The words of a Doc, as against its tokens."""
 
+from array import array
 from collections.abc import Sequence
-from itertools import compress, count, filterfalse
+from itertools import compress, count
 from operator import not_
 from typing import NamedTuple
 
@@ -42,8 +43,9 @@ def _content(doc: Doc, view: DocView) -> Content:
     if not corrections and len(words) < len(_POSITIONS) and (view.is_spaceless or not any(map(str.isspace, words))):
         return Content(words, _POSITIONS[: len(words)], _POSITIONS[1 : len(words) + 1])
     if not corrections:
-        kept = list(compress(count(), map(not_, map(str.isspace, words))))
-        return Content(tuple(filterfalse(str.isspace, words)), kept, [i + 1 for i in kept])
+        is_word = bytes(map(not_, map(str.isspace, words)))
+        starts, ends = (array("q", compress(count(first), is_word)) for first in (0, 1))
+        return Content(tuple(compress(words, is_word)), starts, ends)
     repaired, joined_until = list(words), {}
     for span in corrections:
         # One word for each token, which is empty where the token was joined to the one before.
@@ -52,5 +54,5 @@ def _content(doc: Doc, view: DocView) -> Content:
             repaired[i], head = word, i if word else head
             if not words[i].isspace():
                 joined_until[head] = i + 1
-    starts = [i for i, word in enumerate(repaired) if word and not word.isspace()]
-    return Content([repaired[i] for i in starts], starts, [joined_until.get(i, i + 1) for i in starts])
+    kept = [i for i, word in enumerate(repaired) if word and not word.isspace()]
+    return Content([repaired[i] for i in kept], kept, [joined_until.get(i, i + 1) for i in kept])

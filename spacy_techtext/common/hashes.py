@@ -51,7 +51,7 @@ class HashMemo:
         known = self._known
         if len(known) > _MOST_REMEMBERED:
             known.clear()
-        for key, place in zip(keys, places, strict=True):
+        for key, place in dict(zip(keys, places, strict=True)).items():
             if key not in known:
                 known[key] = compute(place)
         return list(map(known.__getitem__, keys))

@@ -18,6 +18,7 @@ from spacy_techtext.grammar.tables import UNKNOWN, Column, Grid, Numbering, Numb
 # With fewer sentences than this left to read side by side, the plain way is faster.
 MIN_SENTENCES = 12
 MIN_ELEMENTS = 400
+_LESSON = 200  # sentences
 FIRST = 1  # The number of BOUNDARY among symbols, and of the state in which a pass begins.
 _INSIDE, _OUTSIDE = -2, -1
 
@@ -74,6 +75,20 @@ class _Pass:
         """The state after each input."""
         if layout is None or not self._grid.fits():
             return self._plainly(inputs)
+        result, unfinished = self._look_up(inputs, layout)
+        if len(unfinished) > max(len(layout.starts) // 2, 2 * _LESSON):
+            # The array has yet to learn even the common transitions, which a few sentences will teach it.
+            self._complete(inputs, result, layout, unfinished[:_LESSON])
+            if self._grid.fits():
+                result, unfinished = self._look_up(inputs, layout)
+            else:
+                unfinished = unfinished[_LESSON:]
+        if len(unfinished):
+            self._complete(inputs, result, layout, unfinished)
+        return result
+
+    def _look_up(self, inputs: Numbers, layout: _Layout) -> tuple[Numbers, Numbers]:
+        """The states as far as the array has them, and the sentences for which it lacked a transition."""
         cells = self._grid.cells
         ordered = np.empty_like(inputs)
         ordered[layout.places] = inputs * cells.shape[1]
@@ -83,15 +98,11 @@ class _Pass:
             found.append(states)
         found.append(np.full(len(inputs) - layout.slices[-1][0].stop, UNKNOWN))
         result: Numbers = np.concatenate(found).take(layout.places)
-        self._complete(inputs, result, layout)
-        return result
+        return result, (result.take(layout.ends - 1) == UNKNOWN).nonzero()[0]
 
-    def _complete(self, inputs: Numbers, result: Numbers, layout: _Layout) -> None:
-        """Read on from where the array lacked a transition to the end of the sentence, and remember what is found."""
-        unfinished = (result.take(layout.ends - 1) == UNKNOWN).nonzero()[0]
-        if not len(unfinished):
-            return
-        places = (result == UNKNOWN).nonzero()[0]
+    def _complete(self, inputs: Numbers, result: Numbers, layout: _Layout, unfinished: Numbers) -> None:
+        """Read the first unfinished sentences on to their ends, and remember what is found."""
+        places = (result[: layout.ends[unfinished[-1]]] == UNKNOWN).nonzero()[0]
         cuts = np.append(0, places.searchsorted(layout.ends[unfinished]))
         resumed = places[cuts[:-1]]
         initial = np.where(resumed == layout.starts[unfinished], FIRST, result.take(resumed - 1))

@@ -13,6 +13,7 @@ from spacy_techtext.grammar.symbols import BOUNDARY
 from spacy_techtext.grammar.tables import Column, Numbering, Numbers, Table, ranges
 
 MAX_ROUNDS = 8  # Of a scan that repeats. A bound keeps the time linear, however deep the input nests.
+_PIECE = 100_000  # About so many elements are read at a time, in whole sentences. More would outgrow the caches.
 SYMBOL, START, END, HEAD = range(4)
 _NO, _YES = 1, 2
 
@@ -76,6 +77,13 @@ class Cascade:
 
     def run(self, stream: Stream, listener: Listener | None = None) -> None:
         """`listener` is shown each scan's matches before they are replaced."""
+        ends = (stream.elements[SYMBOL] == FIRST).nonzero()[0] + 1
+        cuts = ends[np.diff(ends // _PIECE, prepend=0) > 0]
+        for piece in np.split(stream.elements, cuts[cuts < stream.elements.shape[1]], axis=1):
+            stream.elements = piece
+            self._run_scans(stream, listener)
+
+    def _run_scans(self, stream: Stream, listener: Listener | None) -> None:
         for scan in self.scans:
             for _ in range(MAX_ROUNDS if scan.options and scan not in self._naming else 1):
                 if listener:

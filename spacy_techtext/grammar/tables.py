@@ -68,11 +68,13 @@ class Table(Grid):
     def __call__(self, rows: Numbers, columns: Numbers) -> Numbers:
         if not self.fits():
             return self._compute(rows, columns)
-        found: Numbers = self.cells.take(rows * self.cells.shape[1] + columns)
+        places = rows * self.cells.shape[1] + columns
+        found: Numbers = self.cells.take(places)
         if np.count_nonzero(found) < len(found):
-            missing = (found == UNKNOWN).nonzero()
-            rows, columns = rows[missing], columns[missing]
-            found[missing] = self.cells[rows, columns] = self._compute(rows, columns)
+            cells, width = self.cells, self.cells.shape[1]
+            missing = np.unique(places[found == UNKNOWN])
+            cells.put(missing, self._compute(missing // width, missing % width))
+            found = cells.take(places)
         return found
 
     def _compute(self, rows: Numbers, columns: Numbers) -> Numbers:
@@ -93,7 +95,7 @@ class Column(Generic[Thing]):
         found: Numbers = self._cells.take(rows)
         if np.count_nonzero(found) == len(found):
             return found
-        for row in set(rows[found == UNKNOWN].tolist()):
+        for row in np.bincount(rows[found == UNKNOWN]).nonzero()[0].tolist():
             self._cells[row] = self._compute(self._things[row])
         return self._cells.take(rows)
 
