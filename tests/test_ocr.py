@@ -48,6 +48,7 @@ def test_each_kind_of_error(preset, scanned, printed):
         "Mr. Tirnothe wrote to Harnsworth.",
         "Dephosphorylated kinesins were immunoblotted.",
         "We studied pre- and postnatal growth.",
+        "An element opens with <tlie> in this dialect.",
         "<p>Call <code>tlie_resnlts</code> first.</p>",
     ],
 )
@@ -105,19 +106,11 @@ def test_learning_works_in_any_language(language, frame, word, scanned, printed)
     assert (doc._.corrected, doc[1]._.prototype) == (printed, word.lower())
 
 
+WORD_PIECES = ["tlie", "rn", "ach", "ine", "ﬁ", "1", "I", "the", "was", "temp", "erature", "é"]
+
+
 @settings(max_examples=60)
-@given(
-    st.lists(
-        st.sampled_from(
-            [
-                *["tlie", "rn", "ach", "ine", "ﬁ", "1", "-", ",", ".", "^", "I", "the", "was", "temp", "erature", "é"],
-                " ",
-                " ",
-                "\n",
-            ]
-        )
-    )
-)
+@given(st.lists(st.sampled_from([*WORD_PIECES, *"-,.^  \n"])))
 def test_the_corrected_text_is_the_text_with_the_corrections_applied(preset, pieces):
     doc = preset("ocr")(text := "".join(pieces))
     for span in reversed(list(doc.spans["corrections"])):

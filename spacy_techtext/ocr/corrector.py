@@ -20,7 +20,10 @@ from spacy_techtext.ocr.spacing import Spacing
 from spacy_techtext.ocr.stretches import Stretch, cost_apart, find_stretches
 from spacy_techtext.ocr.words import Words, has_letters, positions_of, scan
 
-_ADDRESS = re.compile(r"(?:://|www\.|@|/(?<![^\s~.]/)(?=\w{1,40}/))\S+|`[^`\n]{1,200}`")
+_ADDRESS = r"(?:://|www\.|@|/(?<![^\s~.]/)(?=\w{1,40}/))\S+"
+_QUOTED_CODE = r"`[^`\n]{1,200}`"
+_QUOTED_TAG = r"</?[A-Za-z][\w.:-]{0,30}>"
+_NO_PROSE = re.compile(f"{_ADDRESS}|{_QUOTED_CODE}|{_QUOTED_TAG}")
 _DOUBTFUL = 10.5  # A word that costs more than this may have lost a part.
 _CLEANEST, _NOISIEST = -3.5, 0.7  # Bounds on what a text's own share of faults adds to the log odds of each.
 
@@ -82,8 +85,8 @@ class Corrector:
                 *self._spacing.repairs(page.text, self._marks),
             ]
             confident = [repair for repair in repairs if repair.confidence >= threshold]
-            addresses = [match.span() for match in _ADDRESS.finditer(page.text)] if confident else []
-            yield _apart(confident, [*blocked, *addresses], len(page.text))
+            no_prose = [match.span() for match in _NO_PROSE.finditer(page.text)] if confident else []
+            yield _apart(confident, [*blocked, *no_prose], len(page.text))
 
     def _pages(self, texts: Sequence[str], *, read_all: bool) -> list[_Page]:
         """With `read_all`, the one search here also serves the words that no hyphen touches."""
