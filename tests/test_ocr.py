@@ -48,7 +48,6 @@ def test_each_kind_of_error(preset, scanned, printed):
         "Mr. Tirnothe wrote to Harnsworth.",
         "Dephosphorylated kinesins were immunoblotted.",
         "We studied pre- and postnatal growth.",
-        "An element opens with <tlie> in this dialect.",
         "<p>Call <code>tlie_resnlts</code> first.</p>",
     ],
 )
@@ -104,6 +103,11 @@ def test_a_name_changes_only_on_the_evidence_of_the_corpus(preset):
 def test_learning_works_in_any_language(language, frame, word, scanned, printed):
     doc = taught([frame.format(word)] * 6, language)(scanned)
     assert (doc._.corrected, doc[1]._.prototype) == (printed, word.lower())
+
+
+def test_a_quoted_tag_stays():
+    nlp = taught(["Small capitals open with <CAPS> and close with <ICAPS> here."] * 6)
+    assert nlp("They close with </CAPS> here.")._.corrected == "They close with </CAPS> here."
 
 
 WORD_PIECES = ["tlie", "rn", "ach", "ine", "ﬁ", "1", "I", "the", "was", "temp", "erature", "é"]
