@@ -90,8 +90,8 @@ def _raised_marks(structure: Structure, text: str) -> dict[int, int]:
 def _tagged_starts(structure: Structure, text: str) -> Iterator[int]:
     """Each tagged sentence's start, and that of the words after it."""
     for start, end, kind, _ in structure.marks:
-        if kind == "sentence":
-            yield start
+        if kind == "sentence" and (first := _NOT_SPACE.search(text, start, end)):
+            yield first.start()
             if following := _NOT_SPACE.search(text, end):
                 yield following.start()
 
