@@ -65,6 +65,6 @@ def test_the_trees_of_markup_are_collected_although_the_loop_makes_no_object(fas
     source = "<p>" + "<i>a</i> b " * 1000 + "</p>"
     gc.collect()
     before = len(gc.get_objects())
-    for _ in range(150):
+    for _ in range(250):
         fast.make_doc(source)
-    assert len(gc.get_objects()) - before < 100_000
+    assert len(gc.get_objects()) - before < 200_000

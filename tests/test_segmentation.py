@@ -177,3 +177,9 @@ def test_given_sentence_starts_are_kept(fast):
 def test_half_a_character_is_refused(fast):
     with pytest.raises(ValueError, match=r"line 2: U\+DC80"):
         fast("one\ntwo \udc80")
+
+
+@pytest.mark.parametrize("space", ["\x0b", "&nbsp;"])
+def test_a_tagged_sentence_of_white_space_is_none(fast, space):
+    doc = fast(f"<U.S>One</U.S><U.S>{space}</U.S><U.S>{space}two</U.S>")
+    assert [sentence.text.strip() for sentence in doc.sents] == ["One", "two"]

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
-_MOST_WAITING = 50_000  # New objects.
+_MOST_WAITING = 100_000  # New objects.
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
@@ -25,7 +25,7 @@ def collector_paused() -> Iterator[None]:
 
 
 def putting_off_collection(step: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """For a short step that runs many times in a row.
+    """For steps that run many times in a row.
 
     A collection starts when an object is made. This makes none outside the pause, so a row of steps needs only one.
     """

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from spacy.tokens import Doc
 from spacy.util import raise_error
 
-from spacy_techtext.common.collector import collector_paused
+from spacy_techtext.common.collector import collector_paused, putting_off_collection
 
 BATCH_SIZE = 1000
 MAX_BATCH_TOKENS = 50_000  # Past this, a larger batch gains nothing.
@@ -39,19 +39,25 @@ class Batching:
     def pipe(self, docs: Iterable[Doc], *, batch_size: int = BATCH_SIZE) -> Iterator[Doc]:
         for batch in self._batches(docs, batch_size):
             try:
-                with collector_paused():
-                    self._annotate_all(batch)
+                self._step(batch)
             except Exception as error:
                 self.get_error_handler()(self.name, self, batch, error)
-            else:
-                yield from batch
-            del batch  # Or it would take room beside the next.
+                continue
+            # Each Doc is let go at once. Most are then gone before the garbage collector comes to look at them.
+            batch.reverse()
+            while batch:
+                yield batch.pop()
 
     def set_error_handler(self, error_handler: ErrorHandler) -> None:
         self._error_handler = error_handler
 
     def get_error_handler(self) -> ErrorHandler:
         return self._error_handler or raise_error
+
+    @putting_off_collection
+    def _step(self, docs: list[Doc]) -> None:
+        with collector_paused():
+            self._annotate_all(docs)
 
     def _batches(self, docs: Iterable[Doc], count: int) -> Iterator[list[Doc]]:
         return batches(docs, count, len, MAX_BATCH_TOKENS)
