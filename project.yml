@@ -50,9 +50,9 @@ commands:
     help: Train the tagger, and put its weights in place of the shipped ones.
     script:
       - python -m spacy train scripts/training/tagger.cfg --output training --training.max_steps ${vars.steps}
-      - python -c "import shutil, sys; shutil.copy(*sys.argv[1:])" training/model-last/tagger/weights.npz spacy_techtext/data/tagger/weights.npz
+      - python -c "import shutil, sys; shutil.copy(*sys.argv[1:])" training/model-last/tagger/weights.npz spacy_techtext/tagger/data/weights.npz
     deps: [corpus/train.spacy, corpus/dev.spacy, scripts/training/tagger.cfg]
-    outputs: [training/model-last, "spacy_techtext/data/tagger/weights.npz"]
+    outputs: [training/model-last, "spacy_techtext/tagger/data/weights.npz"]
 
   - name: evaluate
     help: Measure accuracy. The figures are printed, and filed in metrics/evaluate.

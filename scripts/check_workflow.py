@@ -14,7 +14,7 @@ from zipfile import ZipFile
 
 ROOT = Path(__file__).resolve().parent.parent
 _COPIED = ["spacy_techtext", "configs", "scripts", "project.yml", "pyproject.toml", "README.md", "LICENSE"]
-_WEIGHTS = "spacy_techtext/data/tagger/weights.npz"
+_WEIGHTS = "spacy_techtext/tagger/data/weights.npz"
 _VARIABLES = {"corpora": ROOT / "tests/corpora", "steps": 150, "measures": "tags"}
 _LEAST_ACCURACY = 0.8
 

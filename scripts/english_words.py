@@ -1,4 +1,4 @@
-"""Write the two English word lists in spacy_techtext/data/english from SCOWL, as Debian's package scowl installs it.
+"""Write the two English word lists in spacy_techtext/core/data from SCOWL, as Debian's package scowl installs it.
 
     python -m scripts.english_words /usr/share/dict/scowl
 
@@ -8,7 +8,7 @@ SCOWL files each word under a size: 10 holds the commonest words, and 70 those t
 import sys
 from pathlib import Path
 
-from spacy_techtext.common.datafiles import DATA
+from spacy_techtext.core import DATA
 
 ORDINARY_SIZES = (10, 20, 35, 40, 50, 55)
 RARE_SIZES = (60, 70)  # Mostly the very terms that a lexicographer is looking for.
@@ -26,7 +26,7 @@ def listed(scowl: Path, kinds: tuple[str, ...], sizes: tuple[int, ...]) -> list[
 
 
 def write(name: str, title: str, words: list[str]) -> None:
-    (DATA / "english" / name).write_text("\n".join([f"# {title} {CREDIT}", *words, ""]), "utf8")
+    (DATA / name).write_text("\n".join([f"# {title} {CREDIT}", *words, ""]), "utf8")
 
 
 def main(scowl: Path) -> None:

@@ -1,6 +1,6 @@
 """spaCy pipelines for technical text."""
 
-from spacy_techtext.common.encodings import read
+from spacy_techtext.core.encodings import read
 from spacy_techtext.presets import load
 
 __all__ = ["load", "read"]

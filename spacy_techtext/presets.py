@@ -10,7 +10,7 @@ from spacy.language import Language
 from spacy.vocab import Vocab
 
 import spacy_techtext.factories  # noqa: F401  (registers our names where no entry point has)
-from spacy_techtext.common.errors import InputError
+from spacy_techtext.core.errors import InputError
 
 _PACKAGE = Path(__file__).parent
 # A wheel carries the presets inside the package; a checkout keeps them beside it.

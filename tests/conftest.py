@@ -3,6 +3,7 @@ import subprocess
 import sys
 
 import pytest
+import spacy
 from hypothesis import HealthCheck, settings
 
 import spacy_techtext
@@ -38,3 +39,22 @@ def techtext(tmp_path):
         return subprocess.run(command, input=stdin, capture_output=True, encoding="utf8", cwd=tmp_path, check=False)
 
     return run
+
+
+@pytest.fixture
+def with_entries():
+    """A pipeline whose lexicon has only these entries, each a dict or a bare form."""
+
+    def build(*entries, blank=False):
+        if blank:
+            nlp = spacy.blank("en")
+            nlp.add_pipe("techtext_lexicon", config={"lexicons": []})
+        else:
+            settings = {"components.techtext_lexicon.lexicons": []}
+            nlp = spacy_techtext.load(
+                "fast", config=settings, exclude=["techtext_subgrammar", "techtext_abbreviations"]
+            )
+        nlp.get_pipe("techtext_lexicon").add_entries({"form": e} if isinstance(e, str) else e for e in entries)
+        return nlp
+
+    return build

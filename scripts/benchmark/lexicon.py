@@ -11,7 +11,7 @@ from functools import partial
 import spacy_techtext
 from scripts.corpora import Corpora
 from scripts.runner import Rows, cpu_seconds, in_new_process
-from spacy_techtext.common.wordlists import word_list
+from spacy_techtext.core.english import word_list
 
 _ENTRIES = 500_000
 _SYLLABLES = [consonant + vowel for consonant in "bcdfghklmnprstvz" for vowel in "aeiou"]

@@ -8,7 +8,7 @@ from pathlib import Path
 from scripts.corpora import Corpora, cited_paragraphs
 from scripts.runner import Rows, Scores, preset
 from scripts.tally import Range, Tally, overlap
-from spacy_techtext.annotations.document import structure_of
+from spacy_techtext.reading.attributes import structure_of
 
 _GROUP = re.compile(r" ?\[ ?(?P<numbers>\d+(?:[,–-] ?\d+)*) ?\](?P<sign>[.,;:]?)")
 # The corpora have few articles in these styles, so groups in square brackets are rewritten in them.

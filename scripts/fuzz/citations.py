@@ -9,7 +9,7 @@ import atheris
 
 import spacy_techtext
 
-with atheris.instrument_imports(include=["spacy_techtext.notation", "spacy_techtext.components"]):
+with atheris.instrument_imports(include=["spacy_techtext.citations", "spacy_techtext.abbreviations"]):
     NLP = spacy_techtext.load("fast")
     NLP("It creeps [1].")
 

@@ -16,7 +16,7 @@ from spacy.tokens import DocBin
 
 with atheris.instrument_imports(include=["spacy_techtext.batch"]):
     from spacy_techtext.batch.inputs import read_inputs
-    from spacy_techtext.common.errors import InputError
+    from spacy_techtext.core.errors import InputError
 
 LINES = b'{"id": 1, "text": "One."}\n{"text": "Two."}\n'
 

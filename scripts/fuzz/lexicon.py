@@ -10,8 +10,8 @@ import atheris
 
 with atheris.instrument_imports(include=["spacy_techtext"]):
     import spacy_techtext
-    from spacy_techtext.common.errors import InputError
-    from spacy_techtext.components.lexicon import TermFinder
+    from spacy_techtext.core.errors import InputError
+    from spacy_techtext.lexicon.component import TermFinder
     from spacy_techtext.workbench.decisions import EntryFile
     from spacy_techtext.workbench.sheet import read_sheet, sheet_text
 

@@ -7,8 +7,8 @@ import atheris
 
 with atheris.instrument_imports(include=["spacy_techtext"]):
     import spacy_techtext
-    from spacy_techtext.common.encodings import decode
-    from spacy_techtext.common.errors import InputError
+    from spacy_techtext.core.encodings import decode
+    from spacy_techtext.core.errors import InputError
 
     NLP = spacy_techtext.load("fast", enable=["techtext_sentences"])
 

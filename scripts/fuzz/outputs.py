@@ -11,7 +11,7 @@ from lxml import etree
 with atheris.instrument_imports(include=["spacy_techtext.output"]):
     import spacy_techtext
     from spacy_techtext import output
-    from spacy_techtext.common.errors import InputError
+    from spacy_techtext.core.errors import InputError
 
 NLP = spacy_techtext.load("fast")
 PARSER = etree.XMLParser(resolve_entities=False)

@@ -11,10 +11,10 @@ from types import SimpleNamespace
 import atheris
 import spacy
 
-from spacy_techtext.common.errors import InputError
+from spacy_techtext.core.errors import InputError
 
 with atheris.instrument_imports(include=["spacy_techtext"]):
-    from spacy_techtext.components.patterns import Patterns
+    from spacy_techtext.patterns.component import PatternMatcher
 
 READER = spacy.blank("en")
 READER.add_pipe("sentencizer")
@@ -46,9 +46,9 @@ def check(data: bytes) -> None:
         for at in range(0, min(len(data), 48) - 3, 4)
     ]
     FILE.write_text("\n".join(lines), "utf8")
-    late = Patterns(READER, "late", rules=[str(FILE)], concepts=[], stages=None, rules_from=None)
+    late = PatternMatcher(READER, "late", rules=[str(FILE)], concepts=[], stages=None, rules_from=None)
     pipeline = SimpleNamespace(components=[("late", late)])  # add_pipe would take most of the time.
-    early = Patterns(pipeline, "early", rules=[], concepts=[], stages=["early"], rules_from="late")
+    early = PatternMatcher(pipeline, "early", rules=[], concepts=[], stages=["early"], rules_from="late")
     try:
         late.prepare()
     except InputError as error:

@@ -10,11 +10,11 @@ import atheris
 
 import spacy_techtext
 
-with atheris.instrument_imports(include=["spacy_techtext.notation.quantities"]):
+with atheris.instrument_imports(include=["spacy_techtext.quantities"]):
     PIPELINES = [spacy_techtext.load("fast"), spacy_techtext.load("nb")]
     for pipeline in PIPELINES:
         pipeline("It is 5 mm.")
-    from spacy_techtext.annotations.quantities import quantity_parts
+    from spacy_techtext.quantities.attributes import quantity_parts
 
 # Random bytes seldom spell a quantity, so most of them choose a piece of one.
 WORDS = (

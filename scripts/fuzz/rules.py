@@ -8,12 +8,12 @@ import sys
 import atheris
 import numpy as np
 
-with atheris.instrument_imports(include=["spacy_techtext.grammar"]):
-    from spacy_techtext.common.datafiles import DataFile
-    from spacy_techtext.common.errors import InputError
-    from spacy_techtext.grammar.cascade import Cascade, Stream
-    from spacy_techtext.grammar.effects import SCANS
-    from spacy_techtext.grammar.parser import parse
+with atheris.instrument_imports(include=["spacy_techtext.rules"]):
+    from spacy_techtext.core.datafiles import DataFile
+    from spacy_techtext.core.errors import InputError
+    from spacy_techtext.rules.cascade import Cascade, Stream
+    from spacy_techtext.rules.effects import SCANS
+    from spacy_techtext.rules.parser import parse
 
 # Random bytes seldom spell a rule, so most of them choose a piece of one.
 SPELLINGS = (

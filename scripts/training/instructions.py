@@ -8,7 +8,7 @@ from random import Random
 
 from scripts.training.augment import capitalized, title_case
 from scripts.training.sentences import Sentence, Word
-from spacy_techtext.components.tagger.dictionary import inflect
+from spacy_techtext.tagger.dictionary import inflect
 
 _GRAMMAR = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf8"))
 _WORDS = {name: words.split() for name, words in _GRAMMAR["words"].items()}

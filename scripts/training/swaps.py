@@ -7,8 +7,8 @@ from string import ascii_lowercase, ascii_uppercase
 
 from scripts.training.augment import AUXILIARY
 from scripts.training.sentences import Sentence, Word
-from spacy_techtext.components.morphology import english_table
-from spacy_techtext.components.tagger.dictionary import inflect
+from spacy_techtext.lemmatizer.inflections import english_table
+from spacy_techtext.tagger.dictionary import inflect
 
 _AFTER_A_HEAD = frozenset({"IN", "MD", "VBD", "VBZ", "."})
 _GRAMMATICAL = re.compile(f"{AUXILIARY.pattern}|can|may|will|like|down|out|one|two|three|four|five|six|ten|well")

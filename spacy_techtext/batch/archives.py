@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import IO, NamedTuple, cast
 
-from spacy_techtext.common.errors import InputError, LimitError
+from spacy_techtext.core.errors import InputError, LimitError
 
 SUFFIXES = (".zip", ".tar", ".tar.gz", ".tgz", ".tar.bz2", ".tar.xz")
 # What the standard library raises for damaged, encrypted or unsupported data.

@@ -13,7 +13,7 @@ from distributed.comm import get_address_host_port
 from spacy_techtext.batch.job import Job, Result, Shard
 from spacy_techtext.batch.pools import Advance
 from spacy_techtext.batch.worker import run_shard
-from spacy_techtext.common.errors import InputError
+from spacy_techtext.core.errors import InputError
 
 _SHARDS_PER_WORKER = 2  # One at work, and one on its way.
 

@@ -19,7 +19,7 @@ from typing import IO, Any
 from spacy_techtext.batch.files import flush_to_disk, write_atomically
 from spacy_techtext.batch.job import Done, Result, Shard
 from spacy_techtext.batch.paths import ERRORS_FILE, STATE_FOLDER
-from spacy_techtext.common.errors import InputError, check_version
+from spacy_techtext.core.errors import InputError, check_version
 
 FOLDER_VERSION = 1
 

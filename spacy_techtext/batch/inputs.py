@@ -12,13 +12,13 @@ from typing import IO, Any, cast
 
 from spacy_techtext.batch import archives, jsonl
 from spacy_techtext.batch.files import checksum
-from spacy_techtext.batch.item import Input, Reading
+from spacy_techtext.batch.item import Input, InputOptions
 from spacy_techtext.batch.paths import STDIN, File, find_files, is_wanted
 from spacy_techtext.batch.saved import list_docs
-from spacy_techtext.common.encodings import MAX_BYTES
-from spacy_techtext.common.errors import InputError, LimitError
+from spacy_techtext.core.encodings import MAX_BYTES
+from spacy_techtext.core.errors import InputError, LimitError
 
-__all__ = ["Input", "Reading", "read_inputs"]
+__all__ = ["Input", "InputOptions", "read_inputs"]
 
 _UNPACK_RATIO = 100  # Text compresses about tenfold.
 _SAVED = ".spacy"
@@ -27,14 +27,14 @@ _JSONL = (*jsonl.SUFFIXES, *(f"{suffix}.gz" for suffix in jsonl.SUFFIXES))
 _SUFFIX = re.compile(r"(?<=[^/])(?:\.[a-z]\w{0,5})?(?:\.gz|\.bz2|\.xz)?$", re.IGNORECASE)
 
 
-def read_inputs(paths: Iterable[str | os.PathLike[str]], reading: Reading | None = None) -> Iterator[Input]:
+def read_inputs(paths: Iterable[str | os.PathLike[str]], reading: InputOptions | None = None) -> Iterator[Input]:
     """Yield the documents one by one. What cannot be read is yielded too, and its `text()` raises the InputError."""
-    reading = reading or Reading()
+    reading = reading or InputOptions()
     for file in find_files(paths, reading.include):
         yield from _read_stdin(reading) if str(file.path) == STDIN else _read_file(file, reading)
 
 
-def _read_file(file: File, reading: Reading) -> Iterator[Input]:
+def _read_file(file: File, reading: InputOptions) -> Iterator[Input]:
     place = _printable(file.path.as_posix())
     # Not resolved: two links to one file are two documents, and a pipe has no path of its own.
     path = Path(os.path.abspath(file.path))  # noqa: PTH100
@@ -53,7 +53,7 @@ def _read_file(file: File, reading: Reading) -> Iterator[Input]:
         yield _failed(whole, error)
 
 
-def _read_stdin(reading: Reading) -> Iterator[Input]:
+def _read_stdin(reading: InputOptions) -> Iterator[Input]:
     whole = Input(STDIN, "stdin", "standard input", STDIN, b"", reading)
     first = sys.stdin.buffer.readline(reading.max_bytes + 1)
     if jsonl.is_record(first, reading):

@@ -5,15 +5,15 @@ from pathlib import Path
 
 from spacy.vocab import Vocab
 
-from spacy_techtext.annotations.document import get_source
 from spacy_techtext.batch.files import checksum
 from spacy_techtext.batch.saved import SavedDocs
-from spacy_techtext.common.encodings import MAX_BYTES, decode
-from spacy_techtext.common.errors import InputError
+from spacy_techtext.core.encodings import MAX_BYTES, decode
+from spacy_techtext.core.errors import InputError
+from spacy_techtext.reading.attributes import get_source
 
 
 @dataclass(frozen=True)
-class Reading:
+class InputOptions:
     encoding: str | None = None
     text_field: str = "text"
     id_field: str = "id"
@@ -31,7 +31,7 @@ class Input:
     place: str  # Where it was found, for messages.
     origin: str  # The same, but independent of the working directory.
     content: Path | bytes | str | InputError
-    reading: Reading
+    reading: InputOptions
     size: int = 0
     stamp: str = ""  # Tells it from other content: a file's size and time of change, otherwise its checksum.
     index: int | None = None  # Its position, where the content is a .spacy file.

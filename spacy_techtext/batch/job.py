@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from spacy_techtext import __version__
-from spacy_techtext.batch.item import Input, Reading
+from spacy_techtext.batch.item import Input, InputOptions
 from spacy_techtext.batch.recipe import Recipe
 from spacy_techtext.output.sinks import Staged
 
@@ -15,7 +15,7 @@ from spacy_techtext.output.sinks import Staged
 class Job:
     recipe: Recipe
     to: str
-    reading: Reading = field(default_factory=Reading)
+    reading: InputOptions = field(default_factory=InputOptions)
     tokens: bool = False
     until: str | None = None
     format: str | None = None

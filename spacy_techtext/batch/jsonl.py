@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from typing import IO, NamedTuple
 
 from spacy_techtext.batch.archives import unpacks_too_far
-from spacy_techtext.batch.item import Reading
-from spacy_techtext.common.encodings import decode
-from spacy_techtext.common.errors import InputError, LimitError
+from spacy_techtext.batch.item import InputOptions
+from spacy_techtext.core.encodings import decode
+from spacy_techtext.core.errors import InputError, LimitError
 
 SUFFIXES = (".jsonl", ".ndjson")
 _USUAL_ENCODINGS = ("utf-8-sig", "cp1252")
@@ -21,7 +21,9 @@ class Line(NamedTuple):
     text: str | InputError
 
 
-def read_lines(file: io.BufferedReader, place: str, reading: Reading, max_unpacked_bytes: int | None) -> Iterator[Line]:
+def read_lines(
+    file: io.BufferedReader, place: str, reading: InputOptions, max_unpacked_bytes: int | None
+) -> Iterator[Line]:
     """A faulty line comes with its error, and the rest go on."""
     encoding = reading.encoding or json.detect_encoding(file.peek(4)[:4])
     lines: IO[bytes] | IO[str] = file
@@ -39,11 +41,11 @@ def read_lines(file: io.BufferedReader, place: str, reading: Reading, max_unpack
         is_rest = line[-1:] not in ("\n", b"\n")
 
 
-def is_record(line: bytes, reading: Reading) -> bool:
+def is_record(line: bytes, reading: InputOptions) -> bool:
     return line.lstrip(codecs.BOM_UTF8).startswith(b"{") and isinstance(_parse(line, 1, "", reading).text, str)
 
 
-def _parse(line: bytes | str, number: int, place: str, reading: Reading) -> Line:
+def _parse(line: bytes | str, number: int, place: str, reading: InputOptions) -> Line:
     try:
         if len(line) > reading.max_bytes:
             raise LimitError.past(f"{place}: its size in bytes", "max_bytes", reading.max_bytes)
@@ -54,7 +56,7 @@ def _parse(line: bytes | str, number: int, place: str, reading: Reading) -> Line
         return Line(number, None, error)
 
 
-def _decoded(line: bytes, place: str, reading: Reading) -> str:
+def _decoded(line: bytes, place: str, reading: InputOptions) -> str:
     try:
         text = decode(line, place, encoding=reading.encoding, max_bytes=reading.max_bytes)
     except InputError as error:  # It has counted lines within this one.
@@ -65,7 +67,7 @@ def _decoded(line: bytes, place: str, reading: Reading) -> str:
     raise InputError.at(place, None, "it is neither UTF-8 nor Windows-1252; name its encoding with --encoding")
 
 
-def _fields(line: str, place: str, reading: Reading) -> tuple[str | None, str]:
+def _fields(line: str, place: str, reading: InputOptions) -> tuple[str | None, str]:
     try:
         record = json.loads(line.removeprefix("\ufeff"))
     except (ValueError, RecursionError) as error:

@@ -6,7 +6,7 @@ from enum import Enum
 
 from spacy_techtext.batch.item import Input
 from spacy_techtext.batch.job import Done
-from spacy_techtext.common.errors import InputError
+from spacy_techtext.core.errors import InputError
 
 
 class Standing(Enum):

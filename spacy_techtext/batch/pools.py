@@ -12,7 +12,7 @@ from typing import Protocol
 
 from spacy_techtext.batch.job import Job, Result, Shard
 from spacy_techtext.batch.worker import annotator_for, run_shard
-from spacy_techtext.common.errors import InputError
+from spacy_techtext.core.errors import InputError
 
 Advance = Callable[[int], object]
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")

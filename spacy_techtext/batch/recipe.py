@@ -12,7 +12,7 @@ from confection import ConfigValidationError
 from spacy.language import Language
 from spacy.util import dot_to_dict
 
-from spacy_techtext.common.errors import InputError
+from spacy_techtext.core.errors import InputError
 from spacy_techtext.presets import load
 
 _LEXICON = "techtext_lexicon"

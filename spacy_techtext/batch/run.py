@@ -13,7 +13,7 @@ from spacy_techtext.batch.ledger import Ledger, Standing
 from spacy_techtext.batch.planning import plan_shards, retries
 from spacy_techtext.batch.pools import LocalProcesses, OwnProcess, Pool
 from spacy_techtext.batch.stream import OutputStream
-from spacy_techtext.common.errors import InputError
+from spacy_techtext.core.errors import InputError
 from spacy_techtext.output.formats import FORMATS
 
 Output = OutputFolder | OutputStream
@@ -34,7 +34,7 @@ class Tally:
 
 
 @dataclass
-class Run:
+class CorpusRun:
     job: Job
     output: Output
     jobs: int = 1

@@ -9,10 +9,10 @@ import srsly
 from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
 
-from spacy_techtext.annotations.store import stored
 from spacy_techtext.batch.archives import unpacks_too_far
 from spacy_techtext.batch.files import checksum
-from spacy_techtext.common.errors import InputError, LimitError
+from spacy_techtext.core.errors import InputError, LimitError
+from spacy_techtext.core.store import stored
 
 _NOTE = "batch"
 _CHUNK = 1 << 14

@@ -13,7 +13,7 @@ from spacy.tokens import DocBin
 
 from spacy_techtext.batch.files import flush_to_disk
 from spacy_techtext.batch.job import Done, Result, Shard
-from spacy_techtext.common.errors import InputError
+from spacy_techtext.core.errors import InputError
 from spacy_techtext.output.formats import FORMATS
 
 

@@ -13,14 +13,14 @@ from typing import Any
 from spacy.tokens import Doc
 
 from spacy_techtext import __version__
-from spacy_techtext.annotations.document import get_format, get_source
 from spacy_techtext.batch.item import Input
 from spacy_techtext.batch.job import Done, Job, Result, Shard
 from spacy_techtext.batch.saved import SavedDocs, components_done, write_note
-from spacy_techtext.common.errors import InputError
-from spacy_techtext.components.tokenizer import Tokenizer
+from spacy_techtext.core.errors import InputError
 from spacy_techtext.output.formats import FORMATS
 from spacy_techtext.output.summary import count_annotations
+from spacy_techtext.reading.attributes import get_format, get_source
+from spacy_techtext.tokenizer.component import MarkupTokenizer
 
 TOKENIZER = "tokenizer"
 # The vocabulary keeps this many words for good, so that the common ones are not made anew for each document.
@@ -38,7 +38,7 @@ class Annotator:
             self._nlp = job.recipe.load()
             self._digests = {name: job.recipe.options_digest(name) for name in self._nlp.pipe_names}
         self._steps = self._nlp.pipeline[: self._step_count()]
-        self._takes_format = isinstance(self._nlp.tokenizer, Tokenizer)
+        self._takes_format = isinstance(self._nlp.tokenizer, MarkupTokenizer)
         if job.format:
             if not self._takes_format:
                 raise InputError("--format needs a pipeline with the techtext tokenizer")

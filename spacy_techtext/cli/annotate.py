@@ -11,13 +11,14 @@ from typing import Annotated, Any
 import typer
 
 from spacy_techtext.batch.folder import OutputFolder
-from spacy_techtext.batch.inputs import Reading, read_inputs
+from spacy_techtext.batch.inputs import read_inputs
+from spacy_techtext.batch.item import InputOptions
 from spacy_techtext.batch.job import Job
-from spacy_techtext.batch.run import Output, Run
+from spacy_techtext.batch.run import CorpusRun, Output
 from spacy_techtext.batch.stream import OutputStream
 from spacy_techtext.cli import options
 from spacy_techtext.cli.report import Report
-from spacy_techtext.common.errors import InputError
+from spacy_techtext.core.errors import InputError
 from spacy_techtext.output.formats import FORMATS
 from spacy_techtext.output.parquet import require_pyarrow
 
@@ -68,15 +69,15 @@ def annotate(
 ) -> None:
     """Annotate documents, and print a summary or write tables, text, XML or a page."""
     values = options.parse_settings(settings)
-    reading = Reading(_checked(encoding), text_field, id_field, tuple(include or ()), **_take_limits(values))
+    reading = InputOptions(_checked(encoding), text_field, id_field, tuple(include or ()), **_take_limits(values))
     to = _format_of(to, output, until, tokens)
     _check_running(jobs, scheduler, shard_size)
     job = Job(options.make_recipe(preset, pipeline, lexicon, rules, values), to, reading, tokens, until, format)
-    run = Run(job, _open(output, job), jobs or _cores(), scheduler, shard_size)
+    run = CorpusRun(job, _open(output, job), jobs or _cores(), scheduler, shard_size)
     _carry_out(run, files, output)
 
 
-def _carry_out(run: Run, files: list[str], output: Path | None) -> None:
+def _carry_out(run: CorpusRun, files: list[str], output: Path | None) -> None:
     report = Report(run, files, output)
     advice = "; run the same command to resume" if isinstance(run.output, OutputFolder) else ""
     handler = signal.signal(signal.SIGTERM, signal.default_int_handler)  # A polite kill is as good as Ctrl-C.

@@ -10,7 +10,7 @@ from spacy_techtext.cli.learn import learn
 from spacy_techtext.cli.review import review
 from spacy_techtext.cli.rules import rules
 from spacy_techtext.cli.suggest import suggest
-from spacy_techtext.common.errors import InputError
+from spacy_techtext.core.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 

@@ -10,7 +10,7 @@ import typer
 from spacy.util import get_minor_version_range, load_config
 
 from spacy_techtext.cli import options
-from spacy_techtext.common.errors import InputError
+from spacy_techtext.core.errors import InputError
 
 _DISTRIBUTION = "spacy-techtext"
 _ABBREVIATIONS = "nlp.tokenizer.abbreviations"

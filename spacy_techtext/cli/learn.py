@@ -12,10 +12,10 @@ from spacy.language import Language
 from spacy.tokens import Doc
 
 from spacy_techtext.batch.inputs import read_inputs
-from spacy_techtext.batch.item import Input, Reading
+from spacy_techtext.batch.item import Input, InputOptions
 from spacy_techtext.cli import options
-from spacy_techtext.common.errors import InputError
-from spacy_techtext.components.ocr import OcrCorrector
+from spacy_techtext.core.errors import InputError
+from spacy_techtext.ocr.component import OcrCorrector
 from spacy_techtext.ocr.core import CoreLexicon
 
 _VARIANTS_SHOWN = 6
@@ -41,7 +41,7 @@ def learn(
     if ocr is None:
         raise InputError("learn needs a pipeline with techtext_ocr, such as the preset ocr")
     with _Lesson(nlp) as lesson:
-        ocr.learn(lesson.read(read_inputs(files, Reading(encoding)), ", ".join(files)), progress=lesson.show_step)
+        ocr.learn(lesson.read(read_inputs(files, InputOptions(encoding)), ", ".join(files)), progress=lesson.show_step)
     output.mkdir(parents=True, exist_ok=True)
     nlp.to_disk(output)
     for line in _report(ocr.lexicon, top) if top else ():
@@ -58,7 +58,7 @@ class _Lesson(Progress):
         columns = BarColumn(), TextColumn("{task.description}"), TimeElapsedColumn()
         super().__init__(*columns, console=console, transient=True, disable=not console.is_terminal)
         self._nlp = nlp
-        self._task = self.add_task("Reading", total=None)
+        self._task = self.add_task("InputOptions", total=None)
         self.documents = self.failures = 0
 
     def read(self, inputs: Iterable[Input], names: str) -> Iterator[Doc]:

@@ -9,7 +9,7 @@ import typer
 from spacy.language import Language
 
 from spacy_techtext.batch.recipe import Recipe
-from spacy_techtext.common.errors import InputError
+from spacy_techtext.core.errors import InputError
 from spacy_techtext.presets import preset_names
 
 _PANEL = "Pipeline"

@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
 from spacy_techtext.batch.paths import STDIN, find_files
-from spacy_techtext.batch.run import Run
+from spacy_techtext.batch.run import CorpusRun
 from spacy_techtext.output.wording import counted, one_line
 
 _MOST_LISTED = 20  # Where an errors file has them all.
@@ -17,7 +17,7 @@ _SINGULARS = {"quantities": "quantity"}
 
 
 class Report:
-    def __init__(self, run: Run, files: list[str], output: Path | None) -> None:
+    def __init__(self, run: CorpusRun, files: list[str], output: Path | None) -> None:
         self._run, self._files, self._output = run, files, output
         self._started = time.monotonic()
         self._failures: list[str] = []

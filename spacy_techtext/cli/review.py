@@ -9,9 +9,9 @@ import typer
 from rich.console import Console
 
 from spacy_techtext.output.wording import counted
-from spacy_techtext.workbench.decisions import Decisions
+from spacy_techtext.workbench.decisions import DecisionStore
 from spacy_techtext.workbench.keyboard import keyboard
-from spacy_techtext.workbench.review import Review
+from spacy_techtext.workbench.review import ReviewSession
 from spacy_techtext.workbench.sheet import read_sheet
 
 
@@ -26,7 +26,7 @@ def review(
     ] = False,
 ) -> None:
     """Accept or reject suggestions, one key for each, or import those marked in a spreadsheet."""
-    suggestions, decisions = read_sheet(sheet), Decisions(lexicon)
+    suggestions, decisions = read_sheet(sheet), DecisionStore(lexicon)
     marked = [s for s in suggestions if s.is_accepted is not None and (import_only or decisions[s.form] is None)]
     if marked:
         decisions.record(marked)
@@ -36,7 +36,7 @@ def review(
         if not import_only:
             signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that the terminal is restored.
             with keyboard() as keys:
-                Review(suggestions, decisions, Console(highlight=False)).run(keys)
+                ReviewSession(suggestions, decisions, Console(highlight=False)).run(keys)
             typer.echo()
     finally:
         tally = Counter(decisions[suggestion.form] for suggestion in suggestions)

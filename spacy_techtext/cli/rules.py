@@ -5,21 +5,24 @@ import sys
 from collections.abc import Iterable
 from itertools import groupby
 from operator import itemgetter
+from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
 import typer
 from spacy.language import Language
 from spacy.tokens import Doc, Span
 
+from spacy_techtext.chunker import DATA as CHUNKER_DATA
 from spacy_techtext.cli import options
-from spacy_techtext.common.datafiles import user_file
-from spacy_techtext.common.encodings import decode
-from spacy_techtext.common.errors import InputError
-from spacy_techtext.grammar.effects import SCANS
-from spacy_techtext.grammar.files import RuleFiles, shipped_names
-from spacy_techtext.grammar.model import Dialect
+from spacy_techtext.core.datafiles import user_file
+from spacy_techtext.core.encodings import decode
+from spacy_techtext.core.errors import InputError
 from spacy_techtext.output.wording import counted
+from spacy_techtext.patterns import DATA as PATTERNS_DATA
 from spacy_techtext.patterns.rulebook import DIALECT
+from spacy_techtext.rules.effects import SCANS
+from spacy_techtext.rules.files import RuleFiles, shipped_names
+from spacy_techtext.rules.model import RuleDialect
 
 rules = typer.Typer(no_args_is_help=True, help="Check a file of patterns or scans, or see what its rules match.")
 
@@ -32,13 +35,13 @@ _Scans = Annotated[bool, typer.Option("--scans", help="Read it as the chunker's 
 class _Kind(NamedTuple):
     component: str
     setting: str
-    folder: str
-    dialect: Dialect
+    folder: Path
+    dialect: RuleDialect
     stage: str  # What a group of its rules is called.
 
 
-_CHUNKER = _Kind("techtext_chunker", "scans", "scans", SCANS, "scan")
-_PATTERNS = _Kind("techtext_patterns", "rules", "patterns", DIALECT, "stage")
+_CHUNKER = _Kind("techtext_chunker", "scans", CHUNKER_DATA, SCANS, "scan")
+_PATTERNS = _Kind("techtext_patterns", "rules", PATTERNS_DATA / "packs", DIALECT, "stage")
 
 
 @rules.command()

@@ -8,18 +8,20 @@ import typer
 from rich.console import Console
 from spacy.language import Language
 
-from spacy_techtext.batch.inputs import Input, Reading, read_inputs
+from spacy_techtext.batch.inputs import Input, read_inputs
+from spacy_techtext.batch.item import InputOptions
 from spacy_techtext.cli import options
-from spacy_techtext.common.datafiles import Sources
-from spacy_techtext.common.errors import InputError
-from spacy_techtext.components.lexicon import TermFinder, lexicon_of
+from spacy_techtext.core.datafiles import ResourceFiles
+from spacy_techtext.core.errors import InputError
+from spacy_techtext.lexicon.component import TermFinder, lexicon_of
 from spacy_techtext.output.wording import counted
-from spacy_techtext.workbench.census import Census
+from spacy_techtext.workbench import DATA
+from spacy_techtext.workbench.census import CandidateCounter
 from spacy_techtext.workbench.decisions import EntryFile, rejections_path, write_safely
-from spacy_techtext.workbench.morphology import Morphology
+from spacy_techtext.workbench.morphology import CategoryGuesser
 from spacy_techtext.workbench.sheet import read_sheet, sheet_text
-from spacy_techtext.workbench.sightings import Spotter
-from spacy_techtext.workbench.suggestions import Ranker
+from spacy_techtext.workbench.sightings import CandidateExtractor
+from spacy_techtext.workbench.suggestions import SuggestionRanker
 
 _UNUSED = ("techtext_entities", "techtext_chunker", "techtext_patterns", "techtext_kernels", "techtext_merge")
 
@@ -47,16 +49,16 @@ def suggest(
         raise InputError("suggest needs a pipeline with techtext_lexicon and techtext_subgrammar")
     known, rules = (
         lexicon_of(finder),
-        Morphology(Sources("morphology", ".toml", ["common", *map(str, morphology or ())])),
+        CategoryGuesser(ResourceFiles(DATA, ".toml", ["common", *map(str, morphology or ())])),
     )
     rejections = [EntryFile(rejections_path(path)) for path in lexicon or ()]
     if output:
         _check_output(output, lambda form: bool(known.entry_for(form)) or any(form in file for file in rejections))
-    census = Census(Spotter(known, rules))
-    failures = _read(nlp, read_inputs(files, Reading(encoding)), census)
+    census = CandidateCounter(CandidateExtractor(known, rules))
+    failures = _read(nlp, read_inputs(files, InputOptions(encoding)), census)
     if not census.documents:
         raise InputError(f"found no documents in {', '.join(files)}")
-    ranked = Ranker(census, known, rules).suggestions(form for file in rejections for form in file.forms())
+    ranked = SuggestionRanker(census, known, rules).suggestions(form for file in rejections for form in file.forms())
     suggestions = [suggestion for suggestion in ranked if suggestion.occurrences >= min_count][:top]
     if output:
         write_safely(output, sheet_text(suggestions, "," if output.suffix.lower() == ".csv" else "\t"))
@@ -84,7 +86,7 @@ def _check_output(output: Path, is_decided: Callable[[str], bool]) -> None:
         raise InputError.at(output, None, f"it holds decisions that would be lost; {advice}")
 
 
-def _read(nlp: Language, inputs: Iterable[Input], census: Census) -> int:
+def _read(nlp: Language, inputs: Iterable[Input], census: CandidateCounter) -> int:
     """Returns the number of documents that could not be read."""
     failures, console = 0, Console(stderr=True)
     unused = [name for name, factory in nlp.pipe_factories.items() if factory in _UNUSED]

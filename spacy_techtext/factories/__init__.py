@@ -4,7 +4,7 @@ Every spaCy program on the machine imports this package through its entry points
 component only when it is called, and nothing here reads data or compiles a pattern.
 """
 
-from spacy_techtext.annotations.extensions import register_extensions
+from spacy_techtext.core.extensions import register_extensions
 from spacy_techtext.factories import chunker, lexicon, notation, ocr, patterns, tagger, text
 
 __all__ = ["chunker", "lexicon", "notation", "ocr", "patterns", "tagger", "text"]

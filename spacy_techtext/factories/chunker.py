@@ -18,13 +18,13 @@ from spacy.util import registry
 def create_chunker(
     nlp: Language, name: str, scans: list[str], scorer: Callable[..., dict[str, Any]] | None
 ) -> Callable[[Doc], Doc]:
-    from spacy_techtext.components.chunker import Chunker
+    from spacy_techtext.chunker.component import Chunker
 
     return Chunker(nlp, name, scans=scans, scorer=scorer)
 
 
 @registry.scorers("techtext.chunk_scorer.v1")
 def create_chunk_scorer() -> Callable[[Iterable[Example]], dict[str, Any]]:
-    from spacy_techtext.components.chunker_scorer import score_chunks
+    from spacy_techtext.chunker.scorer import score_chunks
 
     return score_chunks

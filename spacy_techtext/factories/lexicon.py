@@ -12,7 +12,7 @@ _Scorer = Callable[..., dict[str, Any]]
 
 @registry.scorers("techtext.lexicon_scorer.v1")
 def create_lexicon_scorer() -> _Scorer:
-    from spacy_techtext.components.lexicon import score_terms
+    from spacy_techtext.lexicon.component import score_terms
 
     return score_terms
 
@@ -30,13 +30,13 @@ def create_lexicon_scorer() -> _Scorer:
 def create_lexicon(
     nlp: Language, name: str, lexicons: list[str], chemistry: list[str], scorer: _Scorer | None
 ) -> Callable[[Doc], Doc]:
-    from spacy_techtext.components.lexicon import TermFinder
+    from spacy_techtext.lexicon.component import TermFinder
 
     return TermFinder(name, lexicons=lexicons, chemistry=chemistry, scorer=scorer)
 
 
 @Language.factory("techtext_merge", retokenizes=True)
 def create_merge(nlp: Language, name: str) -> Callable[[Doc], Doc]:
-    from spacy_techtext.components.merge import Merger
+    from spacy_techtext.handoff.component import ItemMerger
 
-    return Merger(name)
+    return ItemMerger(name)

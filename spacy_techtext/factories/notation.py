@@ -12,7 +12,7 @@ _Scorer = Callable[..., dict[str, Any]]
 
 @registry.scorers("techtext.subgrammar_scorer.v1")
 def create_subgrammar_scorer() -> _Scorer:
-    from spacy_techtext.components.subgrammar import score_subgrammar
+    from spacy_techtext.subgrammar.component import score_subgrammar
 
     return score_subgrammar
 
@@ -38,9 +38,9 @@ def create_subgrammar(
     citation_style: str | None,
     scorer: _Scorer | None,
 ) -> Callable[[Doc], Doc]:
-    from spacy_techtext.components.subgrammar import Subgrammar
+    from spacy_techtext.subgrammar.component import SubgrammarParser
 
-    return Subgrammar(
+    return SubgrammarParser(
         nlp,
         name,
         units=units,
@@ -53,7 +53,7 @@ def create_subgrammar(
 
 @registry.scorers("techtext.abbreviations_scorer.v1")
 def create_abbreviations_scorer() -> _Scorer:
-    from spacy_techtext.components.abbreviations import score_abbreviations
+    from spacy_techtext.abbreviations.component import score_abbreviations
 
     return score_abbreviations
 
@@ -65,6 +65,6 @@ def create_abbreviations_scorer() -> _Scorer:
     default_score_weights={"abbreviations_f": 1.0, "expansions_f": 0.0},
 )
 def create_abbreviations(nlp: Language, name: str, words: list[str], scorer: _Scorer | None) -> Callable[[Doc], Doc]:
-    from spacy_techtext.components.abbreviations import Abbreviations
+    from spacy_techtext.abbreviations.component import AbbreviationLinker
 
-    return Abbreviations(nlp, name, words=words, scorer=scorer)
+    return AbbreviationLinker(nlp, name, words=words, scorer=scorer)

@@ -21,7 +21,7 @@ def create_ocr(
     min_length: int,
     tables: list[str],
 ) -> Callable[[Doc], Doc]:
-    from spacy_techtext.components.ocr import OcrCorrector
+    from spacy_techtext.ocr.component import OcrCorrector
     from spacy_techtext.ocr.entries import Similarity
 
     return OcrCorrector(
@@ -37,7 +37,7 @@ def create_ocr(
 def create_kernels(
     nlp: Language, name: str, top_words: int, window: int, max_weight: float, max_length: int
 ) -> Callable[[Doc], Doc]:
-    from spacy_techtext.components.kernels import KernelFinder
-    from spacy_techtext.ocr.islands import Growth
+    from spacy_techtext.kernels.component import KernelFinder
+    from spacy_techtext.kernels.islands import IslandSettings
 
-    return KernelFinder(nlp, name, growth=Growth(top_words, window, max_weight, max_length))
+    return KernelFinder(nlp, name, growth=IslandSettings(top_words, window, max_weight, max_length))

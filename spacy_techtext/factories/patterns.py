@@ -32,9 +32,9 @@ def create_entities(
     ent_id_sep: str,
     scorer: Callable[..., dict[str, Any]] | None,
 ) -> Callable[[Doc], Doc]:
-    from spacy_techtext.components.entities import Entities
+    from spacy_techtext.entities.component import TechEntityRuler
 
-    return Entities(
+    return TechEntityRuler(
         nlp,
         name,
         concepts=concepts,
@@ -55,6 +55,6 @@ def create_entities(
 def create_patterns(
     nlp: Language, name: str, rules: list[str], concepts: list[str], stages: list[str] | None, rules_from: str | None
 ) -> Callable[[Doc], Doc]:
-    from spacy_techtext.components.patterns import Patterns
+    from spacy_techtext.patterns.component import PatternMatcher
 
-    return Patterns(nlp, name, rules=rules, concepts=concepts, stages=stages, rules_from=rules_from)
+    return PatternMatcher(nlp, name, rules=rules, concepts=concepts, stages=stages, rules_from=rules_from)

@@ -19,7 +19,7 @@ def create_network(
     context_width: int = 48,
     min_count: int = 8,
 ) -> Model[Any, Any]:
-    from spacy_techtext.components.tagger.network import Sizes, build_network
+    from spacy_techtext.tagger.network import Sizes, build_network
 
     sizes = Sizes(width, window, first_width, second_width, context_window, context_width, min_count)
     return build_network(sizes)
@@ -42,7 +42,7 @@ def create_tagger(
     overwrite: bool,
     scorer: Callable | None,  # type: ignore[type-arg]
 ) -> Callable[[Doc], Doc]:
-    from spacy_techtext.components.tagger.pipe import WindowTagger
+    from spacy_techtext.tagger.component import WindowTagger
 
     return WindowTagger(nlp.vocab, model, name, overwrite=overwrite, scorer=scorer)
 
@@ -60,6 +60,6 @@ def create_lemmatizer(
     overwrite: bool,
     scorer: Callable | None,  # type: ignore[type-arg]
 ) -> Callable[[Doc], Doc]:
-    from spacy_techtext.components.lemmatizer import Lemmatizer
+    from spacy_techtext.lemmatizer.component import Lemmatizer
 
     return Lemmatizer(name, tables, overwrite, scorer)

@@ -17,11 +17,11 @@ def create_tokenizer(
     max_depth: int = 1_000,
     max_entity_expansion: int = 1_000_000,
 ) -> Callable[[Language], Callable[[str], Doc]]:
-    from spacy_techtext.components.tokenizer import Tokenizer
-    from spacy_techtext.markup.reader import Limits
+    from spacy_techtext.reading.reader import ReadingLimits
+    from spacy_techtext.tokenizer.component import MarkupTokenizer
 
-    limits = Limits(max_characters, max_depth, max_entity_expansion)
-    return partial(Tokenizer, abbreviations=abbreviations, dialects=dialects, limits=limits)
+    limits = ReadingLimits(max_characters, max_depth, max_entity_expansion)
+    return partial(MarkupTokenizer, abbreviations=abbreviations, dialects=dialects, limits=limits)
 
 
 @Language.factory(
@@ -33,6 +33,6 @@ def create_tokenizer(
 def create_sentences(
     nlp: Language, name: str, abbreviations: list[str], scorer: Callable[..., dict[str, Any]] | None
 ) -> Callable[[Doc], Doc]:
-    from spacy_techtext.components.sentences import Sentences
+    from spacy_techtext.sentences.component import SentenceSegmenter
 
-    return Sentences(nlp, name, abbreviations=abbreviations, scorer=scorer)
+    return SentenceSegmenter(nlp, name, abbreviations=abbreviations, scorer=scorer)

@@ -1,1 +1,5 @@
-"""Terminologies and their lookup, chemical notation, and what counts as ordinary English."""
+"""The phrasal lexicon: terms from word lists, tables and ontologies, and chemical notation."""
+
+from pathlib import Path
+
+DATA = Path(__file__).parent / "data"

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from spacy_techtext.common.errors import InputError, check_version
+from spacy_techtext.core.errors import InputError, check_version
 
 LEXICON_VERSION = 1
 DEFAULT_CATEGORY = "TERM"
@@ -16,7 +16,7 @@ _TAG = re.compile(r"<[^<>]*>")
 _NOT_TEXT = re.compile(r"[\x00-\x08\x0e-\x1b\ud800-\udfff]")
 
 
-class Entry(NamedTuple):
+class LexiconEntry(NamedTuple):
     """One form of a term, as its lexicon has it."""
 
     form: str
@@ -30,11 +30,11 @@ class Entry(NamedTuple):
 class Terminology(NamedTuple):
     """What one file holds. Of entries that match equally well, the later wins."""
 
-    entries: list[Entry]
+    entries: list[LexiconEntry]
     parents: Mapping[str, Sequence[str]]  # From a concept to those right above it.
 
 
-def entries_of(record: object) -> list[Entry]:
+def entries_of(record: object) -> list[LexiconEntry]:
     """The entries for a record's form and synonyms; none for a record that holds only a format version."""
     if not isinstance(record, Mapping):
         raise InputError(f'an entry must be an object such as {{"form": "heat pump"}}, not {_shown(record)}')
@@ -45,7 +45,7 @@ def entries_of(record: object) -> list[Entry]:
         if field not in FIELDS:
             raise InputError(f"unknown field {field!r}; expected one of {', '.join(FIELDS)}")
     form, synonyms = checked_form(_text(record, "form")), _texts(record, "synonyms")
-    entry = Entry(
+    entry = LexiconEntry(
         form,
         _text(record, "category") or DEFAULT_CATEGORY,
         _text(record, "id") or (form if synonyms else ""),  # Something has to tie synonyms together.

@@ -7,7 +7,7 @@ key does not depend on where a tokenizer cuts, and most words cost one dictionar
 from collections.abc import Container, Iterable, Sequence
 from typing import NamedTuple
 
-from spacy_techtext.lexicon.memo import Memo
+from spacy_techtext.core.caches import Memo
 from spacy_techtext.lexicon.spelling import DASHES, LEADING_DASH, key_of, keys_of, opening_keys, plurals
 
 _MOST_DASHES = 3  # In a row, within one term.

@@ -10,7 +10,7 @@ from spacy_techtext.lexicon.agreement import compare, with_small_capitals
 from spacy_techtext.lexicon.chemistry.finder import Chemistry
 from spacy_techtext.lexicon.chemistry.names import Kind
 from spacy_techtext.lexicon.chemistry.tables import Tables
-from spacy_techtext.lexicon.entries import Entry, ancestry
+from spacy_techtext.lexicon.entries import LexiconEntry, ancestry
 from spacy_techtext.lexicon.lookup import Hit, PhraseIndex
 from spacy_techtext.lexicon.passage import Capitals, Passage, Styled
 from spacy_techtext.lexicon.table import Table
@@ -28,7 +28,7 @@ class Term(NamedTuple):
 
     start: int
     end: int
-    entry: Entry
+    entry: LexiconEntry
     is_plural: bool = False
 
 
@@ -55,7 +55,7 @@ class Lexicon:
         self._entry.cache_clear()
         self.chemistry.forget()
 
-    def entry_for(self, text: str) -> Entry | None:
+    def entry_for(self, text: str) -> LexiconEntry | None:
         """The entry that this text is a way to write, in whatever case its place may call for."""
         for entry, form in map(self._entry, self._index.entries_under(text)):
             if compare(form, Styled(text), is_plural=False) is not None:
@@ -88,7 +88,7 @@ class Lexicon:
                 matches[hit[:2]] = term
         for start, end, concept in notation:
             if (start, end) not in matches and passage.is_unbroken(start, end):
-                matches[start, end] = Term(start, end, Entry("", CHEMICAL, concepts=(CHEMICAL.lower(), concept)))
+                matches[start, end] = Term(start, end, LexiconEntry("", CHEMICAL, concepts=(CHEMICAL.lower(), concept)))
         return _longest([term for term in matches.values() if term.entry.standalone], passage.words)
 
     def _confirm(self, hit: Hit, passage: Passage) -> Term | None:
@@ -107,7 +107,7 @@ class Lexicon:
                 excused = Term(start, end, entry, is_plural)
         return excused
 
-    def _look_up(self, number: int) -> tuple[Entry, Styled]:
+    def _look_up(self, number: int) -> tuple[LexiconEntry, Styled]:
         """An entry with its category and all ancestors among its concepts, and its form as a reader sees it."""
         at = bisect_right(self._first_numbers, number) - 1
         entry = self._tables[at].entry(number - self._first_numbers[at])

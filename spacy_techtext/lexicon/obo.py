@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from spacy_techtext.common.datafiles import DataFile
-from spacy_techtext.common.errors import InputError
-from spacy_techtext.lexicon.entries import DEFAULT_CATEGORY, Entry, Terminology, checked_form
+from spacy_techtext.core.datafiles import DataFile
+from spacy_techtext.core.errors import InputError
+from spacy_techtext.lexicon.entries import DEFAULT_CATEGORY, LexiconEntry, Terminology, checked_form
 
 # Later entries win, so a name outranks another term's exact synonym, and that a related one.
 _SCOPES = ("RELATED", "NARROW", "EXACT", "NAME")
@@ -36,7 +36,7 @@ def read_obo(file: DataFile) -> Terminology:
     if not terms:
         raise InputError.at(file.name, None, "it has no [Term] stanza, so it is not an OBO ontology")
     names = {term.id: term.name for term in terms}
-    by_scope: dict[str, list[Entry]] = {scope: [] for scope in _SCOPES}
+    by_scope: dict[str, list[LexiconEntry]] = {scope: [] for scope in _SCOPES}
     parents: dict[str, list[str]] = {}
     for term in terms:
         if not term.id:
@@ -49,7 +49,7 @@ def read_obo(file: DataFile) -> Terminology:
         category = _category(term)
         for form, scope in term.forms:
             if scope in by_scope:  # A broad synonym mostly means something else.
-                by_scope[scope].append(Entry(form, category, term.id, concepts=(concept,)))
+                by_scope[scope].append(LexiconEntry(form, category, term.id, concepts=(concept,)))
     return Terminology([entry for entries in by_scope.values() for entry in entries], parents)
 
 

@@ -8,10 +8,11 @@ import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from spacy_techtext.common.datafiles import DATA, DataFile, shipped
-from spacy_techtext.common.encodings import decode, read
-from spacy_techtext.common.errors import InputError
-from spacy_techtext.lexicon.entries import FIELDS, Entry, Terminology, entries_of
+from spacy_techtext.core.datafiles import DataFile, shipped
+from spacy_techtext.core.encodings import decode, read
+from spacy_techtext.core.errors import InputError
+from spacy_techtext.lexicon import DATA
+from spacy_techtext.lexicon.entries import FIELDS, LexiconEntry, Terminology, entries_of
 from spacy_techtext.lexicon.obo import read_obo
 from spacy_techtext.lexicon.sheets import find_header, read_rows
 
@@ -41,7 +42,7 @@ def is_shipped(name: str) -> bool:
 
 def load_lexicon(name: str) -> Terminology:
     """Read a shipped lexicon by its bare name, or a user's file by its path."""
-    return read_lexicon(shipped(f"lexicons/{name}.tsv") if is_shipped(name) else open_lexicon(Path(name)))
+    return read_lexicon(shipped(DATA / f"lexicons/{name}.tsv") if is_shipped(name) else open_lexicon(Path(name)))
 
 
 def open_lexicon(path: Path) -> DataFile:
@@ -66,8 +67,8 @@ def read_lexicon(file: DataFile) -> Terminology:
     return Terminology(checked_entries(file.name, records), {})
 
 
-def checked_entries(name: str, records: Records) -> list[Entry]:
-    entries: list[Entry] = []
+def checked_entries(name: str, records: Records) -> list[LexiconEntry]:
+    entries: list[LexiconEntry] = []
     for line, record in records:
         try:
             entries += entries_of(record)

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import NamedTuple
 
-from spacy_techtext.common.datafiles import DataFile
-from spacy_techtext.common.errors import InputError
+from spacy_techtext.core.datafiles import DataFile
+from spacy_techtext.core.errors import InputError
 
 SEPARATORS = "\t,;|"
 _HEADER_WITHIN = 30  # Lines.

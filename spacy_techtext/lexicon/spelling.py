@@ -4,7 +4,8 @@ import re
 import unicodedata
 from functools import cache
 
-from spacy_techtext.common.datafiles import shipped
+from spacy_techtext.core import DATA
+from spacy_techtext.core.datafiles import shipped
 
 DASHES = "-‐‑‒–—―−﹣－\u00ad"
 LEADING_DASH = "-"
@@ -49,13 +50,13 @@ def opening_keys(text: str) -> list[str]:
 
 
 @cache
-def plurals() -> "Plurals":
-    return Plurals()
+def plurals() -> "PluralRules":
+    return PluralRules()
 
 
-class Plurals:
+class PluralRules:
     def __init__(self) -> None:
-        file = shipped("english/plurals.toml")
+        file = shipped(DATA / "plurals.toml")
         table = file.table(["never", "endings"])
         self._never = frozenset(file.words(table, "never"))
         self._singulars: dict[str, list[str]] = table["endings"]

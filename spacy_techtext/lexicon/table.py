@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from spacy_techtext.lexicon.entries import Entry, Terminology
+from spacy_techtext.lexicon.entries import LexiconEntry, Terminology
 
 _Traits = tuple[str, str, Sequence[str], bool]  # Category, tag, concepts and whether it stands alone.
 
@@ -26,6 +26,6 @@ class Table(NamedTuple):
     def restored(cls, saved: Mapping[str, Any]) -> "Table":
         return cls(*(saved[field] for field in cls._fields))
 
-    def entry(self, row: int) -> Entry:
+    def entry(self, row: int) -> LexiconEntry:
         category, tag, concepts, standalone = self.traits[self.trait_numbers[row]]
-        return Entry(self.forms[row], category, self.ids[row], tag, tuple(concepts), standalone)
+        return LexiconEntry(self.forms[row], category, self.ids[row], tag, tuple(concepts), standalone)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spacy_techtext.common.errors import InputError
+from spacy_techtext.core.errors import InputError
 from spacy_techtext.ocr.collocations import NO_RANK, Collocations
 from spacy_techtext.ocr.corpus import Corpus
 from spacy_techtext.ocr.distance import Neighbours, distance, within

@@ -5,7 +5,7 @@ from copy import deepcopy
 from itertools import count, starmap
 from typing import Any
 
-from spacy_techtext.common.errors import InputError, check_version
+from spacy_techtext.core.errors import InputError, check_version
 from spacy_techtext.ocr.core import CoreLexicon
 from spacy_techtext.ocr.corpus import Corpus
 from spacy_techtext.ocr.corrector import Corrector

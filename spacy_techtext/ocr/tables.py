@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import permutations
 from typing import NamedTuple
 
-from spacy_techtext.common.datafiles import DataFile
+from spacy_techtext.core.datafiles import DataFile
 
 Edit = tuple[str, str]  # What was read, and what was printed.
 

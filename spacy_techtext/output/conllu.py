@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from spacy.tokens import Doc, Token
 
-from spacy_techtext.annotations.view import view_of
+from spacy_techtext.core.index import index_of
 from spacy_techtext.output.places import sentence_ranges
 
 GENERATOR = "# generator = spacy-techtext"
@@ -16,7 +16,7 @@ def to_conllu(doc: Doc, doc_id: str = "") -> str:
 
 
 def _lines(doc: Doc, doc_id: str) -> Iterator[str]:
-    view = view_of(doc)
+    view = index_of(doc)
     prefix = f"{doc_id.replace(' ', '_').replace('/', '_')}-" if doc_id else ""  # A slash is reserved in sent_id.
     for number, (start, end) in enumerate(sentence_ranges(doc)):
         if not number:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from spacy.attrs import ENT_ID, ENT_IOB, ENT_TYPE, IDX, LENGTH
 from spacy.tokens import Doc
 
-from spacy_techtext.annotations.store import layer_spans
+from spacy_techtext.core.store import layer_spans
 from spacy_techtext.output.places import Offsets
 
 ENTITIES = "entities"

@@ -10,7 +10,7 @@ from typing import Any
 
 from spacy.tokens import Doc
 
-from spacy_techtext.common.errors import InputError
+from spacy_techtext.core.errors import InputError
 from spacy_techtext.output.sinks import Sink, Staged
 from spacy_techtext.output.tables import Columns, tables_of
 

@@ -11,9 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from spacy.tokens import Doc
 
-from spacy_techtext.annotations.document import structure_of
-from spacy_techtext.annotations.source import source_map
-from spacy_techtext.annotations.view import sentence_bounds, view_of
+from spacy_techtext.core.index import index_of, sentence_bounds
+from spacy_techtext.reading.attributes import source_map, structure_of
 
 Offsets = NDArray[np.int64]
 SECTION_SEPARATOR = " > "
@@ -23,7 +22,7 @@ _NOWHERE = np.iinfo(np.int64).max
 
 def sentence_ranges(doc: Doc) -> list[tuple[int, int]]:
     """Each sentence's tokens, without the white space around them."""
-    words, bounds, ranges = view_of(doc).words, sentence_bounds(doc), []
+    words, bounds, ranges = index_of(doc).words, sentence_bounds(doc), []
     for start, end in pairwise(bounds):
         while start < end and words[start].isspace():
             start += 1
@@ -41,7 +40,7 @@ def source_segments(doc: Doc) -> Offsets:
 
 class Places:
     def __init__(self, doc: Doc, doc_id: str) -> None:
-        view, structure = view_of(doc), structure_of(doc)
+        view, structure = index_of(doc), structure_of(doc)
         self._doc_id, self._text = doc_id, view.text
         self._map, self._segments = source_map(doc), source_segments(doc)
         self.sentences = sentence_ranges(doc)

@@ -7,12 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 from spacy.tokens import Doc
 
-from spacy_techtext.annotations.document import get_format, get_source
-from spacy_techtext.annotations.source import source_map
-from spacy_techtext.markup.dialects import shipped_dialects
-from spacy_techtext.markup.element import CDATA, Element, Node
-from spacy_techtext.markup.tree import parse
 from spacy_techtext.output.places import source_segments
+from spacy_techtext.reading.attributes import get_format, get_source, source_map
+from spacy_techtext.reading.markup.dialects import shipped_dialects
+from spacy_techtext.reading.markup.element import CDATA, Element, Node
+from spacy_techtext.reading.markup.tree import parse
 
 Range = tuple[int, int]
 

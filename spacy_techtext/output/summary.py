@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from rich.cells import cell_len, set_cell_size
 from spacy.tokens import Doc
 
-from spacy_techtext.annotations.document import display_text
-from spacy_techtext.annotations.frames import get_frames
-from spacy_techtext.annotations.view import sentence_bounds
+from spacy_techtext.core.index import sentence_bounds
 from spacy_techtext.output.records import to_records
 from spacy_techtext.output.values import Row
 from spacy_techtext.output.wording import counted, describe_frame, describe_span, one_line
+from spacy_techtext.patterns.attributes import get_frames
+from spacy_techtext.reading.attributes import display_text
 
 _HEADINGS = {
     "terms": "Terms",

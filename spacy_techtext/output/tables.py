@@ -7,15 +7,15 @@ import numpy as np
 from spacy.attrs import LEMMA, NORM, POS, TAG
 from spacy.tokens import Doc, Span
 
-from spacy_techtext.annotations.bibliography import Reference, get_bibliography
-from spacy_techtext.annotations.chunks import get_utterance
-from spacy_techtext.annotations.document import get_format, get_metadata
-from spacy_techtext.annotations.frames import Frame, get_frames, get_relevant, get_topics
-from spacy_techtext.annotations.store import layer_spans
-from spacy_techtext.annotations.view import view_of
+from spacy_techtext.chunker.attributes import get_utterance
+from spacy_techtext.citations.attributes import Reference, get_bibliography
+from spacy_techtext.core.index import index_of
+from spacy_techtext.core.store import layer_spans
 from spacy_techtext.output.layers import layers_of, strings_of
 from spacy_techtext.output.places import Places, offsets
 from spacy_techtext.output.values import VALUES, Row, quantity, text_of
+from spacy_techtext.patterns.attributes import Frame, get_frames, get_relevant, get_topics
+from spacy_techtext.reading.attributes import get_format, get_metadata
 
 SCHEMA_VERSION = 1
 Columns = dict[str, list[Any]]
@@ -46,7 +46,7 @@ def _document(doc: Doc, doc_id: str) -> Row:
         "year": metadata.get("year"),
         "identifiers": metadata.get("identifiers", {}),
         "topics": get_topics(doc),
-        "text": view_of(doc).text,
+        "text": index_of(doc).text,
         "bibliography": list(map(_reference, get_bibliography(doc).values())),
     }
 
@@ -76,7 +76,7 @@ def _sentences(doc: Doc, places: Places) -> Columns:
 
 
 def _tokens(doc: Doc, places: Places) -> Columns:
-    view = view_of(doc)
+    view = index_of(doc)
     kept = offsets([i for i, word in enumerate(view.words) if not word.isspace()])
     attributes = doc.to_array([NORM, LEMMA, TAG, POS]).reshape(-1, 4)[kept].T
     return {

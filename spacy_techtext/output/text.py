@@ -2,15 +2,15 @@
 
 from spacy.tokens import Doc
 
-from spacy_techtext.annotations.document import display_text
-from spacy_techtext.annotations.store import layer_spans, layer_value
-from spacy_techtext.annotations.view import view_of
+from spacy_techtext.core.index import index_of
+from spacy_techtext.core.store import layer_spans, layer_value
 from spacy_techtext.output.places import sentence_ranges
+from spacy_techtext.reading.attributes import display_text
 
 
 def to_text(doc: Doc) -> str:
     """The sentences, with superscripts and subscripts shown and OCR repairs applied."""
-    view, lines = view_of(doc), []
+    view, lines = index_of(doc), []
     corrections = sorted(layer_spans(doc, "corrections"), key=lambda span: -span.start)
     position = 0
     for start, end in sentence_ranges(doc):

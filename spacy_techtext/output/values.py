@@ -8,18 +8,18 @@ from typing import Any
 
 from spacy.tokens import Span
 
-from spacy_techtext.annotations.citations import get_citation, get_crossref
-from spacy_techtext.annotations.corrections import get_confidence, get_correction
-from spacy_techtext.annotations.definitions import get_expansion
-from spacy_techtext.annotations.quantities import Quantity, get_quantity
-from spacy_techtext.annotations.terms import get_entry
-from spacy_techtext.annotations.view import view_of
+from spacy_techtext.abbreviations.attributes import get_expansion
+from spacy_techtext.citations.attributes import get_citation, get_crossref
+from spacy_techtext.core.index import index_of
+from spacy_techtext.lexicon.attributes import get_entry
+from spacy_techtext.ocr.attributes import get_confidence, get_correction
+from spacy_techtext.quantities.attributes import Quantity, get_quantity
 
 Row = dict[str, Any]
 
 
 def text_of(span: Span) -> str:
-    return view_of(span.doc).text[span.start_char : span.end_char]
+    return index_of(span.doc).text[span.start_char : span.end_char]
 
 
 def quantity(span: Span) -> Row | None:

@@ -11,14 +11,14 @@ from xml.sax.saxutils import escape, unescape
 
 from spacy.tokens import Doc
 
-from spacy_techtext.annotations.document import get_source
-from spacy_techtext.markup.dialects import PLAIN
-from spacy_techtext.markup.element import CDATA, Element
 from spacy_techtext.output.nesting import nest
 from spacy_techtext.output.records import to_records
 from spacy_techtext.output.sourcetree import SourceTree
 from spacy_techtext.output.tables import SCHEMA_VERSION
 from spacy_techtext.output.values import VALUES, Row
+from spacy_techtext.reading.attributes import get_source
+from spacy_techtext.reading.markup.dialects import PLAIN
+from spacy_techtext.reading.markup.element import CDATA, Element
 
 NAMESPACE = "urn:spacy-techtext"
 # From the outermost to the innermost, where they have the same extent. Any other layer's element is `span`.

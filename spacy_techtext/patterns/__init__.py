@@ -1,1 +1,5 @@
-"""What pattern rules do: concepts, actions, events and frames."""
+"""Lexico-semantic patterns: relevance, segments and frames."""
+
+from pathlib import Path
+
+DATA = Path(__file__).parent / "data"

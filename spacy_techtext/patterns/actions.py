@@ -3,8 +3,8 @@
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from spacy_techtext.grammar.model import Action, Rule
 from spacy_techtext.patterns.findings import is_private
+from spacy_techtext.rules.model import Action, RuleDefinition
 
 PIVOT, STRETCH, HEAD = "pivot", "activator", "head"
 _DIRECTIONS = ("previous", "next")
@@ -61,7 +61,7 @@ class Plan(NamedTuple):
     steps: list[Step]
 
 
-def plan_of(rule: Rule) -> Plan:
+def plan_of(rule: RuleDefinition) -> Plan:
     steps = [_step(rule, action) for action in rule.actions]
     frames, pivots = ([step for step in steps if step.action == name] for name in ("frame", "pivot"))
     if len(frames) > 1 or len(pivots) > 1:
@@ -82,7 +82,7 @@ def plan_of(rule: Rule) -> Plan:
     return Plan(frames[0] if frames else None, pivot, planned)
 
 
-def _step(rule: Rule, action: Action) -> Step:
+def _step(rule: RuleDefinition, action: Action) -> Step:
     signature = SIGNATURES[action.name]
     if not _fits(action, signature):
         raise rule.error(f"write this action as {signature.usage}")
@@ -107,7 +107,7 @@ def _fits(action: Action, signature: _Signature) -> bool:
     return least <= given <= signature.labels + signature.takes_capture
 
 
-def _check_options(rule: Rule, action: Action, allowed: Collection[str] | None) -> None:
+def _check_options(rule: RuleDefinition, action: Action, allowed: Collection[str] | None) -> None:
     if allowed is None:
         return
     for name, value in action.options.items():

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from spacy_techtext.patterns.activators import Draft
-from spacy_techtext.patterns.concepts import Hierarchy
+from spacy_techtext.rules.concepts import ConceptHierarchy
 
 _SETTING = ("time", "location")
 MAX_SHARING_DISTANCE = 200  # In words. Without it, the frames of an endless sentence would grow as its square.
@@ -22,7 +22,7 @@ class Customs(NamedTuple):
     shared: Sequence[Sharing]
 
 
-def frames_of(drafts: list[Draft], words: Sequence[str], hierarchy: Hierarchy, customs: Customs) -> list[Draft]:
+def frames_of(drafts: list[Draft], words: Sequence[str], hierarchy: ConceptHierarchy, customs: Customs) -> list[Draft]:
     """Join activators, which come in the order of the text, into frames."""
     frames = []
     for number, event in enumerate(_events(drafts, words)):
@@ -58,7 +58,7 @@ def _events(drafts: list[Draft], words: Sequence[str]) -> Iterator[list[Draft]]:
         yield event
 
 
-def _joined(event: list[Draft], hierarchy: Hierarchy, separate: frozenset[str]) -> list[Draft]:
+def _joined(event: list[Draft], hierarchy: ConceptHierarchy, separate: frozenset[str]) -> list[Draft]:
     """Activators tell of the same thing if one's type lies below the other's and they are equally certain."""
     frames: list[Draft] = []
     joinable: list[Draft] = []
@@ -73,12 +73,12 @@ def _joined(event: list[Draft], hierarchy: Hierarchy, separate: frozenset[str]) 
     return frames
 
 
-def _agree(frame: Draft, draft: Draft, hierarchy: Hierarchy) -> bool:
+def _agree(frame: Draft, draft: Draft, hierarchy: ConceptHierarchy) -> bool:
     same_attributes = all(frame.attributes.get(name, value) == value for name, value in draft.attributes.items())
     return frame.marks == draft.marks and same_attributes and hierarchy.in_line(frame.type, draft.type)
 
 
-def _absorb(frame: Draft, draft: Draft, hierarchy: Hierarchy) -> None:
+def _absorb(frame: Draft, draft: Draft, hierarchy: ConceptHierarchy) -> None:
     if not hierarchy.is_a(frame.type, draft.type):
         frame.type, frame.pivot = draft.type, draft.pivot
     frame.attributes.update(draft.attributes)

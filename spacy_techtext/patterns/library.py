@@ -6,14 +6,15 @@ from copy import deepcopy
 from pathlib import Path
 from typing import Any, Self
 
-from spacy_techtext.common.datafiles import DataFile, Sources
-from spacy_techtext.common.errors import InputError
-from spacy_techtext.grammar.files import RuleFiles
-from spacy_techtext.grammar.grammar import Grammar
-from spacy_techtext.grammar.model import Declaration, StageRules
-from spacy_techtext.patterns.concepts import ConceptSource, hierarchy_of
+from spacy_techtext.core.datafiles import DataFile, ResourceFiles
+from spacy_techtext.core.errors import InputError
+from spacy_techtext.patterns import DATA
 from spacy_techtext.patterns.rulebook import DIALECT, Rulebook
 from spacy_techtext.patterns.words import WordReader
+from spacy_techtext.rules.concepts import ConceptSource, hierarchy_of
+from spacy_techtext.rules.files import RuleFiles
+from spacy_techtext.rules.grammar import Grammar
+from spacy_techtext.rules.model import Declaration, StageRules
 
 # Whoever wrote the rules, their frames are marked as negated or hedged.
 _ALWAYS = "modality"
@@ -38,7 +39,7 @@ class Library:
     """A user's files are kept as they were read, so that a saved pipeline loads without them."""
 
     def __init__(self, rules: Sequence[str], concepts: Sequence[str]) -> None:
-        self._rules = RuleFiles("patterns", [_ALWAYS, *rules])
+        self._rules = RuleFiles(DATA / "packs", [_ALWAYS, *rules])
         self._concepts = list(concepts)
         self._copies: dict[str, str] = {}
 
@@ -75,7 +76,7 @@ class Library:
     def _open(self, name: str) -> DataFile:
         if "\0" in name or len(name) > 4096:
             raise InputError(f"{name[:40]!r}: this is no file's name")
-        sources = Sources("concepts", ".toml", [name])
+        sources = ResourceFiles(DATA / "concepts", ".toml", [name])
         sources.restore({"added": [], "copies": self._copies})
         [file] = sources
         self._copies.update(sources.state()["copies"])

@@ -3,12 +3,12 @@
 from collections.abc import Collection, Iterable
 from enum import IntEnum
 
-from spacy_techtext.common.errors import InputError
-from spacy_techtext.grammar.model import Atom, Declaration, Dialect, Rule, Rules, StageRules, walk
+from spacy_techtext.core.errors import InputError
 from spacy_techtext.patterns.actions import FOR_THE_CHUNKER, FOR_THE_FILTER, SIGNATURES, plan_of
 from spacy_techtext.patterns.events import Customs, Sharing
+from spacy_techtext.rules.model import Atom, Declaration, RuleDefinition, RuleDialect, Rules, StageRules, walk
 
-DIALECT = Dialect(
+DIALECT = RuleDialect(
     features={"word", "root", "tag", "concept", "style", "topic"},
     spans={"term", "quantity", "citation", "crossref", "formula", "entity", "chunk", "segment", "frame"},
     actions=SIGNATURES.keys(),
@@ -78,7 +78,7 @@ def _phase(stage: StageRules) -> Phase:
     return phase
 
 
-def _check_place(rule: Rule, phase: Phase) -> None:
+def _check_place(rule: RuleDefinition, phase: Phase) -> None:
     if phase is not Phase.FILTER and _asks(rule, FOR_THE_FILTER):
         raise rule.error("keep and drop belong to the filter; write `stage filter` above this rule")
     if phase in _UNSEEN:
@@ -88,7 +88,7 @@ def _check_place(rule: Rule, phase: Phase) -> None:
             raise rule.error(f"it tests a {barred[0]}, but {reason}; move it to a later stage")
 
 
-def _asks(rule: Rule, actions: Collection[str]) -> bool:
+def _asks(rule: RuleDefinition, actions: Collection[str]) -> bool:
     return any(action.name in actions for action in rule.actions)
 
 

@@ -7,11 +7,11 @@ from functools import lru_cache
 from operator import itemgetter
 from typing import NamedTuple
 
-from spacy_techtext.grammar.grammar import Grammar
-from spacy_techtext.grammar.model import SPAN_PARTS
-from spacy_techtext.grammar.symbols import union
 from spacy_techtext.patterns.findings import SCOPES, Finding, Range
 from spacy_techtext.patterns.words import WordReader, Words
+from spacy_techtext.rules.grammar import Grammar
+from spacy_techtext.rules.model import SPAN_PARTS
+from spacy_techtext.rules.symbols import union
 
 # No test sees what these actions do.
 _UNSEEN = SCOPES | {"fill", "shift", "keep", "drop", "bracket"}

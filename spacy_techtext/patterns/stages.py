@@ -5,19 +5,19 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from operator import attrgetter
 from typing import NamedTuple
 
-from spacy_techtext.grammar.grammar import Match, Stage
-from spacy_techtext.grammar.model import Rule
 from spacy_techtext.patterns.findings import Finding, Range
 from spacy_techtext.patterns.referee import Referee
 from spacy_techtext.patterns.rulebook import Phase, Rulebook
 from spacy_techtext.patterns.sheet import Sheet
+from spacy_techtext.rules.grammar import RuleMatch, Stage
+from spacy_techtext.rules.model import RuleDefinition
 
 
 class Hit(NamedTuple):
     """A match that took effect, in words."""
 
     stage: str
-    rule: Rule
+    rule: RuleDefinition
     words: Range
     captures: dict[str, list[Range]]
 
@@ -84,7 +84,7 @@ def _run(
             sheet.apply(finding)
 
 
-def _report(stage: Stage, matches: list[Match], referee: Referee, observe: Observer) -> None:
+def _report(stage: Stage, matches: list[RuleMatch], referee: Referee, observe: Observer) -> None:
     for match in sorted(matches, key=attrgetter("start")):
         captures = {name: referee.ranges(match, name) for name in match.captures}
         for words in referee.ranges(match, None):

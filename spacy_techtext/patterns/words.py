@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacy_techtext.common.hashes import Hashes, HashMemo
-from spacy_techtext.grammar.grammar import Grammar
-from spacy_techtext.grammar.model import SPAN_PARTS
-from spacy_techtext.grammar.symbols import set_bits, union
-from spacy_techtext.grammar.tables import Numbering, Numbers, ranges
-from spacy_techtext.patterns.concepts import Concepts, Hierarchy
+from spacy_techtext.core.caches import Hashes, HashMemo
+from spacy_techtext.rules.concepts import ConceptHierarchy, Concepts
+from spacy_techtext.rules.grammar import Grammar
+from spacy_techtext.rules.model import SPAN_PARTS
+from spacy_techtext.rules.symbols import set_bits, union
+from spacy_techtext.rules.tables import Numbering, Numbers, ranges
 
 _FLAG_BITS = 32
 
@@ -34,7 +34,7 @@ class Run(NamedTuple):
 
 
 class WordReader:
-    def __init__(self, grammar: Grammar, hierarchy: Hierarchy) -> None:
+    def __init__(self, grammar: Grammar, hierarchy: ConceptHierarchy) -> None:
         self.grammar = grammar
         self.hierarchy = hierarchy
         # Most words are alike, so there are few of either.

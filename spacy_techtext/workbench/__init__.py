@@ -1,1 +1,5 @@
-"""Finding, classifying and reviewing new lexicon entries."""
+"""Suggesting and reviewing new lexicon entries."""
+
+from pathlib import Path
+
+DATA = Path(__file__).parent / "data"

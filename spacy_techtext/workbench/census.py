@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 from spacy.tokens import Doc
 
-from spacy_techtext.annotations.content import content_of
-from spacy_techtext.lexicon.english import english
-from spacy_techtext.lexicon.memo import Memo
+from spacy_techtext.core.caches import Memo
+from spacy_techtext.core.english import english
+from spacy_techtext.core.words import words_of
 from spacy_techtext.lexicon.spelling import key_of, plurals
-from spacy_techtext.workbench.sightings import Sighting, Source, Spotter, context_of
+from spacy_techtext.workbench.sightings import CandidateExtractor, Sighting, Source, context_of
 
 _MOST_CANDIDATES = 500_000  # Past it, the noun groups that were seen least are forgotten.
 _USUAL_SHARE = 0.2
@@ -47,8 +47,8 @@ class Candidate:
         return max(usual, key=lambda spelling: (-_initials(spelling), self.spellings[spelling]))
 
 
-class Census:
-    def __init__(self, spotter: Spotter) -> None:
+class CandidateCounter:
+    def __init__(self, spotter: CandidateExtractor) -> None:
         self.words: Counter[str] = Counter()  # In lower case.
         self.documents = 0
         self._spotter = spotter
@@ -58,7 +58,7 @@ class Census:
 
     def add(self, doc: Doc) -> None:
         self.documents += 1
-        self.words.update(filter(str.isalpha, map(str.lower, content_of(doc).words)))
+        self.words.update(filter(str.isalpha, map(str.lower, words_of(doc).words)))
         seen: set[tuple[int, Key]] = set()
         for sighting in self._spotter.sightings(doc):
             key = tuple(map(self._keys.__getitem__, sighting.parts))

@@ -9,8 +9,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from spacy_techtext.common.datafiles import DataFile
-from spacy_techtext.common.errors import InputError
+from spacy_techtext.core.datafiles import DataFile
+from spacy_techtext.core.errors import InputError
 from spacy_techtext.lexicon.entries import entries_of
 from spacy_techtext.lexicon.readers import checked_entries, json_records, open_lexicon
 from spacy_techtext.lexicon.spelling import key_of
@@ -120,7 +120,7 @@ class EntryFile:
         return status.st_ino, status.st_mtime_ns, status.st_size
 
 
-class Decisions:
+class DecisionStore:
     def __init__(self, lexicon: Path) -> None:
         if lexicon.suffix.lower() not in _SUFFIXES:
             raise InputError.at(lexicon, None, "review writes JSONL; name a .jsonl file, new or existing")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from spacy_techtext.common.wordlists import word_list
+from spacy_techtext.core.english import word_list
 
 _SHORTEST = 5
 _SHORTEST_WITH_ANY_SLIP = 7

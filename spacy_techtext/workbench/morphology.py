@@ -1,11 +1,11 @@
-"""Propose a category from a form's ending, last word or shape. The rules are in data/morphology."""
+"""Propose a category from a form's ending, last word or shape. The rules are in workbench/data."""
 
 import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from spacy_techtext.common.datafiles import DataFile
-from spacy_techtext.lexicon.english import english
+from spacy_techtext.core.datafiles import DataFile
+from spacy_techtext.core.english import english
 
 _RULE_KEYS = ("endings", "heads", "shape", "except", "weight")
 _LAST_WORD = re.compile(r"(?<![^\W\d_])([^\W\d_]{3,})(?:[ -](?:\d+|[A-Zα-ω]\d*|[IVX]+))?$")  # "kinase" in "kinase C".
@@ -20,7 +20,7 @@ class Guess(NamedTuple):
     weight: float
 
 
-class Morphology:
+class CategoryGuesser:
     def __init__(self, files: Iterable[DataFile]) -> None:
         self.vague: set[str] = set()
         self.skipped_sections: tuple[str, ...] = ()

@@ -6,7 +6,7 @@ from rich.console import Console
 from rich.padding import Padding
 from rich.text import Text
 
-from spacy_techtext.workbench.decisions import Decisions
+from spacy_techtext.workbench.decisions import DecisionStore
 from spacy_techtext.workbench.keyboard import ESCAPE
 from spacy_techtext.workbench.sheet import Suggestion, printable
 
@@ -17,8 +17,8 @@ _BACKSPACE = ("\x7f", "\b")
 _ENTER = ("\n", "\r")
 
 
-class Review:
-    def __init__(self, sheet: Sequence[Suggestion], decisions: Decisions, console: Console) -> None:
+class ReviewSession:
+    def __init__(self, sheet: Sequence[Suggestion], decisions: DecisionStore, console: Console) -> None:
         self._sheet = sheet
         self._decisions = decisions
         self._console = console

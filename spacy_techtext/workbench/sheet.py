@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from spacy_techtext.common.datafiles import DataFile, user_file
-from spacy_techtext.common.errors import InputError, check_version
+from spacy_techtext.core.datafiles import DataFile, user_file
+from spacy_techtext.core.errors import InputError, check_version
 from spacy_techtext.lexicon.entries import DEFAULT_CATEGORY, entries_of
 from spacy_techtext.lexicon.sheets import find_header, guarded, read_rows
 

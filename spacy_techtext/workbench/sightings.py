@@ -8,12 +8,12 @@ from typing import NamedTuple
 from spacy.attrs import TAG
 from spacy.tokens import Doc
 
-from spacy_techtext.annotations.items import Extent, extents_of
-from spacy_techtext.annotations.store import layer_spans
-from spacy_techtext.annotations.view import sentence_bounds, view_of
+from spacy_techtext.core.caches import Memo
+from spacy_techtext.core.index import index_of, sentence_bounds
+from spacy_techtext.core.store import layer_spans
+from spacy_techtext.handoff.items import Extent, extents_of
 from spacy_techtext.lexicon.matcher import Lexicon
-from spacy_techtext.lexicon.memo import Memo
-from spacy_techtext.workbench.morphology import Morphology
+from spacy_techtext.workbench.morphology import CategoryGuesser
 
 _HYPHENS = frozenset("-‐‑")
 _NOT_PROSE = ("reference", "code", "formula")
@@ -49,8 +49,8 @@ class _Unit(NamedTuple):
     joint: str  # What stands between it and the unit before: a hyphen, a space, or nothing where a run starts.
 
 
-class Spotter:
-    def __init__(self, lexicon: Lexicon, morphology: Morphology) -> None:
+class CandidateExtractor:
+    def __init__(self, lexicon: Lexicon, morphology: CategoryGuesser) -> None:
         self._lexicon = lexicon
         self._vague = morphology.vague
         self._skipped_sections = morphology.skipped_sections
@@ -127,7 +127,7 @@ def _sighting(units: list[_Unit], source: Source) -> Sighting:
 
 
 def _units(doc: Doc, is_prose: bytearray) -> Iterator[_Unit]:
-    view, strings = view_of(doc), doc.vocab.strings
+    view, strings = index_of(doc), doc.vocab.strings
     tags = doc.to_array(TAG).tolist()
     sentence_starts = set(sentence_bounds(doc))
     reach, joint = -1, ""  # The end of the last unit in characters, and what has come since.
@@ -167,7 +167,7 @@ def _definitions(doc: Doc) -> Iterator[Sighting]:
 
 def context_of(doc: Doc, sighting: Sighting, width: int = 70) -> str:
     """The words around it on one line, cut at the edges of its paragraph."""
-    view = view_of(doc)
+    view = index_of(doc)
     start, end = view.starts[sighting.start], view.ends[sighting.end - 1]
     before, after = view.text[max(start - width, 0) : start], view.text[end : end + width]
     is_cut_before, is_cut_after = start > width and "\n\n" not in before, len(after) == width and "\n\n" not in after

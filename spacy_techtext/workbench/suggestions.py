@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Iterable
 from math import log2, sqrt
 
-from spacy_techtext.lexicon.english import english
+from spacy_techtext.core.english import english
 from spacy_techtext.lexicon.entries import DEFAULT_CATEGORY
 from spacy_techtext.lexicon.matcher import CHEMICAL, Lexicon
-from spacy_techtext.workbench.census import Candidate, Census, Key
+from spacy_techtext.workbench.census import Candidate, CandidateCounter, Key
 from spacy_techtext.workbench.decisions import identity
 from spacy_techtext.workbench.misspellings import Speller
-from spacy_techtext.workbench.morphology import Guess, Morphology
+from spacy_techtext.workbench.morphology import CategoryGuesser, Guess
 from spacy_techtext.workbench.sheet import Suggestion
 from spacy_techtext.workbench.sightings import Source
 
@@ -26,8 +26,8 @@ _TWO_LETTERS = 0.5
 _LOOSE_GROUP = 0.45  # It rises by up to 1 as its words keep to each other.
 
 
-class Ranker:
-    def __init__(self, census: Census, lexicon: Lexicon, morphology: Morphology) -> None:
+class SuggestionRanker:
+    def __init__(self, census: CandidateCounter, lexicon: Lexicon, morphology: CategoryGuesser) -> None:
         self._census = census
         self._lexicon = lexicon
         self._morphology = morphology

@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate, pairwise
 
+from spacy_techtext.core.caches import Memo
 from spacy_techtext.lexicon.chemistry.formulae import LONGEST_FORMULA, Formulae, has_formula_shape
 from spacy_techtext.lexicon.chemistry.names import WORDS, Kind, Names
 from spacy_techtext.lexicon.chemistry.tables import Tables
-from spacy_techtext.lexicon.memo import Memo
 from spacy_techtext.lexicon.passage import Passage, Styled
 from spacy_techtext.lexicon.spelling import DASHES
 

@@ -7,9 +7,9 @@ from enum import Enum, auto
 from itertools import pairwise
 from typing import NamedTuple
 
+from spacy_techtext.core.english import english
 from spacy_techtext.lexicon.chemistry.formulae import Formulae
 from spacy_techtext.lexicon.chemistry.tables import Tables
-from spacy_techtext.lexicon.english import english
 from spacy_techtext.lexicon.spelling import DASHES, GREEK
 
 _PRIMES = "['′″’]{0,3}"

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from spacy_techtext.common.datafiles import DataFile
+from spacy_techtext.core.datafiles import DataFile
 
 _LISTS = (
     *("formulae", "subscripted", "never", "isotopes"),

@@ -8,16 +8,15 @@ from typing import NamedTuple
 
 from spacy.tokens import Doc
 
-from spacy_techtext.annotations.document import headings_at, structure_of
-from spacy_techtext.annotations.source import source_map
-from spacy_techtext.annotations.view import view_of
-from spacy_techtext.markup.dialects import PLAIN
-from spacy_techtext.markup.element import Element
-from spacy_techtext.markup.structure import Block
+from spacy_techtext.core.index import index_of
 from spacy_techtext.output.html import grid
 from spacy_techtext.output.html.highlights import Highlight
 from spacy_techtext.output.nesting import nest
 from spacy_techtext.output.sourcetree import SourceTree
+from spacy_techtext.reading.attributes import headings_at, source_map, structure_of
+from spacy_techtext.reading.markup.dialects import PLAIN
+from spacy_techtext.reading.markup.element import Element
+from spacy_techtext.reading.structure import Block
 
 _STYLES = {"sup": "sup", "sub": "sub", "italic": "i", "bold": "b", "smallcaps": "small", "code": "code"}
 _DEEPEST_HEADING = 6
@@ -33,7 +32,7 @@ class _Tagged(NamedTuple):
 class Body:
     def __init__(self, doc: Doc, highlights: list[Highlight]) -> None:
         structure = structure_of(doc)
-        self._doc, self._text, self._blocks = doc, view_of(doc).text, structure.blocks
+        self._doc, self._text, self._blocks = doc, index_of(doc).text, structure.blocks
         self._starts, self._ends = [block.start for block in self._blocks], [block.end for block in self._blocks]
         has_cells = structure.format != PLAIN and any(block.label == "cell" for block in self._blocks)
         self._tree = SourceTree(doc) if has_cells else None

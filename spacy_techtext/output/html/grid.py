@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import groupby
 
-from spacy_techtext.markup.element import Element
+from spacy_techtext.reading.markup.element import Element
 
 _CELLS = ("td", "th", "entry", "cell", "c")
 _ROW_GROUPS = ("thead", "tbody", "tfoot")

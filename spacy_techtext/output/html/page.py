@@ -10,11 +10,11 @@ from pathlib import Path
 from jinja2 import Environment, StrictUndefined, Template
 from spacy.tokens import Doc
 
-from spacy_techtext.annotations.document import display_text, structure_of
 from spacy_techtext.output import wording
 from spacy_techtext.output.html.body import Body
 from spacy_techtext.output.html.highlights import SWITCHES, highlights
 from spacy_techtext.output.records import to_records
+from spacy_techtext.reading.attributes import display_text, structure_of
 
 GENERATOR = '<meta name="generator" content="spacy-techtext">'
 _FOLDER = Path(__file__).parent

@@ -1,0 +1,157 @@
+"""Where a long form begins: the method of Schwartz and Hearst (2003), with a choice among its alignments.
+
+As there, the short form's characters must occur in order, the first of them at the start of a word, within a window
+of few words. Taking the shortest such stretch would cut "chronic cardiac care (CCC)" to "cardiac care", so each
+alignment has a cost, and the cheapest wins.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from spacy_techtext.abbreviations.forms import Words, is_word, singular
+
+_WORD = re.compile(r"[^\W\d_](?:[^\W\d_A-Z]+|[A-Z]*)(?:['’]s\b)?|\d+")
+_STEM = re.compile(r"[^\W\d_]{2}|[/–—]")
+_NEXT_LETTER = 1  # The second letter of "Sonic" in "SoH".
+_INNER_LETTER = 2
+_WITHOUT_INITIAL = 3  # A word that gives a letter, but not its first.
+_SKIPPED_WORD = 4
+_SKIPPED_SMALL_WORD = 1
+_SKIPPED_PART = 1  # Of a compound, or a number.
+_SKIPPED_COMMA = 2
+
+
+class _Word(NamedTuple):
+    start: int
+    letters: str
+    sign: str  # What it spells: "3" for "three".
+    skipping: int  # The cost of passing it over.
+    is_joined: bool  # To the word before it.
+
+
+class Aligner:
+    def __init__(self, words: Words) -> None:
+        self._small = words["small_words"]
+        self._signs = words.signs
+
+    def start(self, short: str, before: str, *, whole: bool = False) -> int | None:
+        """Where in `before` the long form begins, which runs to its end. With `whole`, only the first word will do."""
+        letters = _letters(singular(short))
+        if len(letters) < 2:
+            return None
+        start = self._by_initials(letters, before)
+        if start is not None and not (whole and start):
+            return start
+        size = min(len(letters) + 5, 2 * len(letters))
+        window = before.rsplit(None, size)
+        if len(window) > size and whole:
+            return None
+        offset = len(window[0]) if len(window) > size else 0
+        if not _may_align(letters, before[offset:]):
+            return None
+        words = list(self._words(before, offset))
+        first = self._cheapest(letters, words, _allowance(short, letters), whole=whole)
+        if first is None:
+            return None
+        is_lone_letter = before[words[first].start : words[first].start + 2] == f"{letters[0]} "
+        if first and is_lone_letter and words[first - 1].letters.startswith(letters[0]):  # cytochrome c oxidase (COX)
+            first -= 1
+        start = words[first].start
+        if first and words[first].is_joined:  # 5-bromouridine (BrU), but not "Cre-induced knockout (IKO)".
+            opening = max(before.rfind(" ", 0, start), before.rfind("\n", 0, start)) + 1
+            is_locant = not _STEM.search(before, opening, start)
+            start = opening if is_locant or before[start - 1].isalnum() else start
+        return start
+
+    def _words(self, text: str, offset: int) -> Iterator[_Word]:
+        for found in _WORD.finditer(text, offset):
+            start, end = found.span()
+            word = found[0].lower()
+            is_joined = start > 0 and not text[start - 1].isspace()
+            if word in self._small:
+                skipping = _SKIPPED_SMALL_WORD
+            else:
+                is_part = is_joined or text[end : end + 1].strip(" \n,") or word.isdecimal() or len(word) == 1
+                skipping = _SKIPPED_PART if is_part else _SKIPPED_WORD
+            skipping += _SKIPPED_COMMA * text.startswith(", ", end)
+            letters = word if word.isascii() else _letters(word)
+            yield _Word(start, letters, self._signs.get(word, ""), skipping, is_joined)
+
+    def _by_initials(self, letters: str, before: str) -> int | None:
+        """Most short forms are just the initials of the last words."""
+        spaced = before.replace("-", " ")
+        words = spaced.rsplit(None, len(letters))
+        own = words[-len(letters) :]
+        if "".join([word[0] for word in own]).lower() != letters or own[0].lower() in self._small:
+            return None
+        start = spaced.find(own[0], len(words[0]) if len(words) > len(own) else 0)
+        return None if before.endswith("-", 0, start) else start
+
+    def _cheapest(self, letters: str, words: list[_Word], allowance: int, *, whole: bool) -> int | None:
+        """The first word of the best alignment. `costs[n]` is that of finding `letters[n:]` in the words so far."""
+        if not words or (words[-1].letters in self._small and len(words[-1].letters) > 1):
+            return None
+        costs = {len(letters): 0}
+        best, first = allowance + 1, None
+        for number in reversed(range(len(words))):
+            word = words[number]
+            reached = {left: cost + word.skipping for left, cost in costs.items() if cost + word.skipping < best}
+            for left, cost in costs.items():
+                for rest, step in _steps(letters[:left], word):
+                    if cost + step >= reached.get(rest, best) or cost + step >= best:
+                        continue
+                    if rest:
+                        reached[rest] = cost + step
+                    elif (word.letters not in self._small or word.is_joined) and not (whole and number):
+                        best, first = cost + step, number
+            costs = reached
+        return first
+
+
+def _steps(letters: str, word: _Word) -> Iterator[tuple[int, int]]:
+    """Each way in which a word gives the last of these letters: how many are left, and at what cost."""
+    if word.sign and letters.endswith(word.sign):
+        yield len(letters) - len(word.sign), 0
+    at, cost = len(word.letters), 0
+    for left in reversed(range(len(letters))):
+        if word.letters.startswith(letters[left]):
+            taken = letters[left:]
+            yield left, _NEXT_LETTER * (len(taken) - 1) if word.letters.startswith(taken) else cost
+        at = word.letters.rfind(letters[left], 1, at)
+        if at < 0:
+            return
+        cost += _NEXT_LETTER if word.letters[at - 1] == letters[left - 1] else _INNER_LETTER
+        if left and not word.letters.isdecimal():
+            yield left, cost + _WITHOUT_INITIAL
+
+
+def _allowance(short: str, letters: str) -> int:
+    """What looks like a word is as often a supplier or a remark, and must fit better."""
+    return min(2 * len(letters) - 1, 7) if is_word(short) else 2 * len(letters) + 2
+
+
+def _may_align(letters: str, window: str) -> bool:
+    """A quick test that most brackets fail."""
+    if not window.isascii():
+        return True
+    window, at = window.lower(), 0
+    for letter in letters:
+        if letter.isalpha() and letter != "x" and not (at := window.find(letter, at) + 1):
+            return False
+    return True
+
+
+def _letters(form: str) -> str:
+    """Letters and digits in lower case, without accents. A Greek letter counts as the first of its name."""
+    letters = "".join(filter(str.isalnum, form.lower()))
+    return letters if letters.isascii() else "".join(map(_plain_letter, letters))
+
+
+@lru_cache(maxsize=1024)
+def _plain_letter(letter: str) -> str:
+    letter = unicodedata.normalize("NFKD", letter)[0]
+    name = unicodedata.name(letter, "")
+    return name.split()[-1][0].lower() if name.startswith("GREEK") else letter

@@ -1,1 +1,0 @@
-"""What is stored on a Doc, the value types, and the extensions that expose them."""

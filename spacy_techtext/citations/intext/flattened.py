@@ -1,0 +1,199 @@
+"""Superscript citations that stripping the markup has left on the line: "in mice4,5", "it creeps.12 We"."""
+
+import re
+from collections.abc import Iterator
+
+from spacy_techtext.citations.cues import DASH, LETTER, CitationCues, word_before
+from spacy_techtext.citations.intext.bracketed import by_numbers
+from spacy_techtext.citations.intext.candidates import Candidate, Certainty, CitationStyle
+from spacy_techtext.citations.intext.syntax import MAX_ITEMS, numbered_works
+from spacy_techtext.citations.manuscript import RangeSet
+from spacy_techtext.core.english import listed_words
+
+_NUMBER = "[1-9][0-9]{0,2}+"
+_MORE = rf"(?:(?:,|{DASH}{{1,2}}){_NUMBER}){{0,{MAX_ITEMS}}}+"
+_SIGN = r"[.,;:?)\]”’\"%]"
+_CLOSE = r"[.,;:)]{0,2}(?:\s|\Z)"
+# The look-behinds come after the first digit, since a pattern that opens with a set is searched for quickly.
+_ATTACHED = (
+    rf"(?<={LETTER}{{2}}.)|(?<=[^\s0-9]{_SIGN}.)|(?<=[0-9][)%].)|(?<={LETTER}[0-9][.,].)|(?<=\s[12][0-9]{{3}}\..)"
+)
+_DETACHED = rf"(?<=[a-z)][.,]\s.)|(?<=[a-zA-Z)]\s.)(?=[0-9]{{0,2}}+{_MORE}(?:[.,;)]|\sand\s))"
+_RUN = re.compile(rf"[1-9](?<![0-9].)(?:{_ATTACHED}|{_DETACHED})[0-9]{{0,2}}+{_MORE}(?={_CLOSE}|—)")
+_LOOSE_ITEM = re.compile(rf"(?:,\s|\s?{DASH}\s?|\s)(?P<number>{_NUMBER}){_MORE}(?={_CLOSE})")
+_LAST_NUMBER = re.compile(r"[0-9]+\Z")
+_HOST = re.compile(
+    rf"(?P<space>\s?)(?P<signs>{_SIGN}{{0,4}})(?P<word>\w{{0,40}})(?P<before>.?)", re.DOTALL
+)  # Reversed.
+_NEW_SENTENCE = re.compile(r"\s*\Z|\s+[(“‘'\"]?\w?[A-Zα-ω]|[^\S\n]*\n\s*\n")
+_PROSE_OPENS = re.compile(r"\s*\Z|\s+(?:[A-Z][a-z]|A\s)")  # Unlike "20 DNA samples" or "20 µg".
+_ENDS_CLAUSE = re.compile(r"[.;)](?![0-9])|,(?!\s?[0-9])|\s*\Z")
+_ASIDE = re.compile(r"\s\((?![ACGTUI:]+\))[^()]{2,200}\)\Z")
+_NEAR = 15  # Works that are cited together mostly have numbers this close.
+
+
+class Flattened:
+    def __init__(self, cues: CitationCues) -> None:
+        self._cues = cues
+        self._endings = tuple(cues["word_endings"])
+        lists = ("locators", "before_years", "before_labels", "before_numbers", "before_powers", "short_forms")
+        self._labels = {name.rstrip(".") for name in cues.kinds}.union(*(cues[name] for name in lists))
+        self._short_forms = cues["short_forms"]
+
+    def find(self, text: str, whole: RangeSet) -> list[Candidate]:
+        attached: list[Candidate] = []
+        detached: list[Candidate] = []
+        for candidate in self._candidates(text, whole):
+            (detached if text[candidate.start - 1].isspace() else attached).append(candidate)
+        if not (attached or detached):
+            return []
+        if any(candidate.certainty > Certainty.DOUBTFUL for candidate in attached):
+            return _without_strays(text, attached)
+        # A number after a space is so often something else that it takes a list, or several words, to show the style.
+        hosts = {word_before(text, c.start): _weight(text, c) for c in detached if c.certainty > Certainty.DOUBTFUL}
+        return _without_strays(text, detached) if sum(hosts.values()) > 1 else attached
+
+    def _candidates(self, text: str, whole: RangeSet) -> Iterator[Candidate]:
+        runs = [
+            (run, _HOST.match(text[max(run.start() - 48, 0) : run.start()][::-1]))
+            for run in _RUN.finditer(text)
+            if not whole.is_cut_at(run.start())
+        ]
+        uses: dict[str, int] = {}
+        for _, host in runs:
+            if host and not (host["signs"] or host["space"]):
+                uses[host["word"]] = uses.get(host["word"], 0) + 1
+        floor = 0
+        for run, host in runs:
+            if host is None or run.start() < floor:
+                continue
+            word, signs = host["word"][::-1], host["signs"][::-1]
+            end = _extended(text, run.end(), opens_sentence=signs.endswith("."))
+            if host["space"]:
+                certainty = self._after_space(text, end, word, signs, host["before"])
+            elif signs:
+                certainty = self._after_sign(text, run.start(), end, word, signs)
+            else:
+                certainty = self._after_word(run[0], word, host["before"], uses[host["word"]])
+            if certainty:
+                works = numbered_works(text, run.start(), end)
+                floor = end
+                yield Candidate(run.start(), end, CitationStyle.SUPERSCRIPT, min(certainty, by_numbers(works)), works)
+
+    def _after_word(self, numbers: str, word: str, before: str, uses: int) -> Certainty:
+        lower, is_list = word.lower(), not numbers.isdecimal()
+        if word == "al":
+            return Certainty.LIKELY
+        if not word.isalpha() or before in {"/", ".", "_", "@", "=", "#", "+"} or lower in self._short_forms:
+            return Certainty.NEVER
+        is_first_of_family = numbers[0] in "123" and not numbers[1:2].isdecimal()  # Notch1, Slit1–3
+        if lower in self._cues["before_powers"] or lower in self._cues["numbered_names"]:
+            return Certainty.NEVER if is_first_of_family or len(word) < 4 else Certainty.DOUBTFUL
+        if word.islower() and self._is_ordinary(word):
+            is_clear = len(word) > (2 if is_list else 3) and (uses == 1 or len(word) > 6 or not is_first_of_family)
+            return Certainty.LIKELY if is_clear else Certainty.DOUBTFUL
+        if word[-1] == "s" and word[-3:-1].isupper() and len(word) > 3:  # iPSCs12
+            return Certainty.LIKELY
+        if "," in numbers and len(numbers) > 4 and len(word) > 2 and not is_first_of_family:
+            return Certainty.LIKELY
+        if uses > 1 and not is_list:  # A name comes back with a number; a cited word seldom does.
+            return Certainty.NEVER
+        if word.islower() and len(word) > 4:
+            return Certainty.LIKELY if not is_first_of_family and len(word) + len(numbers) > 6 else Certainty.DOUBTFUL
+        return Certainty.NEVER if (is_first_of_family and len(word) < 7) or len(word) < 3 else Certainty.DOUBTFUL
+
+    def _after_sign(self, text: str, start: int, end: int, word: str, signs: str) -> Certainty:
+        if word == "al":
+            return Certainty.LIKELY
+        if signs == "." and word.lower() in self._short_forms:
+            return Certainty.NEVER
+        if signs[-1] == ")":  # Not Ca(OH)2 or (CA)12.
+            if not _ASIDE.search(text, max(start - 210, 0), start):
+                return Certainty.NEVER
+            return Certainty.DOUBTFUL if text[start:end] in {"2", "3", "4"} else Certainty.LIKELY
+        ends_in_digit = len(signs) == 1 and word[-1:].isdecimal()
+        if "." in signs or "?" in signs:
+            if not (_NEW_SENTENCE.match(text, end) or (len(word) > 3 and word.isalpha() and word.islower())):
+                return Certainty.NEVER
+            if ends_in_digit and word[:-1].rstrip("0123456789") in {"E", "P", "v", "V"}:  # Stages and versions.
+                return Certainty.NEVER
+            is_unclear = (ends_in_digit and len(text[start:end]) < 2) or (
+                len(signs) == 1 and len(word) < 3 and word not in listed_words()
+            )
+            return Certainty.DOUBTFUL if is_unclear else Certainty.LIKELY
+        if signs[-1] in ",;" and not ends_in_digit and (len(word) > 2 or len(signs) > 1):
+            return Certainty.LIKELY if word.isalpha() or len(signs) > 1 else Certainty.DOUBTFUL
+        return Certainty.LIKELY if signs == ":" and word.endswith(("ed", "ows")) else Certainty.DOUBTFUL
+
+    def _after_space(self, text: str, end: int, word: str, signs: str, before: str) -> Certainty:
+        if word == "al":
+            return Certainty.LIKELY
+        if signs.endswith("."):
+            is_sentence = (len(signs) > 1 or len(word) > 3) and word.lower() not in self._short_forms
+            is_prose = _PROSE_OPENS.match(text, end)
+            return Certainty.LIKELY if is_sentence and is_prose else Certainty.NEVER
+        if signs == ")":
+            return Certainty.LIKELY if text.startswith(".", end) else Certainty.DOUBTFUL
+        if signs == "," and word.islower() and text.startswith(" ", end):
+            return (
+                Certainty.DOUBTFUL
+                if text[end + 1 : end + 12].partition(" ")[0] in self._cues["not_names"]
+                else Certainty.NEVER
+            )
+        if signs or not word.isalpha() or {word.lower(), word.lower().removesuffix("s")} & self._labels:
+            return Certainty.NEVER
+        if word.lower() in self._cues["not_names"] or len(word) < 3:
+            return Certainty.NEVER
+        is_clear = word.islower() and self._is_noun(word) and _ENDS_CLAUSE.match(text, end) and before != "("
+        return Certainty.LIKELY if is_clear else Certainty.DOUBTFUL
+
+    def _is_ordinary(self, word: str) -> bool:
+        return word in listed_words() or (len(word) > 5 and word.endswith(self._endings))
+
+    def _is_noun(self, word: str) -> bool:
+        """Whether a word may end a clause, and takes no number as its label."""
+        return (
+            len(word) > 3
+            and word not in self._labels
+            and word not in self._cues["numbered_names"]
+            and self._is_ordinary(word)
+        )
+
+
+def _extended(text: str, end: int, *, opens_sentence: bool) -> int:
+    """The end of a list that has spaces in it: "1, 2, 5" or "1 2 5"."""
+    at = end
+    for _ in range(MAX_ITEMS):
+        item, last = _LOOSE_ITEM.match(text, at), _LAST_NUMBER.search(text, at - 3, at)
+        if not (item and last):
+            break
+        is_near = end == at and 0 < int(item["number"]) - int(last[0]) <= _NEAR
+        at = item.end()
+        if _NEW_SENTENCE.match(text, at) if opens_sentence else is_near or _ENDS_CLAUSE.match(text, at):
+            end = at
+    return end
+
+
+def _weight(text: str, candidate: Candidate) -> int:
+    """Labels and values are mostly small, and seldom the last word of a sentence."""
+    if int(candidate.works[-1].key) < 4 or candidate.works[-1].key.endswith("0"):
+        return 1
+    after_period = text[candidate.start - 2] == "."
+    return 1 + (
+        after_period or (text.startswith(".", candidate.end) and bool(_NEW_SENTENCE.match(text, candidate.end + 1)))
+    )
+
+
+def _without_strays(text: str, found: list[Candidate]) -> list[Candidate]:
+    """Keep a number on a name, as in "DNA12", only where it is close to those of the citations around it."""
+    kept = []
+    for at, candidate in enumerate(found):
+        if candidate.certainty is Certainty.DOUBTFUL and text[candidate.start - 1] not in ".,":
+            word = word_before(text, candidate.start)
+            around = (c for c in found[max(at - 4, 0) : at + 5] if c.certainty > Certainty.DOUBTFUL)
+            gaps = (abs(int(work.key) - int(candidate.works[0].key)) for other in around for work in other.works)
+            is_plain = (word.islower() and len(word) > 4) or len(candidate.works) > 1 or word == ")"
+            if min(gaps, default=_NEAR) > (_NEAR if word.islower() else 2) and not is_plain:
+                continue
+        kept.append(candidate)
+    return kept

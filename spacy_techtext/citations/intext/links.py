@@ -1,0 +1,169 @@
+"""Linking citations to entries, by the markup's links where there are any and by the reference list elsewhere."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from spacy_techtext.citations.bibliography.index import Index
+from spacy_techtext.citations.cues import DASHES
+from spacy_techtext.citations.intext.candidates import (
+    MAX_RANGE,
+    Candidate,
+    Certainty,
+    CitationStyle,
+    Work,
+    keys_between,
+)
+from spacy_techtext.citations.intext.syntax import CLOSERS, MAX_ITEMS, numbered_works
+from spacy_techtext.citations.manuscript import Mark, RangeSet
+
+_BETWEEN_MARKS = re.compile(rf"[\])]?[^\S\n]?(?:[,;{DASHES}]{{1,2}})?\s?(?:(?:and|&)\s)?[\[(]?")
+_NUMBERS = re.compile(rf"[\[(\s]*[0-9](?:[0-9\s,;{DASHES}()\[\]&.]|and|(?<=[0-9(,])[a-z]\b)*")
+
+
+class Linked(NamedTuple):
+    """A candidate, and the marks that lie on it."""
+
+    candidate: Candidate
+    marks: Sequence[Mark] = ()
+
+
+def with_marks(text: str, candidates: list[Candidate], marks: list[Mark], raised: RangeSet) -> Iterator[Linked]:
+    """Every candidate, made certain where it is marked, and a new one for each run of marks that none accounts for."""
+    runs = _runs(text, marks)
+    clusters: list[tuple[list[Candidate], list[Mark]]] = []
+    end = -1
+    items: list[tuple[int, int, Candidate | list[Mark]]] = [(c.start, c.end, c) for c in candidates]
+    items += [(run[0].start, max(mark.end for mark in run), run) for run in runs]
+    for start, stop, item in sorted(items, key=lambda item: item[0]):
+        if start >= end:
+            clusters.append(([], []))
+        end = max(end, stop)
+        if isinstance(item, Candidate):
+            clusters[-1][0].append(item)
+        else:
+            clusters[-1][1].extend(item)
+    for found, marked in clusters:
+        if not marked:
+            yield from map(Linked, found)
+        elif _account_for(found, marked):
+            yield from _shared_out(found, marked)
+        else:
+            yield Linked(_from_marks(text, found, marked, raised), marked)
+
+
+def _runs(text: str, marks: list[Mark]) -> list[list[Mark]]:
+    runs: list[list[Mark]] = []
+    for mark in marks:
+        last = runs[-1][-1] if runs and len(runs[-1]) <= MAX_ITEMS else None
+        if last and (mark.start <= last.end or _BETWEEN_MARKS.fullmatch(text, last.end, mark.start)):
+            runs[-1].append(mark)
+        elif mark.start < mark.end:
+            runs.append([mark])
+    return runs
+
+
+def _account_for(candidates: list[Candidate], marks: list[Mark]) -> bool:
+    works = RangeSet((work.start, work.end) for candidate in candidates for work in candidate.works)
+    is_apart = len(RangeSet((c.start, c.end) for c in candidates).ranges()) == len(candidates)
+    is_read = all(works.overlaps(mark.start, mark.end) for mark in marks if mark.start < mark.end)
+    return is_apart and is_read and len(candidates) <= MAX_ITEMS
+
+
+def _shared_out(candidates: list[Candidate], marks: list[Mark]) -> Iterator[Linked]:
+    """One mark may cover several citations: "Orlen (2001) and Li (2002)". Each then gets its own targets."""
+    for number, candidate in enumerate(candidates):
+        own = []
+        start, end = candidate.start, candidate.end
+        for mark in marks:
+            if not (mark.start < candidate.end and candidate.start < max(mark.end, mark.start + 1)):
+                continue
+            covered = [other for other in candidates if other.start < mark.end and mark.start < other.end]
+            if len(covered) > 1:
+                own.append(_share(mark, covered, candidate))
+            else:
+                own.append(mark)
+            if not number or candidates[number - 1].end <= mark.start:
+                start = min(start, mark.start)
+            if number + 1 == len(candidates) or mark.end <= candidates[number + 1].start:
+                end = max(end, mark.end)
+        yield Linked(candidate._replace(start=start, end=end, certainty=Certainty.SURE), own)
+
+
+def _share(mark: Mark, covered: list[Candidate], candidate: Candidate) -> Mark:
+    targets = mark.targets
+    if len(targets) != sum(len(other.works) for other in covered):
+        return mark
+    first = sum(len(other.works) for other in covered if other.start < candidate.start)
+    return mark._replace(attributes={"targets": " ".join(targets[first : first + len(candidate.works)])})
+
+
+def _from_marks(text: str, found: list[Candidate], marks: list[Mark], raised: RangeSet) -> Candidate:
+    ranges = [candidate[:2] for candidate in found] + [mark[:2] for mark in marks]
+    start, end = _with_brackets(text, min(ranges)[0], max(end for _, end in ranges))
+    if _NUMBERS.fullmatch(text, start, end):
+        by_opener = {"[": CitationStyle.SQUARE, "(": CitationStyle.ROUND}
+        style = (
+            CitationStyle.SUPERSCRIPT
+            if raised.overlaps(start, end)
+            else by_opener.get(text[start], CitationStyle.NAMED)
+        )
+        return Candidate(start, end, style, Certainty.SURE, numbered_works(text, start, end))
+    works = [work for candidate in found for work in candidate.works]
+    read = RangeSet((work.start, work.end) for work in works)
+    for mark in marks:
+        key = " ".join(text[mark.start : mark.end].split()).strip("[](),; ")
+        if key and not read.overlaps(mark.start, mark.end):
+            works.append(Work(mark.start, mark.end, key))
+    is_narrative = text[start] not in CLOSERS and text[end - 1] == ")"
+    style = found[0].style if found else CitationStyle.NAMED
+    return Candidate(start, end, style, Certainty.SURE, sorted(works), nominal=is_narrative)
+
+
+def _with_brackets(text: str, start: int, end: int) -> tuple[int, int]:
+    """Take in the brackets around a run of marks, or the one that it lacks."""
+    for opener, closer in CLOSERS.items():
+        unclosed = text.count(opener, start, end) - text.count(closer, start, end)
+        opens, closes = text.endswith(opener, 0, start), text.startswith(closer, end)
+        if opens and closes and not unclosed:
+            return start - 1, end + 1
+        if (opens and unclosed < 0) or (closes and unclosed > 0):
+            return (start - 1, end) if unclosed < 0 else (start, end + 1)
+    return start, end
+
+
+class Linker:
+    def __init__(self, index: Index, ids: Sequence[str]) -> None:
+        self._index = index
+        self._ids = ids
+        self._positions = {name: position for position, name in enumerate(ids)}
+
+    def targets(self, works: list[Work], marks: Sequence[Mark]) -> list[str]:
+        looked_up = self._along(works, [self._look_up(work) for work in works])
+        stated = [target for mark in marks for target in mark.targets]
+        if set(stated) <= set(looked_up):
+            return looked_up
+        own = [[t for m in marks if m.start < w.end and w.start < m.end for t in m.targets] for w in works]
+        ends = [targets or self._look_up(work) for work, targets in zip(works, own, strict=True)]
+        return list(dict.fromkeys(self._along(works, ends) + stated))
+
+    def _look_up(self, work: Work) -> list[str]:
+        position = self._index.find(work)
+        return [] if position is None else [self._ids[position]]
+
+    def _along(self, works: list[Work], own: list[list[str]]) -> list[str]:
+        """Each work's targets, and the entries between the ends of each range."""
+        targets: list[str] = []
+        for number, work in enumerate(works):
+            if work.closes_range:
+                targets += self._between(keys_between(works[number - 1].key, work.key), own[number - 1], own[number])
+            targets += own[number]
+        return list(dict.fromkeys(targets))
+
+    def _between(self, keys: list[str], first: list[str], last: list[str]) -> Sequence[str]:
+        low, high = (self._positions.get(end[0]) if end else None for end in (first, last))
+        if low is not None and high is not None and high - low == len(keys) + 1 <= MAX_RANGE:
+            return self._ids[low + 1 : high]
+        if first and first == last and len(first) > 1:
+            return []
+        return [self._ids[position] for key in keys if (position := self._index.by_label(key)) is not None]

@@ -1,1 +1,0 @@
-"""The tokenizer, and one thin spaCy component per step."""

@@ -1,0 +1,1 @@
+"""Named entities: spaCy's EntityRuler, with concepts."""

@@ -1,1 +1,0 @@
-"""The rule language and its matcher, for patterns and chunker alike."""

@@ -1,0 +1,1 @@
+"""Kernel phrases: the collocations that characterise a document."""

@@ -1,0 +1,5 @@
+"""The lemmatizer."""
+
+from pathlib import Path
+
+DATA = Path(__file__).parent / "data"

@@ -1,1 +1,0 @@
-"""Numbers, units, citations, cross-references and definitions."""

@@ -1,1 +1,0 @@
-"""Short forms and the long forms that define them."""

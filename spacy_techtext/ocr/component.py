@@ -1,0 +1,150 @@
+"""Repair OCR errors, and learn a corpus's own lexicon to do it better."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+from spacy.language import Language
+from spacy.tokens import Doc
+
+from spacy_techtext.core.batching import batches
+from spacy_techtext.core.component import Component
+from spacy_techtext.core.datafiles import ResourceFiles
+from spacy_techtext.core.errors import InputError
+from spacy_techtext.core.index import DocIndex, index_of
+from spacy_techtext.core.store import FoundSpan, layer_spans, stored, write_layer
+from spacy_techtext.core.words import forget_words
+from spacy_techtext.ocr import DATA
+from spacy_techtext.ocr.attributes import LAYER, PROTOTYPES
+from spacy_techtext.ocr.core import CoreLexicon
+from spacy_techtext.ocr.entries import Similarity
+from spacy_techtext.ocr.knowledge import Knowledge
+from spacy_techtext.ocr.repair import Repair, apply_repairs, place_in_repair
+from spacy_techtext.ocr.tables import Tables, read_tables
+from spacy_techtext.reading.attributes import structure_of
+
+_VERBATIM = ("code", "formula")
+_BATCH_TEXTS, _BATCH_CHARACTERS = 128, 200_000
+
+
+class OcrCorrector(Component[list[FoundSpan]]):
+    def __init__(
+        self, nlp: Language, name: str, *, threshold: float, similarity: Similarity, tables: Iterable[str]
+    ) -> None:
+        super().__init__(name)
+        check_range(name, "threshold", threshold, 0, 1)
+        for setting in ("direct", "indirect", "link"):
+            check_range(name, setting, getattr(similarity, setting), 0, 1)
+        check_range(name, "min_length", similarity.min_length, 1)
+        language = nlp.lang or "xx"
+        own = [language] if (DATA / f"{language}.toml").is_file() else []
+        self._threshold = threshold
+        self._sources = ResourceFiles(DATA, ".toml", ["latin", *own, *tables])
+        self._knowledge = Knowledge(language, similarity)
+
+    @property
+    def lexicon(self) -> CoreLexicon:
+        """The core lexicon, which is empty until `learn` is called."""
+        return self._knowledge.lexicon
+
+    def learn(self, docs: Iterable[Doc], *, progress: Callable[[int, int], None] | None = None) -> None:
+        """Add these texts to all that was learned before. `progress` is told how many steps of how many are done."""
+        self._knowledge = self._knowledge.updated(
+            batches(map(_prose, docs), _BATCH_TEXTS, len, _BATCH_CHARACTERS), self._tables, progress
+        )
+
+    def match(self, doc: Doc) -> list[FoundSpan]:
+        return self._match_all([doc])[0]
+
+    def set_annotations(self, doc: Doc, matches: list[FoundSpan]) -> None:
+        view, lexicon = index_of(doc), self.lexicon
+        for span in layer_spans(doc, LAYER):
+            for token in span:
+                token.norm_ = token.lex.norm_
+        write_layer(doc, LAYER, matches)
+        forget_words(doc)
+        repaired = {}
+        for start, _, _, value, _ in matches:
+            prototype = None
+            for index, word in enumerate(value["words"], start):
+                if word:
+                    doc[index].norm_ = word.lower()
+                    prototype = lexicon.prototype(word)
+                repaired[str(view.starts[index])] = prototype
+        known = {word: head for word in dict.fromkeys(view.words) if (head := lexicon.prototype(word))}
+        stored(doc)[PROTOTYPES] = [known, repaired]
+
+    def state(self) -> dict[str, Any]:
+        return {"tables": self._sources.state(), "lexicon": self._knowledge.state()}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        self._sources.restore(state["tables"])
+        self._knowledge = self._knowledge.restored(state["lexicon"])
+
+    def _batches(self, docs: Iterable[Doc], count: int) -> Iterator[list[Doc]]:
+        return batches(docs, min(count, _BATCH_TEXTS), lambda doc: len(index_of(doc).text), _BATCH_CHARACTERS)
+
+    def _match_all(self, docs: list[Doc]) -> list[list[FoundSpan]]:
+        views, corrector = list(map(index_of, docs)), self._knowledge.corrector(self._tables)
+        repairs = corrector.repairs([view.text for view in views], list(map(_verbatim, docs)), self._threshold)
+        return [
+            [_correction(view, *group) for group in _by_tokens(view, found)]
+            for view, found in zip(views, repairs, strict=True)
+        ]
+
+    @cached_property
+    def _tables(self) -> Tables:
+        return read_tables(self._sources)
+
+
+def check_range(component: str, setting: str, value: float, least: float, most: float | None = None) -> None:
+    if not (value >= least and (most is None or value <= most)):
+        allowed = f"at least {least}" if most is None else f"from {least} to {most}"
+        raise InputError(f"the setting {setting} of {component} must be {allowed}, not {value}")
+
+
+def _verbatim(doc: Doc) -> list[tuple[int, int]]:
+    structure = structure_of(doc)
+    if structure.format == "plain":
+        return []
+    stretches = [*(block[:3] for block in structure.blocks), *structure.styles, *(mark[:3] for mark in structure.marks)]
+    return sorted((start, end) for start, end, kind in stretches if kind in _VERBATIM)
+
+
+def _prose(doc: Doc) -> str:
+    if not isinstance(doc, Doc):
+        raise TypeError(f"learn takes Docs, not {type(doc).__name__}; make them with nlp.make_doc")
+    text, parts, done = index_of(doc).text, [], 0
+    for start, end in _verbatim(doc):
+        parts.append(text[done:start])
+        done = max(done, end)
+    return "\n\n".join([*parts, text[done:]])
+
+
+def _by_tokens(view: DocIndex, repairs: list[Repair]) -> Iterator[tuple[int, int, list[Repair]]]:
+    """Runs of tokens, each with the repairs that lie in it."""
+    first = last = 0
+    group: list[Repair] = []
+    for repair in repairs:
+        # A repair that begins or ends with a space reaches to the token beyond it.
+        start = bisect_right(view.starts, repair.start) - 1
+        end = min(bisect_right(view.ends, repair.end - 1) + 1, len(view.ends))
+        if group and start >= last:
+            yield first, last, group
+            group = []
+        first, last = first if group else start, end
+        group.append(repair)
+    if group:
+        yield first, last, group
+
+
+def _correction(view: DocIndex, start: int, end: int, repairs: list[Repair]) -> FoundSpan:
+    begin = view.starts[start]
+    text = apply_repairs(view.text, repairs, begin, view.ends[end - 1])
+    # Tokens that one repair joins make one word, which the first of them stands for.
+    cuts = [0, *place_in_repair(view.starts[start + 1 : end], repairs, begin), len(text)]
+    words = [text[left:right].strip() for left, right in pairwise(cuts)]
+    confidence = round(min(repair.confidence for repair in repairs), 4)
+    return FoundSpan(start, end, "OCR", {"text": text, "confidence": confidence, "words": words})

@@ -1,0 +1,5 @@
+"""Numbers and units."""
+
+from pathlib import Path
+
+DATA = Path(__file__).parent / "data"

@@ -1,0 +1,135 @@
+"""A Doc's format, metadata, blocks, sections, styles and marks."""
+
+import sys
+from bisect import bisect_left, bisect_right
+from copy import deepcopy
+from itertools import accumulate
+from operator import itemgetter
+from typing import Any
+
+from spacy.tokens import Doc, Span
+
+from spacy_techtext.core.index import index_of
+from spacy_techtext.core.store import stored
+from spacy_techtext.reading.markup.balance import balanced
+from spacy_techtext.reading.markup.dialects import PLAIN, shipped_dialects
+from spacy_techtext.reading.markup.lexer import Primitive, primitives
+from spacy_techtext.reading.markup.tree import parse
+from spacy_techtext.reading.scripts import with_scripts
+from spacy_techtext.reading.sourcemap import SourceMap
+from spacy_techtext.reading.structure import Block, Mark, Section, Structure, Style
+
+_START = itemgetter(0)
+
+
+def store_structure(doc: Doc, structure: Structure) -> None:
+    format, *rows, metadata = structure
+    # Named tuples are not plain data to every serializer.
+    stored(doc)["structure"] = (format, *[tuple(map(tuple, row)) if row else () for row in rows], dict(metadata))
+    index_of(doc).cache["structure"] = structure
+
+
+def structure_of(doc: Doc) -> Structure:
+    """What the reader found. A Doc from another tokenizer is read as plain text."""
+    view = index_of(doc)
+    structure: Structure | None = view.cache.get("structure")
+    if structure is None:
+        plain_data = stored(doc).get("structure")
+        structure = _restored(*plain_data) if plain_data else shipped_dialects().plain.read(view.text)
+        view.cache["structure"] = structure
+    return structure
+
+
+def _restored(format: str, blocks: Any, sections: Any, styles: Any, marks: Any, metadata: Any) -> Structure:
+    return Structure(
+        format,
+        list(map(Block._make, blocks)),
+        list(map(Section._make, sections)),
+        list(map(Style._make, styles)),
+        list(map(Mark._make, marks)),
+        metadata,
+    )
+
+
+def headings_at(doc: Doc, char_offset: int) -> list[str]:
+    """The headings above this character, outermost first."""
+    structure, headings = structure_of(doc), []
+    index = bisect_right(structure.blocks, char_offset, key=_START) - 1
+    section = structure.blocks[index].section if index >= 0 else -1
+    while section >= 0:
+        heading, section = structure.sections[section]
+        headings.append(heading)
+    return headings[::-1]
+
+
+def display_text(doc: Doc, start_char: int, end_char: int) -> str:
+    """This stretch of the text, with its superscripts and subscripts shown."""
+    view = index_of(doc)
+    if "scripts" not in view.cache:
+        scripts = [style for style in structure_of(doc).styles if style.style in ("sup", "sub")]
+        view.cache["scripts"] = scripts, list(accumulate((script.end for script in scripts), max))
+    scripts, reach = view.cache["scripts"]
+    overlapping = scripts[bisect_right(reach, start_char) : bisect_left(scripts, end_char, key=_START)]
+    return with_scripts(view.text, start_char, end_char, overlapping)
+
+
+def get_source(doc: Doc) -> str:
+    source: str | None = stored(doc).get("source")
+    return index_of(doc).text if source is None else source
+
+
+def get_format(doc: Doc) -> str:
+    return structure_of(doc).format
+
+
+def get_metadata(doc: Doc) -> dict[str, Any]:
+    metadata = deepcopy(dict(structure_of(doc).metadata))
+    if "authors" in metadata:
+        metadata["authors"] = list(metadata["authors"])
+    return metadata
+
+
+def get_styles(doc: Doc) -> list[tuple[int, int, str]]:
+    return [(start, end, style) for start, end, style in structure_of(doc).styles]
+
+
+def get_section(span: Span) -> list[str]:
+    return headings_at(span.doc, span.start_char)
+
+
+def get_display(span: Span) -> str:
+    return display_text(span.doc, span.start_char, span.end_char)
+
+
+def store_source(doc: Doc, source: str, source_map: SourceMap) -> None:
+    stored(doc).update(source=source, source_map=source_map.to_bytes())
+
+
+def source_map(doc: Doc) -> SourceMap:
+    view = index_of(doc)
+    found: SourceMap | None = view.cache.get("source_map")
+    if found is None:
+        data = stored(doc).get("source_map")
+        found = SourceMap.identity(len(view.text)) if data is None else SourceMap.from_bytes(data)
+        view.cache["source_map"] = found
+    return found
+
+
+def get_source_range(span: Span) -> tuple[int, int]:
+    return source_map(span.doc).range(span.start_char, span.end_char)
+
+
+def get_markup(span: Span) -> str:
+    doc, (start, end) = span.doc, get_source_range(span)
+    source, format, cache = get_source(doc), get_format(doc), index_of(doc).cache
+    if format == PLAIN:
+        return source[start:end]
+    if "tree" not in cache:
+        # A user's own dialect may be unknown where a stored Doc is opened.
+        dialect = shipped_dialects()[format if format in shipped_dialects() else "xml"]
+        cache["tree"] = parse(source, dialect, max_depth=sys.maxsize)
+    return balanced(source, cache["tree"], start, end)
+
+
+def get_primitives(span: Span) -> list[Primitive]:
+    return primitives(get_markup(span), is_markup=get_format(span.doc) != PLAIN)

@@ -1,0 +1,55 @@
+"""A node of the document tree. It holds no text, only places in the source."""
+
+from collections.abc import Iterator
+
+from spacy_techtext.reading.markup.lexer import parse_attributes
+
+Text = tuple[int, int]
+CDATA = "![cdata["
+
+
+class Element:
+    """`start:content_start` is the start tag, and `content_end:end` the end tag, which is empty where omitted."""
+
+    __slots__ = (
+        "_attributes",
+        "children",
+        "content_end",
+        "content_start",
+        "end",
+        "is_mixed",
+        "name",
+        "parent",
+        "start",
+        "written",
+    )
+
+    def __init__(self, name: str, written: str, parent: "Element | None", start: int, content_start: int) -> None:
+        self.name = name
+        self.written = written  # The attributes, unparsed: few are ever asked for.
+        self.parent = parent
+        self.start = start
+        self.content_start = self.content_end = self.end = content_start
+        self.children: list[Node] = []
+        self.is_mixed: bool | None = None  # Whether text stands directly in it, once somebody has looked.
+        self._attributes: dict[str, str] | None = None
+
+    @property
+    def attributes(self) -> dict[str, str]:
+        if self._attributes is None:
+            self._attributes = parse_attributes(self.written) if self.written else {}
+        return self._attributes
+
+    def elements(self) -> list["Element"]:
+        """The children that are neither text nor comments."""
+        return [child for child in self.children if isinstance(child, Element) and child.name[0] not in "!?"]
+
+    def descendants(self) -> Iterator["Element"]:
+        waiting = self.elements()[::-1]
+        while waiting:
+            element = waiting.pop()
+            yield element
+            waiting += element.elements()[::-1]
+
+
+Node = Element | Text

@@ -1,0 +1,147 @@
+"""Tags to a tree, forgiving what SGML and HTML forgive: omitted end tags, misnesting, and any letter case."""
+
+import re
+from collections import defaultdict
+from functools import cached_property
+
+from spacy_techtext.core.errors import LimitError
+from spacy_techtext.reading.markup.dialect import MarkupDialect
+from spacy_techtext.reading.markup.element import CDATA, Element
+from spacy_techtext.reading.markup.lexer import NAME, Lexer, Tag, local_name
+
+_END_TAG_NAME = re.compile(rf"</({NAME})")
+
+
+def parse(source: str, dialect: MarkupDialect, max_depth: int) -> Element:
+    """Return a nameless root that holds the whole source."""
+    return _TreeBuilder(source, dialect, max_depth).build()
+
+
+class _TreeBuilder:
+    def __init__(self, source: str, dialect: MarkupDialect, max_depth: int) -> None:
+        self._source = source
+        self._dialect = dialect
+        self._max_depth = max_depth
+        self._open = [Element("", "", None, 0, 0)]
+        self._open_names = defaultdict[str, int](int)
+        self._local_names: dict[str, str] = {}
+        self._text_start = int(source.startswith("\ufeff"))
+        self._any_name_is_a_tag = dialect.open_vocabulary and source.lstrip().startswith("<")
+
+    def build(self) -> Element:
+        next_tag, position = Lexer(self._source).next_tag, 0
+        while tag := next_tag(position):
+            kind, written, _, _, position = tag
+            if kind == "declaration":
+                self._declaration(tag)
+                continue
+            name = self._local_names.get(written) or self._local_names.setdefault(written, local_name(written))
+            if kind == "end":
+                self._end(tag, name or self._open[-1].name)  # SGML's </> ends the innermost element.
+            elif name and not self._is_text(tag, name):
+                position = self._start(tag, name)
+        size = len(self._source)
+        self._take_text(size, size)
+        root = self._open[0]
+        self._close_from(0, size)
+        return root
+
+    def _take_text(self, end: int, next_start: int) -> None:
+        if end > self._text_start:
+            self._open[-1].children.append((self._text_start, end))
+        self._text_start = next_start
+
+    def _declaration(self, tag: Tag) -> None:
+        self._take_text(tag.start, tag.end)
+        element = Element(tag.name, "", self._open[-1], tag.start, tag.end)
+        if tag.name == CDATA:
+            element.content_start, element.content_end = tag.start + len("<![CDATA["), tag.end - len("]]>")
+            element.children.append((element.content_start, element.content_end))
+        self._open[-1].children.append(element)
+
+    def _is_text(self, tag: Tag, name: str) -> bool:
+        """Whether this only looks like a tag, as in `List<String>` and `a<b and c>d`."""
+        if tag.kind == "empty" or "=" in tag.attributes:
+            return False
+        if name not in self._dialect.vocabulary:
+            return not self._any_name_is_a_tag and name not in self._closed_names
+        if self._dialect.flags.issuperset(tag.attributes.lower().split()):
+            return False
+        if name not in self._closed_names:
+            return not self._any_name_is_a_tag
+        return self._dialect.is_inline(Element(name, "", None, 0, 0))
+
+    @cached_property
+    def _closed_names(self) -> set[str]:
+        return {local_name(name) for name in set(_END_TAG_NAME.findall(self._source))}
+
+    def _start(self, tag: Tag, name: str) -> int:
+        """Open an element, and return where to read on."""
+        self._take_text(tag.start, tag.end)
+        if ended := self._dialect.ends.get(name):
+            self._supply_end_tags(ended, tag.start)
+        element = Element(name, tag.attributes, self._open[-1], tag.start, tag.end)
+        self._open[-1].children.append(element)
+        if tag.kind == "empty" or (name in self._dialect.void and name not in self._closed_names):
+            return tag.end
+        if name in self._dialect.opaque and name in self._closed_names and self._skip_content(element, tag):
+            return element.end
+        self._push(element)
+        return tag.end
+
+    def _push(self, element: Element) -> None:
+        if len(self._open) > self._max_depth:
+            line = self._source.count("\n", 0, element.start) + 1
+            raise LimitError.past(f"the nesting at line {line}", "max_depth", self._max_depth)
+        self._open.append(element)
+        self._open_names[element.name] += 1
+
+    def _skip_content(self, element: Element, tag: Tag) -> bool:
+        end_tag = re.compile(rf"</{re.escape(tag.name)}\s*>", re.IGNORECASE).search(self._source, tag.end)
+        if end_tag is None:
+            self._closed_names.discard(element.name)
+            return False
+        element.content_end, element.end = end_tag.span()
+        element.children.append((tag.end, element.content_end))
+        self._text_start = element.end
+        return True
+
+    def _supply_end_tags(self, ended: set[str], position: int) -> None:
+        outermost = None
+        for depth in range(len(self._open) - 1, 0, -1):
+            if self._open[depth].name in ended:
+                outermost = depth
+            elif not self._dialect.is_inline(self._open[depth]):
+                break
+        if outermost:
+            self._close_from(outermost, position)
+
+    def _end(self, tag: Tag, name: str) -> None:
+        self._take_text(tag.start, tag.end)
+        if not self._open_names[name]:
+            return
+        element = self._open[-1]
+        crossing: dict[str, Element] = {}
+        while element.name != name:
+            if self._dialect.rule(element).style:
+                crossing[element.name] = element
+            self._close_from(len(self._open) - 1, tag.start)
+            element = self._open[-1]
+        self._open.pop()
+        self._open_names[name] -= 1
+        element.content_end, element.end = tag.start, tag.end
+        if crossing and self._dialect.is_inline(element):
+            self._reopen(list(crossing.values())[::-1], tag.end)
+
+    def _reopen(self, styles: list[Element], position: int) -> None:
+        """In `<b>x<i>y</b>z</i>`, z is still in italics."""
+        for style in styles:
+            again = Element(style.name, style.written, self._open[-1], position, position)
+            self._open[-1].children.append(again)
+            self._push(again)
+
+    def _close_from(self, depth: int, position: int) -> None:
+        for element in self._open[depth:]:
+            element.content_end = element.end = position
+            self._open_names[element.name] -= 1
+        del self._open[depth:]

@@ -1,0 +1,79 @@
+"""The concepts of words: from the hierarchy, from terms, and from the dimensions of quantities."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+from spacy.attrs import LEMMA
+from spacy.tokens import Doc, Token
+
+from spacy_techtext.core.index import index_of
+from spacy_techtext.core.store import stored
+from spacy_techtext.core.words import words_of
+from spacy_techtext.patterns.attributes import pattern_results
+from spacy_techtext.rules.concepts import ConceptHierarchy, Concepts
+
+_QUANTITY = "quantity"
+_Stretch = tuple[int, int, Concepts]
+
+
+def get_concepts(token: Token) -> Concepts:
+    doc = token.doc
+    view = index_of(doc)
+    # Asking every token in turn must not cost a pass over the Doc each time.
+    sources = [stored(doc).get(layer) for layer in ("terms", "quantities", "patterns")]
+    cached = view.cache.get("concepts")
+    if cached is None or any(old is not new for old, new in zip(cached[0], sources, strict=True)):
+        cached = view.cache["concepts"] = (sources, concepts_by_word(doc))
+    content = words_of(doc)
+    word = bisect_left(content.ends, token.i + 1)
+    concepts: Concepts = cached[1][word] if word < len(content.starts) and content.starts[word] <= token.i else ()
+    return concepts
+
+
+def concepts_by_word(doc: Doc) -> list[Concepts]:
+    """What components have recorded for each word of the Doc's content, ancestors included."""
+    found: list[Concepts] = [()] * len(words_of(doc).words)
+    recorded = (
+        (start, start + 1, tuple(concepts))
+        for results in pattern_results(doc)
+        for start, concepts in zip(*results["concepts"], strict=True)
+        if concepts
+    )
+    for start, end, concepts in _in_words(doc, chain(recorded, _of_layers(doc))):
+        found[start:end] = [tuple(dict.fromkeys(own + concepts)) for own in found[start:end]]
+    return found
+
+
+def find_concepts(doc: Doc, hierarchy: ConceptHierarchy) -> list[Concepts]:
+    """Each word's concepts under this hierarchy, which also lies above those of terms and quantities."""
+    content, lemmas = words_of(doc), doc.to_array(LEMMA).tolist()
+    found = hierarchy.of_words(content.words, [doc.vocab.strings[lemmas[start]] for start in content.starts])
+    for start, end, concepts in layer_concepts(doc):
+        found[start:end] = [hierarchy.expand(concepts + own) for own in found[start:end]]
+    return found
+
+
+def layer_concepts(doc: Doc) -> Iterable[_Stretch]:
+    """The words of each term and quantity, with its own concepts."""
+    data = stored(doc)
+    return _in_words(doc, _of_layers(doc)) if data.get("terms") or data.get("quantities") else ()
+
+
+def _in_words(doc: Doc, stretches: Iterable[_Stretch]) -> Iterator[_Stretch]:
+    view, content = index_of(doc), words_of(doc)
+    for start_char, end_char, concepts in stretches:
+        start, end = view.token_range(start_char, end_char)
+        yield bisect_right(content.ends, start), bisect_left(content.starts, end), concepts
+
+
+def _of_layers(doc: Doc) -> Iterator[_Stretch]:
+    data = stored(doc)
+    for offsets, term in data.get("terms", {}).items():
+        if concepts := term.get("concepts"):
+            start, end = offsets.split(":")
+            yield int(start), int(end), tuple(concepts)
+    for offsets, quantity in data.get("quantities", {}).items():
+        start, end = offsets.split(":")
+        dimension = quantity.get("dimension")
+        yield int(start), int(end), (dimension, _QUANTITY) if dimension else (_QUANTITY,)

@@ -1,0 +1,194 @@
+"""What a rule file says, once parsed: tests on one element, patterns over many, and the rules that hold them."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from spacy_techtext.core.errors import InputError
+
+SPAN_PARTS = ("in", "first", "last", "head")
+
+
+class Pattern:
+    """Sub-rules are shared rather than copied, so `size` and `depth` count a pattern as if it were written out."""
+
+    @property
+    def parts(self) -> Sequence["Pattern"]:
+        return ()
+
+    @cached_property
+    def size(self) -> int:
+        return 1 + sum(part.size for part in self.parts)
+
+    @cached_property
+    def depth(self) -> int:
+        return 1 + max((part.depth for part in self.parts), default=0)
+
+
+class Test(Pattern):
+    """A pattern that looks at exactly one element."""
+
+
+@dataclass(frozen=True)
+class Atom(Test):
+    """The element has one of these values for a feature, or a value that one of the globs matches."""
+
+    feature: str
+    values: frozenset[str]
+    globs: frozenset[str] = frozenset()
+    compared: Literal["exactly", "folded", "by shape"] = "exactly"
+
+
+@dataclass(frozen=True, eq=False)
+class _Wrapper(Pattern):
+    inner: Pattern
+
+    @property
+    def parts(self) -> Sequence[Pattern]:
+        return (self.inner,)
+
+
+@dataclass(frozen=True, eq=False)
+class _Group(Pattern):
+    members: Sequence[Pattern]
+
+    @property
+    def parts(self) -> Sequence[Pattern]:
+        return self.members
+
+
+class Not(_Wrapper, Test):
+    pass
+
+
+class AllOf(_Group, Test):
+    pass
+
+
+class OneOf(_Group, Test):
+    pass
+
+
+class Series(_Group):
+    pass
+
+
+class Choice(_Group):
+    pass
+
+
+@dataclass(frozen=True, eq=False)
+class Repeat(_Wrapper):
+    least: int
+    most: int | None
+    greedy: bool = True
+
+    @cached_property
+    def size(self) -> int:
+        return (self.inner.size + 1) * max(1, self.least, self.most or 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Capture(_Wrapper):
+    name: str
+
+
+@dataclass(frozen=True, eq=False)
+class Context(_Wrapper):
+    """Tested but not consumed."""
+
+    behind: bool
+    negated: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Hyphenated(_Wrapper):
+    """Words with hyphens, which a tokenizer may have split. `whole` is the test for one that it has not."""
+
+    whole: Test
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch(_Wrapper):
+    """All the elements of an earlier result: `inner` spells them out, and the other fields say how."""
+
+    label: Atom
+    head: Test | None
+    holding: Test | None
+
+
+ANY = AllOf(())
+
+
+class Action(NamedTuple):
+    """What a rule asks for. The component that runs the rule decides what it means."""
+
+    name: str
+    args: tuple[str, ...]
+    options: Mapping[str, str]
+    line: int
+
+
+@dataclass(frozen=True, eq=False)
+class RuleDefinition:
+    name: str
+    pattern: Pattern = field(repr=False)
+    actions: tuple[Action, ...]
+    captures: frozenset[str]
+    priority: int
+    shortest: bool
+    order: int  # Its place among all the rules that were read.
+    file: str
+    line: int
+
+    def error(self, cause: str) -> InputError:
+        return InputError.at(self.file, self.line, f"rule {self.name}: {cause}")
+
+
+class Declaration(NamedTuple):
+    """A statement that only the component understands."""
+
+    keyword: str
+    words: tuple[str, ...]
+    file: str
+    line: int
+
+    def error(self, cause: str) -> InputError:
+        return InputError.at(self.file, self.line, cause)
+
+
+@dataclass
+class StageRules:
+    name: str
+    file: str
+    line: int
+    options: tuple[str, ...] = ()
+    rules: list[RuleDefinition] = field(default_factory=list)
+
+
+class Rules(NamedTuple):
+    stages: list[StageRules]
+    declarations: list[Declaration]
+
+
+class RuleDialect(NamedTuple):
+    """What a component lets its rules say."""
+
+    features: Collection[str]
+    actions: Collection[str]
+    spans: Collection[str] = ()  # Features whose values cover a stretch of elements.
+    capitals: Mapping[str, str] = {}  # The feature that a bare name in capitals tests, where that is not the tag.
+    declarations: Collection[str] = ()
+    default_stage: str = "main"
+
+
+def walk(pattern: Pattern) -> list[Pattern]:
+    """The pattern and everything within it, each part once."""
+    found, seen = [pattern], {id(pattern)}
+    for outer in found:
+        for part in outer.parts:
+            if id(part) not in seen:
+                seen.add(id(part))
+                found.append(part)
+    return found

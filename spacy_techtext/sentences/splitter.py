@@ -1,0 +1,124 @@
+"""Where the sentences of one block start."""
+
+import re
+from collections.abc import Iterator, Mapping
+
+from spacy_techtext.sentences.stops import Stops
+from spacy_techtext.tokenizer.language import LanguageData
+
+_LONGEST_ASIDE = 400  # characters. A bracket that stays open longer was never closed.
+_LONGEST_CITATION = 200
+_LONGEST_SHORT_WORD = 3
+
+_CLOSERS = r"[\"'”’»)\]}*]{0,6}+"
+_SPACED_CLOSER = r"(?: [”»)](?=\s))?"
+_NUMBER_LIST = r"\d{1,3}(?:[,;–—−-] ?\d{1,3}){0,30}+"
+_BRACKETED_CITATION = rf"\[{_NUMBER_LIST}\]"
+_RAISED_DIGITS = "[⁰¹²³⁴⁵⁶⁷⁸⁹⁻˒†‡]{1,20}+"
+_FUSED_CITATION = rf"(?:(?:{_BRACKETED_CITATION}[,–-]?){{1,20}}+|\({_NUMBER_LIST}\)|{_RAISED_DIGITS})"
+_STRIPPED_CITATION = rf"(?:(?<=[a-z]{{4}}\.)|(?<=[)\]”\"]\.)|(?<=\.[”\"])){_NUMBER_LIST}(?=\s+[A-Z])"
+_NO_DECIMAL_POINT = r"(?!(?<=\d\.)\d)"
+_MARKS = rf"[.!?…。！？]{_NO_DECIMAL_POINT}(?:(?: \.){{2,}}+|[.!?…]*+)"
+_COLON_BEFORE_SENTENCE = r"|:(?=\s(?:[-–] )?[«\"“]?[A-ZÆØÅ])"
+_AFTER_MARKS = rf"(?P<closers>{_CLOSERS}){_SPACED_CLOSER}(?:{_FUSED_CITATION}|{_STRIPPED_CITATION})?(?P<gap>\s*+)"
+# After the stop, but with no sentence of its own to belong to.
+_TRAILING_NUMBERS = rf"(?:{_BRACKETED_CITATION}[,–-]? ?){{1,20}}+\.?\s*+(?=[A-Z]|\Z)"
+_CLAUSE = r"[A-Z][a-z]* [a-z]{3,} [a-z]"
+_TRAILING_ASIDE = rf"\((?!{_CLAUSE})[^().]{{1,{_LONGEST_CITATION}}}\)(?:\.\s++|\.?\Z)"
+_TRAILING_CITATION = re.compile(rf"{_TRAILING_NUMBERS}|{_TRAILING_ASIDE}")
+_ENUMERATOR = re.compile(r"\W{0,2}(?:\d{1,2}(?:\.\d{1,2}){0,4}|[A-Za-z]|[ivx]{2,4}|[IVX]{2,4})\)?")
+_INLINE_ENUMERATOR = re.compile(r"(?<=[^\W\d)\]]{2}[:;] )(?:\d\d?|[a-z])\)?\Z")
+_LIST_MARKER = re.compile(r"\(?(?:[a-z]|[ivx]{2,4})[.)]\s")
+_WORD = re.compile(r"[^\W\d_]{2,20}")
+_CLOSED = re.compile(r"(?<=[a-z)\]])")
+_SPACE = re.compile(r"\s*+")
+# A time stamp that heads a message or a log entry, unlike "on 3/4/2020 10:15 AM".
+_TIME_STAMP = re.compile(r"(?<![\w/])\d\d/\d\d/\d{4} \d\d:\d\d(?::\d\d)? [AP]M\s+(?=\w)")
+_NEED_NO_SPACE = ("。", "！", "？", "...", "…")
+_NEVER_FIRST = ",;:)]}%=&/.?!"
+
+
+class SentenceSplitter:
+    def __init__(self, language: LanguageData) -> None:
+        self._stops = Stops(language)
+        self._starters = language.words["starters"]
+        self._short_words = language.words["short_words"]
+        colon = _COLON_BEFORE_SENTENCE if language.switches["colon_ends"] else ""
+        self._terminal = re.compile(rf"(?P<marks>{_MARKS}{colon}){_AFTER_MARKS}")
+
+    def starts(self, text: str, start: int, end: int, raised: Mapping[int, int]) -> Iterator[int]:
+        """The offsets after `start` at which sentences begin. `raised` maps a citation mark's start to its end."""
+        if text.find("M ", start, end) >= 0 and text.find("/", start, end) >= 0:
+            yield from self._around_time_stamps(text, start, end)
+        for found in self._terminal.finditer(text, start, end):
+            stop, resumes = found.span()
+            if not self._stops.plainly_ends_sentence(text, stop):
+                resumes = self._next_start(text, found, end, raised)
+                if not (start < resumes < end and self._is_final(text, found, resumes)):
+                    continue
+                if _ends_list_marker(text, start, stop):
+                    continue
+            if start < resumes < end and not _is_in_aside(text, start, stop, resumes):
+                start = resumes
+                yield start
+
+    def _around_time_stamps(self, text: str, start: int, end: int) -> Iterator[int]:
+        for stamp in _TIME_STAMP.finditer(text, start, end):
+            previous = text[max(stamp.start() - _LONGEST_SHORT_WORD - 2, start) : stamp.start()].split()[-1:]
+            if not self._short_words.intersection(previous):
+                yield from (offset for offset in stamp.span() if offset > start)
+
+    def _next_start(self, text: str, found: re.Match[str], end: int, raised: Mapping[int, int]) -> int:
+        """Where a sentence would start after this terminal, or 0 if it lies inside a token."""
+        resumes = found.end()
+        while mark_end := raised.get(resumes) or raised.get(
+            resumes + 1 if text.startswith((",", "–", "-"), resumes) else -1
+        ):
+            resumes = mark_end
+        if resumes > found.end():
+            return space.end() if (space := _SPACE.match(text, resumes, end)) else resumes
+        if not found["gap"]:
+            word = _WORD.match(text, resumes)
+            is_run_on = word and word[0] in self._starters and len(word[0]) > 1 and _CLOSED.match(text, found.start())
+            return resumes if is_run_on or found["marks"].startswith(_NEED_NO_SPACE) else 0
+        citation = _TRAILING_CITATION.match(text, resumes, end)
+        return (
+            citation.end() if citation and self._stops.ends_sentence(text, found.start(), citation.end()) else resumes
+        )
+
+    def _is_final(self, text: str, found: re.Match[str], resumes: int) -> bool:
+        first, marks = text[resumes], found["marks"]
+        if first in _NEVER_FIRST:
+            return False
+        if first.islower() and found["closers"] and not _LIST_MARKER.match(text, resumes):
+            return False
+        if marks == ".":
+            return self._stops.ends_sentence(text, found.start(), resumes)
+        if marks == ":":
+            return self._opens_sentence(text, resumes)
+        if marks.strip(".… "):
+            return not (first.islower() and text[found.start() - 1].isspace())
+        return first.isupper()
+
+    def _opens_sentence(self, text: str, at: int) -> bool:
+        """After a colon, a capital may be no more than a name's."""
+        word = _WORD.match(text, at)
+        return word is None or word[0] in self._starters or not text[word.end() : word.end() + 2].strip().istitle()
+
+
+def _ends_list_marker(text: str, sentence_start: int, stop: int) -> bool:
+    """Whether the stop is that of "2." at the start of a sentence, or after a colon or semicolon."""
+    if _ENUMERATOR.fullmatch(text, sentence_start, stop):
+        return True
+    return not text[stop - 2 : stop].isalpha() and bool(_INLINE_ENUMERATOR.search(text, max(stop - 3, 0), stop))
+
+
+def _is_in_aside(text: str, sentence_start: int, stop: int, resumes: int) -> bool:
+    """Whether the stop is in brackets that opened within this sentence, and close later."""
+    since = max(sentence_start + 1, stop - _LONGEST_ASIDE)
+    for opener, closer in ("()", "[]"):
+        if text.count(opener, since, resumes) > text.count(closer, since, resumes):
+            until = stop + _LONGEST_ASIDE
+            if text.count(closer, resumes, until) > text.count(opener, resumes, until):
+                return True
+    return False

@@ -1,0 +1,116 @@
+"""Whether a full stop ends its sentence: the rule table of the four abbreviation classes, and what it leaves open."""
+
+import re
+from typing import NamedTuple
+
+from spacy_techtext.tokenizer.language import Abbreviation, LanguageData
+from spacy_techtext.tokenizer.pieces import is_dotted
+
+_WINDOW = 60  # characters
+_LONGEST_ORDINAL = 3  # digits
+_LONGEST_DOUBTFUL = 3  # letters. A word so short may be an abbreviation that is in no list.
+
+_LAST_WORD_REVERSED = re.compile(r"(?:[^\W_]|(?<=\w)\.(?=\w))*")
+_FOLLOWING = re.compile(rf"\s*(?P<openers>[\"'“‘«„(\[{{¿¡]{{0,3}})(?P<word>[^\W_]{{0,{_WINDOW}}})(?P<stop>\.?)")
+_PLAIN_END = re.compile(r"(?:(?<=[a-z]{4})|(?<=\w\w[)\]]))\. [A-Z][a-zA-Z ]")
+_LIST_MARKER = re.compile(r"\s*\(?(?:[a-z](?:[-–,] ?[a-z])?|[ivx]{2,4})(?:[):]\s|\.\s[A-Z])")
+_NUMBER = re.compile(r"[-−~<>(]?\d(?:[\d.,–-]*\d)?")
+_SYMBOL_JOINT = re.compile(r"(?:[°º˚/′^_+→>]|[\w)][-–'’])\Z")
+_LETTER_LIST = re.compile(r"\b[A-Z](?:,| and|, and| or| to) \Z")
+_VOWEL = re.compile(r"[aeiouyæøåäöüáéíóú]", re.IGNORECASE)
+
+
+class _Stop(NamedTuple):
+    before: str  # The text up to the word.
+    word: str
+    openers: str
+    next_word: str
+    next_stop: str
+
+    @property
+    def previous_word(self) -> str:
+        return self.before.rsplit(None, 1)[-1] if self.before.strip() else ""
+
+
+class Stops:
+    def __init__(self, language: LanguageData) -> None:
+        self._abbreviations = language.abbreviations
+        self._in_capitals = language.in_capitals
+        self._starters = language.words["starters"]
+        self._lettered = {word.lower() for word in language.words["lettered"]}
+        self._short_words = language.words["short_words"]
+        self._has_ordinal_stops = language.switches["ordinal_stops"]
+        self._abbreviation_ends = {word[-len("abcd.") :] for word in language.abbreviations}
+
+    def plainly_ends_sentence(self, text: str, at: int) -> bool:
+        """A quick test that settles most stops: after a long word or a bracket, and before a capitalised word."""
+        return bool(_PLAIN_END.match(text, at)) and text[at - len("abcd") : at + 1] not in self._abbreviation_ends
+
+    def ends_sentence(self, text: str, at: int, resumes: int) -> bool:
+        """Judge the stop at this offset, where the text goes on at `resumes`."""
+        before = text[max(at - _WINDOW, 0) : at]
+        word = _matched(_LAST_WORD_REVERSED, before[::-1])[0][::-1]
+        stop = _Stop(before[: len(before) - len(word)], word, *_matched(_FOLLOWING, text, resumes).groups())
+        if len(word) == 1 and word.isupper():
+            return self._ends_after_capital(stop)
+        if kind := self._class_of(stop):
+            return self._ends_after_abbreviation(stop, kind)
+        if is_dotted(f"{word}."):
+            return self._is_starter(stop)
+        return bool(_LIST_MARKER.match(text, resumes)) or self._ends_after_word(stop)
+
+    def _class_of(self, stop: _Stop) -> Abbreviation | None:
+        written, context = f"{stop.word}.", stop.before + stop.next_word
+        return self._abbreviations.get(written) or (self._in_capitals.get(written) if context.isupper() else None)
+
+    def _is_starter(self, stop: _Stop) -> bool:
+        word = stop.next_word
+        return word[:1].isupper() and word.capitalize() in self._starters and not (len(word) == 1 and stop.next_stop)
+
+    def _ends_after_abbreviation(self, stop: _Stop, kind: Abbreviation) -> bool:
+        if not stop.next_word or stop.openers.startswith(("(", "[")):
+            return False
+        if kind is Abbreviation.INTRANSCAP and _is_label(stop.next_word):
+            return self._is_starter(stop)
+        if stop.next_word.isupper() and len(stop.next_word) > 1 and _NUMBER.fullmatch(stop.previous_word):
+            return False  # A magnitude and its unit: "5 mill. USD".
+        # A run of abbreviations, as in a journal's name, goes on. A title such as Dr. may open a sentence.
+        next_kind = self._abbreviations.get(stop.next_word + stop.next_stop, Abbreviation.TRANS)
+        return kind.ends_before(stop.next_word[0]) and next_kind is Abbreviation.TRANS
+
+    def _ends_after_capital(self, stop: _Stop) -> bool:
+        """A capital alone is an initial, unless it is a unit or a label, or no name follows."""
+        next_word = stop.next_word
+        if not next_word or (next_word.isalpha() and next_word.islower()):
+            return False
+        previous = stop.previous_word.lstrip("([")
+        is_label = previous.lower().removesuffix(".") in self._lettered or _LETTER_LIST.search(stop.before[-12:])
+        if is_label or _NUMBER.fullmatch(previous) or _SYMBOL_JOINT.search(stop.before[-2:]):
+            return True
+        return self._is_starter(stop) or not next_word.isalpha()
+
+    def _ends_after_word(self, stop: _Stop) -> bool:
+        """A word that is in no list may still be an abbreviation. When in doubt, the sentence goes on."""
+        word, next_word = stop.word, stop.next_word
+        is_small = next_word.isalpha() and next_word.islower()  # Unlike mRNA or p53.
+        if not word.isalpha():
+            is_ordinal = word.replace(".", "").isdecimal() and len(word.rpartition(".")[2]) <= _LONGEST_ORDINAL
+            return not (self._has_ordinal_stops and is_ordinal and is_small)
+        if word.isupper() or word.lower() in self._short_words:
+            return not (next_word.isdecimal() and f"{word.capitalize()}." in self._abbreviations)  # "no. 5"
+        is_doubtful = len(word) <= _LONGEST_DOUBTFUL or not _VOWEL.search(word)
+        if is_small:
+            return not (is_doubtful or word.istitle())
+        is_unit = _NUMBER.fullmatch(stop.previous_word)
+        return not (is_doubtful and next_word.isdecimal() and not stop.openers and not is_unit)
+
+
+def _matched(pattern: re.Pattern[str], text: str, start: int = 0) -> re.Match[str]:
+    found = pattern.match(text, start)
+    assert found  # Every part of these patterns is optional.
+    return found
+
+
+def _is_label(word: str) -> bool:
+    """S2, B, IV or AB1234, which follow "Fig." or "No." as a number does."""
+    return word[0].isupper() and (len(word) == 1 or not word.isalpha() or not word.strip("IVX"))

@@ -1,0 +1,102 @@
+"""The subgrammars, each reading what the earlier ones left: citations and cross-references, quantities, unknowns."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from operator import add, attrgetter
+from typing import Any, NamedTuple
+
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example
+
+from spacy_techtext.citations import DATA as CITATIONS_DATA
+from spacy_techtext.citations.attributes import write_bibliography
+from spacy_techtext.citations.bibliography.entries import BibliographyEntry
+from spacy_techtext.citations.component import CitationFinder, score_citations, style_named
+from spacy_techtext.citations.cues import language_files
+from spacy_techtext.citations.manuscript import RangeSet
+from spacy_techtext.core.component import Component, Scorer
+from spacy_techtext.core.datafiles import ResourceFiles
+from spacy_techtext.core.store import FoundSpan, layer_spans, write_layer
+from spacy_techtext.quantities import DATA as QUANTITIES_DATA
+from spacy_techtext.quantities.component import QuantityFinder, score_quantities
+from spacy_techtext.subgrammar.unknown import UnknownWordFinder
+
+_RANGE = attrgetter("start", "end")
+
+
+class SubgrammarMatches(NamedTuple):
+    citations: list[FoundSpan]
+    crossrefs: list[FoundSpan]
+    quantities: list[FoundSpan]
+    unknown: list[FoundSpan]
+    bibliography: list[BibliographyEntry]
+
+
+class SubgrammarParser(Component[SubgrammarMatches]):
+    def __init__(
+        self,
+        nlp: Language,
+        name: str,
+        *,
+        units: Iterable[str],
+        decimal: str | None,
+        citation_words: Iterable[str],
+        citation_style: str | None,
+        scorer: Scorer | None,
+    ) -> None:
+        super().__init__(name, scorer)
+        self._lang = nlp.lang or "en"
+        self._decimal = decimal
+        self._style = style_named(citation_style)
+        self._sources = {
+            "units": ResourceFiles(QUANTITIES_DATA / "units", ".toml", units),
+            "citation_words": ResourceFiles(
+                CITATIONS_DATA, ".toml", [*language_files(CITATIONS_DATA, self._lang), *citation_words]
+            ),
+        }
+
+    @cached_property
+    def _citations(self) -> CitationFinder:
+        return CitationFinder(self._sources["citation_words"], self._style)
+
+    @cached_property
+    def _quantities(self) -> QuantityFinder:
+        return QuantityFinder(self._lang, self._sources["units"], self._decimal)
+
+    @cached_property
+    def _unknowns(self) -> UnknownWordFinder:
+        return UnknownWordFinder(self._lang)
+
+    def match(self, doc: Doc) -> SubgrammarMatches:
+        return self._match_all([doc])[0]
+
+    def _match_all(self, docs: list[Doc]) -> list[SubgrammarMatches]:
+        terms = [list(map(_RANGE, layer_spans(doc, "terms"))) for doc in docs]
+        citations, crossrefs, entries, closed = zip(*self._citations.match_all(docs, terms), strict=True)
+        taken = [RangeSet(ranges).ranges() if ranges else ranges for ranges in map(add, closed, terms)]
+        quantities = self._quantities.match_all(docs, taken)
+        resolved = (
+            ranges + [quantity[:2] for quantity in found] for ranges, found in zip(taken, quantities, strict=True)
+        )
+        unknown = list(map(self._unknowns.match, docs, resolved))
+        return list(map(SubgrammarMatches, citations, crossrefs, quantities, unknown, entries))
+
+    def set_annotations(self, doc: Doc, matches: SubgrammarMatches) -> None:
+        write_layer(doc, "citations", matches.citations)
+        write_layer(doc, "crossrefs", matches.crossrefs)
+        write_layer(doc, "quantities", matches.quantities)
+        write_layer(doc, "unknown", matches.unknown)
+        write_bibliography(doc, matches.bibliography)
+
+    def state(self) -> dict[str, Any]:
+        return {setting: sources.state() for setting, sources in self._sources.items()}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        for setting, sources in self._sources.items():
+            sources.restore(state[setting])
+
+
+def score_subgrammar(examples: Iterable[Example], **settings: Any) -> dict[str, Any]:
+    examples = list(examples)
+    return score_quantities(examples, **settings) | score_citations(examples, **settings)
