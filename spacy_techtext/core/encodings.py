@@ -20,7 +20,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_GZIP = b"\x1f\x8b"
+GZIP = b"\x1f\x8b"
 _BINARY_KINDS = {
     b"%PDF-": "a PDF; convert it first, to TEI with GROBID or to text with pdftotext",
     b"PK\x03\x04": "a zip archive or an Office file; unpack it, or save it as HTML, CSV or text",
@@ -42,21 +42,31 @@ _FOREIGN_RUN = re.compile(r"[^\x00-\x7f]+")
 
 
 def read(path: str | os.PathLike[str], *, encoding: str | None = None, max_bytes: int = MAX_BYTES) -> str:
-    """Return a file's text, whatever its encoding, gzipped or not. `encoding` overrules the guess."""
+    """Return a text file's content, whatever its encoding, gzipped or not. `encoding` overrules the guess."""
+    return decode(file_bytes(path, max_bytes), os.fspath(path), encoding=encoding, max_bytes=max_bytes)
+
+
+def file_bytes(path: str | os.PathLike[str], max_bytes: int) -> bytes:
+    """A file's content, or one byte more than the limit."""
     try:
         with Path(path).open("rb") as file:
-            data = file.read(max_bytes + 1)
+            return file.read(max_bytes + 1)
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
         raise type(error)(error.errno, error.strerror, os.fspath(path)) from None
-    return decode(data, os.fspath(path), encoding=encoding, max_bytes=max_bytes)
+
+
+def unpacked(data: bytes, name: str, max_bytes: int) -> bytes:
+    """The data with any gzip undone, refused if it is past the limit."""
+    if len(data) <= max_bytes and data.startswith(GZIP):
+        data = _gunzip(data, name, max_bytes)
+    if len(data) > max_bytes:
+        raise LimitError.past(f"{name}: its size in bytes", "max_bytes", max_bytes)
+    return data
 
 
 def decode(data: bytes, name: str, *, encoding: str | None = None, max_bytes: int = MAX_BYTES) -> str:
     """Return the text of a file's bytes; `name` stands for the file in errors."""
-    if len(data) <= max_bytes and data.startswith(_GZIP):
-        data = _gunzip(data, name, max_bytes)
-    if len(data) > max_bytes:
-        raise LimitError.past(f"{name}: its size in bytes", "max_bytes", max_bytes)
+    data = unpacked(data, name, max_bytes)
     for signature, kind in _BINARY_KINDS.items():
         if data.startswith(signature):
             raise InputError.at(name, None, f"this is {kind}")

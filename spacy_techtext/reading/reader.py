@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
+from importlib import import_module
 from typing import NamedTuple
 
 from spacy_techtext.core.collector import collector_paused
@@ -16,6 +17,20 @@ from spacy_techtext.reading.markup.renderer import Renderer
 from spacy_techtext.reading.markup.tree import parse
 from spacy_techtext.reading.sourcemap import SourceMap
 from spacy_techtext.reading.structure import Block, Section, Structure, Style
+
+# Text formats that need a converter: its module and function. The function takes the source, and returns markup in
+# the dialect of the format's name, with a SourceMap from that markup to the source.
+_CONVERTERS = {
+    "markdown": ("markdown", "convert_markdown"),
+    "alto": ("scans", "convert_alto"),
+    "hocr": ("scans", "convert_hocr"),
+    "page": ("scans", "convert_page"),
+}
+
+
+def is_markup(format: str) -> bool:
+    """Whether a source of this format is written in tags."""
+    return format not in (PLAIN, "markdown")
 
 
 class ReadingLimits(NamedTuple):
@@ -40,11 +55,19 @@ class SourceReader:
             raise LimitError.past(
                 f"a text of {len(source):,} characters", "max_characters", self._limits.max_characters
             )
+        format = format or getattr(source, "format_name", None)
+        source = str(source)  # spaCy and the serializers take no subclass.
         format = format or self._dialects.guess(source)
         if format == PLAIN:
             return ParsedSource(source, self._dialects.plain.read(source))
         with collector_paused():
-            return self._read_markup(source, self._dialects[format])
+            dialect = self._dialects[format]
+            if format not in _CONVERTERS:
+                return self._read_markup(source, dialect)
+            module, function = _CONVERTERS[format]
+            markup, to_source = getattr(import_module(f"{__package__}.{module}"), function)(source)
+            text, structure, to_markup = self._read_markup(markup, dialect)
+            return ParsedSource(text, structure, to_markup and to_markup.through(to_source))
 
     def _read_markup(self, source: str, dialect: MarkupDialect) -> ParsedSource:
         root = parse(source, dialect, self._limits.max_depth)
@@ -68,7 +91,11 @@ class SourceReader:
         metadata = MetadataReader(dialect, renderer).read(root)
         entities.warn_of_unknown()
         styles = sorted(set(renderer.page.styles))
-        return ParsedSource(text, Structure(dialect.name, blocks, sections, styles, marks, metadata), source_map)
+        structure = Structure(dialect.name, blocks, sections, styles, marks, metadata)
+        if renderer.marks.has_table and "tables" in Structure._fields:
+            read_tables = import_module("spacy_techtext.reading.tables").read_tables
+            structure = structure._replace(tables=read_tables(root, dialect, renderer.marks.ranges.get))
+        return ParsedSource(text, structure, source_map)
 
     def _relabel_references(self, blocks: list[Block], sections: Sequence[Section]) -> list[Block]:
         """Where no element marks the entries, they are the blocks under a heading such as "References"."""

@@ -48,6 +48,23 @@ class SourceMap:
                 pieces.append((first, last))
         return pieces
 
+    def through(self, inner: "SourceMap") -> "SourceMap":
+        """Compose with the map of a converter, whose output was this map's source."""
+        segments: list[int] = []
+        numbers = iter(self._segments)
+        for at, first, last, is_literal in zip(numbers, numbers, numbers, numbers, strict=True):
+            if not is_literal:
+                segments += at, *inner.range(first, last), False
+                continue
+            for index in range(max(bisect_right(inner._text_starts, first) - 1, 0), len(inner._text_starts)):
+                inner_at, start, end, is_copied = inner._segments[index * _FIELDS : (index + 1) * _FIELDS]
+                if inner_at >= last:
+                    break
+                if is_copied:
+                    start, end = min(start + max(first - inner_at, 0), end), min(end, start + last - inner_at)
+                segments += at + max(inner_at - first, 0), start, end, is_copied
+        return SourceMap(segments)
+
     def _clipped(self, start: int, end: int) -> Iterator[tuple[int, int]]:
         for index in range(max(bisect_right(self._text_starts, start) - 1, 0), len(self._text_starts)):
             at, first, last, is_literal = self._segments[index * _FIELDS : (index + 1) * _FIELDS]

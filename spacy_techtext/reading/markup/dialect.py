@@ -12,6 +12,7 @@ BLOCK_LABELS = ("title", "heading", "paragraph", "item", "caption", "cell", "foo
 REFERENCE_FIELDS = ("surname", "given-names", "year", "title", "source", "doi", "pmid")
 _LAYOUTS = (*BLOCK_LABELS, "inline", "division", "hidden", "label", "alternatives", "greek", "math", "tex", "break")
 _PLACES = ("section", "float", "anchor", "postponed", "here")
+_TABLE_PARTS = ("wrapper", "table", "head", "foot", "row", "cell", "header", "caption", "label", "note")
 
 # The sections of a table that map a value to selectors: the Rule field that each sets, and the values allowed.
 _FACETS: dict[str, tuple[str, tuple[str, ...] | None]] = {
@@ -21,12 +22,13 @@ _FACETS: dict[str, tuple[str, tuple[str, ...] | None]] = {
     "marks": ("mark", ("sentence", "formula", "link", "citation", "term", "definition", "abbreviation", "none")),
     "targets": ("target", ("figure", "table", "equation", "section", "footnote", "supplement", "other")),
     "fields": ("field", (*REFERENCE_FIELDS, "editors", "none")),
+    "tables": ("table", (*_TABLE_PARTS, "none")),
     "levels": ("level", ("1", "2", "3", "4", "5", "6")),
     "joins": ("join", None),
     "texts": ("text", None),
 }
-_WORD_LISTS = ("signs", "void", "opaque", "flags", "prefer", "links")
-KEYS = ("name", "extends", "open_vocabulary", "ends", "metadata", *_WORD_LISTS, *_FACETS)
+_WORD_LISTS = ("void", "opaque", "flags", "prefer", "links")
+KEYS = ("name", "extends", "signs", "content_signs", "open_vocabulary", "ends", "metadata", *_WORD_LISTS, *_FACETS)
 _MAX_CACHED_RULES = 5_000
 
 
@@ -39,6 +41,7 @@ class Rule(NamedTuple):
     mark: str = ""
     target: str = ""
     field: str = ""
+    table: str = ""
     level: str = ""
     join: str = ""
     text: str = ""
@@ -64,7 +67,7 @@ class MarkupDialect:
         self._rules: dict[tuple[str, str], tuple[Rule, list[_Setting]]] = {}
         for file, table in tables:
             self._add(file, table)
-        self.signs, self.prefer, self.links = self._lists["signs"], self._lists["prefer"], self._lists["links"]
+        self.prefer, self.links = self._lists["prefer"], self._lists["links"]
         self.void, self.opaque, self.flags = (set(self._lists[key]) for key in ("void", "opaque", "flags"))
         self.may_stand_alone = self.void.union(*self.ends.values())
 
@@ -98,8 +101,7 @@ class MarkupDialect:
         is_own = table["name"] == self.name
         self.open_vocabulary = bool(table.get("open_vocabulary", self.open_vocabulary))
         for key in _WORD_LISTS:
-            if is_own or key != "signs":
-                self._lists[key] += [word.lower() for word in file.words(table, key)]
+            self._lists[key] += [word.lower() for word in file.words(table, key)]
         names = {word.lower() for key in ("void", "opaque") for word in file.words(table, key)}
         for name in (ends := _section(file, table, "ends")):
             for opener in name.lower().split():

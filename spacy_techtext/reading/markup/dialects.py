@@ -17,8 +17,12 @@ Table = tuple[DataFile, Mapping[str, Any]]
 PLAIN = "plain"
 _FALLBACK = "xml"
 _BASE = "common"
-_SHIPPED = ("html", "jats", "elsevier", "tei", "sgml", _FALLBACK)  # In the order that settles ties.
+# Dialects that are also known by their element names, in the order that settles ties. Any other needs its signs.
+_GENERAL = ("html", "jats", "elsevier", "tei", "sgml", _FALLBACK)
+_SPECIAL = sorted({path.stem for path in (DATA / "dialects").glob("*.toml")} - {*_GENERAL, PLAIN, _BASE})
+_SHIPPED = (*_SPECIAL, *_GENERAL)
 _SAMPLE = 100_000
+_CONTENT_SAMPLE = 4_000
 _LEAST_KNOWN_SHARE = 0.6
 _LEAST_UNPAIRED = 5
 
@@ -44,6 +48,7 @@ class Dialects:
             table = file.table(plain.KEYS if name == PLAIN else dialect.KEYS)
             self._user_tables.setdefault(name, []).append((file, table))
         self._names = [name for name in self._user_tables if name not in (*_SHIPPED, PLAIN, _BASE)] + list(_SHIPPED)
+        self._general = [name for name in self._names if name not in _SPECIAL]
         self.plain = plain.PlainReader([_shipped_table(PLAIN), *self._user_tables.get(PLAIN, [])])
         for name in self._user_tables.keys() - {PLAIN}:
             self[_FALLBACK if name == _BASE else name]  # Report a faulty table now.
@@ -63,18 +68,32 @@ class Dialects:
         if "<" not in source:
             return PLAIN
         is_declared, first_tag, prolog = _opening(source)
+        signed = self._by_signs(prolog, source) if is_declared or first_tag else None
+        if signed in _SPECIAL and (is_declared or "</" in source):
+            return str(signed)
         if not (is_declared or first_tag in self._vocabulary or self._has_known_pair(source)):
             return PLAIN
         if not (is_declared or first_tag) and self._only_quotes_tags(source):
             return PLAIN
-        for name in self._names:
-            if any(sign in prolog for sign in self[name].signs):
+        return signed or self._vote(source)
+
+    def _by_signs(self, prolog: str, source: str) -> str | None:
+        opening = source[len(prolog) : len(prolog) + _CONTENT_SAMPLE].lower()
+        for name, signs, content_signs in self._signs:
+            if any(sign in prolog for sign in signs) or any(s in prolog or s in opening for s in content_signs):
                 return name
-        return self._vote(source)
+        return None
+
+    @cached_property
+    def _signs(self) -> list[tuple[str, list[str], list[str]]]:
+        def words(name: str, key: str) -> list[str]:
+            return [word.lower() for file, table in self._own_tables(name) for word in file.words(table, key)]
+
+        return [(name, words(name, "signs"), words(name, "content_signs")) for name in self._names]
 
     @cached_property
     def _vocabulary(self) -> set[str]:
-        return {tag for name in self._names for tag in self[name].vocabulary}
+        return {tag for name in self._general for tag in self[name].vocabulary}
 
     def _has_known_pair(self, source: str) -> bool:
         closed = {local_name(name) for name in set(_END_TAG_NAME.findall(source))} & self._vocabulary
@@ -83,7 +102,7 @@ class Dialects:
     def _only_quotes_tags(self, source: str) -> bool:
         """Prose about markup leaves many tags unpaired whose end tag no dialect lets one omit."""
         starts, ends = (Counter(map(local_name, tag.findall(source))) for tag in (_TAG_NAME, _END_TAG_NAME))
-        may_stand_alone = {name for dialect in self._names for name in self[dialect].may_stand_alone}
+        may_stand_alone = {name for dialect in self._general for name in self[dialect].may_stand_alone}
         names = (starts.keys() | ends.keys()) & self._vocabulary - may_stand_alone
         unpaired = sum(abs(starts[name] - ends[name]) for name in names) - source.count("/>")
         return unpaired >= max(_LEAST_UNPAIRED, sum(min(starts[name], ends[name]) for name in names) / 2)
@@ -91,7 +110,7 @@ class Dialects:
     def _vote(self, source: str) -> str:
         written = _TAG_NAME.findall(source, 0, _SAMPLE) or _TAG_NAME.findall(source)
         tags = {local_name(name) for name in set(written)}
-        candidates = [name for name in self._names if name != _FALLBACK]
+        candidates = [name for name in self._general if name != _FALLBACK]
         if all(map(str.isupper, written)):
             candidates.sort(key=lambda name: name != "sgml")
         best = max(
@@ -105,8 +124,11 @@ class Dialects:
         )
         return best if known and fits else _FALLBACK
 
+    def _own_tables(self, name: str) -> list[Table]:
+        return ([_shipped_table(name)] if name in (*_SHIPPED, _BASE) else []) + self._user_tables.get(name, [])
+
     def _tables(self, name: str, seen: tuple[str, ...]) -> list[Table]:
-        own = ([_shipped_table(name)] if name in (*_SHIPPED, _BASE) else []) + self._user_tables.get(name, [])
+        own = self._own_tables(name)
         if name == _BASE:
             return own
         file, table = own[0]

@@ -19,6 +19,8 @@ class _Target(NamedTuple):
 
 class MarkCollector:
     def __init__(self, page: Page, dialect: MarkupDialect, text_of: Callable[[Element], str]) -> None:
+        self.ranges: dict[Element, tuple[int, int]] = {}
+        self.has_table = False
         self._page = page
         self._dialect = dialect
         self._text_of = text_of
@@ -38,6 +40,9 @@ class MarkCollector:
         yield steps
         self._in_reference, self._in_editors, self._in_formula = outer
         start, end = self._page.writer.range_since(checkpoint)
+        if start < end:
+            self.ranges[element] = start, end
+        self.has_table |= rule.table == "row"
         own_id = element.attributes.get("id", "") if "id" in element.written.lower() else ""
         if is_entry:
             self._marks.append(Mark(start, end, "reference", {"id": own_id}))

@@ -13,6 +13,7 @@ from spacy_techtext.reading.markup.page import Page, Steps
 
 # Blocks that pass their label on to the paragraphs and titles inside them.
 _CONTAINERS = ("item", "caption", "cell", "footnote", "reference")
+_MARKED = ("reference", "label", "caption", "cell", "footnote")
 _ATTRIBUTE_PLACEHOLDER = re.compile(r"\{([\w-]+)\}")
 _TEX_BODY = re.compile(r"\\begin\{document\}(.*?)(?:\\end\{document\}|\Z)", re.DOTALL)
 _FORMULA_PARTS = 12  # More than a label, each version of a formula and the white space between them.
@@ -114,7 +115,7 @@ class Renderer:
             steps = self.page.styled(rule.style, steps)
         if rule.place == "section":
             steps = self._section(steps)
-        if rule.mark or rule.field or rule.target or rule.layout in ("reference", "label") or element.written:
+        if rule.mark or rule.field or rule.target or rule.table or rule.layout in _MARKED or element.written:
             steps = self.marks.around(element, rule, steps)
         return steps
 
