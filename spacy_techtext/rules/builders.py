@@ -21,8 +21,8 @@ from spacy_techtext.rules.model import (
 _INNER_HYPHEN = re.compile(r"(?<=\w)(-)(?=\w)")
 
 
-def series(members: Sequence[Pattern]) -> Pattern:
-    return members[0] if len(members) == 1 else Series(members)
+def series(members: Sequence[Pattern], sources: Sequence[str] = ()) -> Pattern:
+    return members[0] if len(members) == 1 else Series(members, sources)
 
 
 def choice(members: Sequence[Pattern]) -> Pattern:

@@ -23,6 +23,7 @@ from spacy_techtext.rules.symbols import SHAPES
 MAX_DEPTH = 60
 MAX_SIZE = 50_000
 STATEMENTS = ("version", "include", "define", "stage", "scan", "rule")
+EXAMPLE = "example"
 _CONSTANTS: dict[str, Pattern] = {
     "any": ANY,
     "start": Context(ANY, behind=True, negated=True),
@@ -63,16 +64,20 @@ class ExpressionParser:
         return pattern
 
     def _series(self) -> Pattern:
-        members = [self._member()]
-        while self._opens_member(self._lexer.peek()):
+        members, sources = list[Pattern](), list[str]()
+        while not members or self._opens_member(self._lexer.peek()):
+            start = self._lexer.peek().start
             members.append(self._member())
-        return builders.series(members)
+            sources.append(self._lexer.text_since(start))
+        return builders.series(members, sources)
 
     def _opens_member(self, token: Token) -> bool:
         if token.kind != "name":
             return token.kind == "string" or (token.kind, token.text) == ("sign", "(")
         if self._names_capture(token):
             return True
+        if token.text == EXAMPLE and EXAMPLE not in self._defined:  # Older files may have a sub-rule of this name.
+            return False
         if token.text in self._dialect.declarations and self._lexer.opens_line(token):
             return self._lexer.file.text.startswith("(", token.end)
         return token.text not in STATEMENTS and token.text not in ("or", "and", "with")

@@ -15,6 +15,7 @@ _NAME = r"(?P<name>[^\W\d]\w*+(?:[.-]\w++)*+\$?)"
 _NUMBER = r"(?P<number>-?[0-9]++(?:\.[0-9]++)?)"
 _TOKEN = re.compile(rf'{_NAME}|{_STRING}|{_NUMBER}|{_END}|(?P<sign>=>|[^"])')
 _VALUE = re.compile(rf'{_STRING}|{_END}|(?P<sign>[()])|(?P<name>[^\s"()#]++)')
+_STRING_OR_COMMENT = re.compile(rf"{_STRING}|#.*")
 _ESCAPE = re.compile(r'\\(["\\])')
 
 
@@ -76,6 +77,11 @@ class Lexer:
     def touches(self, text: str) -> bool:
         """Whether this text follows the last token with no space between."""
         return self.file.text.startswith(text, self.last.end)
+
+    def text_since(self, start: int) -> str:
+        """The text from this offset to the end of the last token, on one line and without comments."""
+        text = self.file.text[start : self.last.end]
+        return " ".join(_STRING_OR_COMMENT.sub(r"\1", text).split()) if "\n" in text else text
 
     def opens_line(self, token: Token) -> bool:
         return token.start == 0 or self.file.text[token.start - 1] == "\n"

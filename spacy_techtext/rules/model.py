@@ -70,8 +70,9 @@ class OneOf(_Group, Test):
     pass
 
 
+@dataclass(frozen=True, eq=False)
 class Series(_Group):
-    pass
+    sources: Sequence[str] = ()  # Each member as it was written, if a rule file spells the series out.
 
 
 class Choice(_Group):
@@ -141,6 +142,7 @@ class RuleDefinition:
     order: int  # Its place among all the rules that were read.
     file: str
     line: int
+    source: str = field(default="", repr=False)  # The pattern as it was written.
 
     def error(self, cause: str) -> InputError:
         return InputError.at(self.file, self.line, f"rule {self.name}: {cause}")
@@ -167,9 +169,27 @@ class StageRules:
     rules: list[RuleDefinition] = field(default_factory=list)
 
 
+class ExpectedResult(NamedTuple):
+    """A frame or chunk that an example must give: `failure(part="The valve", negated)`, `NP("the valve")`."""
+
+    label: str
+    args: tuple[str, ...]
+    roles: Mapping[str, Sequence[str]]
+
+
+class RuleExample(NamedTuple):
+    """A text with the results that the rules must give for it. `techtext rules test` runs it."""
+
+    text: str
+    results: tuple[ExpectedResult, ...]
+    file: str
+    line: int
+
+
 class Rules(NamedTuple):
     stages: list[StageRules]
     declarations: list[Declaration]
+    examples: Sequence[RuleExample] = ()
 
 
 class RuleDialect(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from spacy_techtext.core.datafiles import DataFile
 from spacy_techtext.core.errors import InputError, check_version
-from spacy_techtext.rules.expressions import RESERVED, STATEMENTS, ExpressionParser
+from spacy_techtext.rules.expressions import EXAMPLE, RESERVED, STATEMENTS, ExpressionParser
 from spacy_techtext.rules.lexer import Lexer
 from spacy_techtext.rules.model import (
     Action,
@@ -12,10 +12,12 @@ from spacy_techtext.rules.model import (
     Choice,
     Context,
     Declaration,
+    ExpectedResult,
     Pattern,
     Repeat,
     RuleDefinition,
     RuleDialect,
+    RuleExample,
     Rules,
     StageRules,
     Test,
@@ -32,7 +34,7 @@ def parse(files: Iterable[DataFile], dialect: RuleDialect, include: Includer) ->
     library = _Library(dialect, include)
     for file in files:
         library.read(file)
-    return Rules(list(library.stages.values()), library.declarations)
+    return Rules(list(library.stages.values()), library.declarations, library.examples)
 
 
 class _Library:
@@ -43,6 +45,7 @@ class _Library:
         self.include = include
         self.stages: dict[str, StageRules] = {}
         self.declarations: list[Declaration] = []
+        self.examples: list[RuleExample] = []
         self.rule_count = 0
         self.open_files: list[str] = []
         self._defined: dict[str, dict[str, Pattern]] = {}
@@ -74,6 +77,7 @@ class _FileParser:
             "stage": self._stage,
             "scan": self._stage,
             "rule": self._rule,
+            EXAMPLE: self._example,
         }
         while self._lexer.peek().kind != "end":
             if not self._lexer.accept(*statements):
@@ -148,7 +152,8 @@ class _FileParser:
             else:
                 shortest = True
         lexer.expect(":", f"after rule {name}")
-        pattern = self._expressions.pattern()
+        start = lexer.peek().start
+        pattern, source = self._expressions.pattern(), lexer.text_since(start)
         if _can_be_empty(pattern):
             raise lexer.error(f"rule {name} can match no words at all; at least one must be required", line)
         lexer.expect("=>", f"and the actions of rule {name}")
@@ -158,27 +163,57 @@ class _FileParser:
         captures = frozenset(part.name for part in walk(pattern) if isinstance(part, Capture))
         order = self._library.rule_count = self._library.rule_count + 1
         stage.rules.append(
-            RuleDefinition(name, pattern, tuple(actions), captures, priority, shortest, order, lexer.file.name, line)
+            RuleDefinition(
+                name, pattern, tuple(actions), captures, priority, shortest, order, lexer.file.name, line, source
+            )
         )
+
+    def _example(self) -> None:
+        lexer = self._lexer
+        line, text = lexer.last.line, lexer.take_kind("the example's text in quotation marks", "string")
+        while lexer.peek().kind == "string":  # A long text goes on in further strings.
+            text += " " + lexer.take().text
+        lexer.expect("=>", "and the example's results, or none")
+        results = list[ExpectedResult]()
+        if not lexer.accept("none"):
+            while not results or lexer.accept(","):
+                results.append(self._expected_result())
+        self._library.examples.append(RuleExample(text, tuple(results), lexer.file.name, line))
+
+    def _expected_result(self) -> ExpectedResult:
+        label = self._lexer.take_kind("a frame's type or a chunk's label", "name", "string")
+        args, options = self._arguments(label)
+        roles: dict[str, list[str]] = {}
+        for role, text in options:
+            roles.setdefault(role, []).append(text)
+        return ExpectedResult(label, args, roles)
 
     def _action(self) -> Action:
         lexer = self._lexer
         name = lexer.take_kind("an action", "name")
         if name not in self._library.dialect.actions:
             raise lexer.unknown("action", name, self._library.dialect.actions)
-        line, args, options = lexer.last.line, list[str](), dict[str, str]()
+        line, (args, pairs) = lexer.last.line, self._arguments(name)
+        options: dict[str, str] = {}
+        for option, value in pairs:
+            if option in options:
+                raise lexer.error(f"{option} is given twice")
+            options[option] = value
+        return Action(name, args, options, line)
+
+    def _arguments(self, name: str) -> tuple[tuple[str, ...], list[tuple[str, str]]]:
+        """The plain arguments and the `key=value` pairs in the brackets that follow, if any do."""
+        lexer, args, pairs = self._lexer, list[str](), list[tuple[str, str]]()
         if lexer.accept("("):
             while not lexer.accept(")"):
-                if args or options:
+                if args or pairs:
                     lexer.expect(",", f"or ')' among the arguments of {name}")
                 word = self._argument()
-                if not lexer.accept("="):
-                    args.append(word)
-                elif word in options:
-                    raise lexer.error(f"{word} is given twice")
+                if lexer.accept("="):
+                    pairs.append((word, self._argument()))
                 else:
-                    options[word] = self._argument()
-        return Action(name, tuple(args), options, line)
+                    args.append(word)
+        return tuple(args), pairs
 
     def _argument(self) -> str:
         return self._lexer.take_kind("a name, a number or a quoted word", "name", "number", "string")
