@@ -1,16 +1,14 @@
 """Assemble a pipeline from one of the files in configs/."""
 
 from collections.abc import Iterable, Mapping
-from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from spacy import util
-from spacy.language import Language
-from spacy.vocab import Vocab
-
-import spacy_techtext.factories  # noqa: F401  (registers our names where no entry point has)
 from spacy_techtext.core.errors import InputError
+
+if TYPE_CHECKING:
+    from spacy.language import Language
+    from spacy.vocab import Vocab
 
 _PACKAGE = Path(__file__).parent
 # A wheel carries the presets inside the package; a checkout keeps them beside it.
@@ -24,13 +22,31 @@ def preset_names() -> list[str]:
 def load(
     preset: str = "science",
     *,
-    vocab: Vocab | bool = True,
+    vocab: "Vocab | bool" = True,
     disable: str | Iterable[str] = (),
     enable: str | Iterable[str] = (),
     exclude: str | Iterable[str] = (),
     config: Mapping[str, Any] | None = None,
-) -> Language:
-    """Return a preset's pipeline. The keywords are those of `spacy.load`."""
+) -> "Language":
+    """Return a preset's pipeline. `spacy.load("spacy_techtext")` is the same as `load("science")`.
+
+    Args:
+        preset: "science", "manual", "news", "ocr", "fast" or "nb".
+        vocab: A Vocab to share, or True for a new one.
+        disable: Components that are loaded but do not run.
+        enable: The only components that run.
+        exclude: Components that are not loaded.
+        config: Settings that override the preset's, nested or with dotted names.
+
+    Example:
+        >>> spacy_techtext.load("fast", exclude=["techtext_lexicon"]).pipe_names
+        ['techtext_sentences', 'techtext_subgrammar', 'techtext_abbreviations']
+    """
+    # Imported here, so that the command can list the presets without spaCy.
+    from spacy import util
+
+    import spacy_techtext.factories  # Registers our names where no entry point has.
+
     if preset not in preset_names():
         raise InputError(f"there is no preset {preset!r}; choose from {', '.join(preset_names())}")
     overrides = util.dict_to_dot(dict(config or {}), for_overrides=True)
@@ -41,7 +57,7 @@ def load(
         auto_fill=True,
         **{keyword: names for keyword, names in selection.items() if names},
     )
-    nlp.meta.update(name=f"techtext_{preset}", version=version("spacy-techtext"))
+    nlp.meta.update(name=f"techtext_{preset}", version=spacy_techtext.__version__)
     # Building from a config does not call `initialize`, yet a faulty file should be reported now.
     for step in (nlp.tokenizer, *(component for _, component in nlp.pipeline)):
         if hasattr(step, "prepare"):

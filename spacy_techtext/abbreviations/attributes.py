@@ -2,8 +2,8 @@
 
 from spacy.tokens import Doc, Span
 
-from spacy_techtext.core.index import index_of
-from spacy_techtext.core.store import layer_value
+from spacy_techtext.core.store import layer_value, range_in_value
+from spacy_techtext.core.words import span_of_characters
 
 LAYER = "abbreviations"
 
@@ -15,5 +15,5 @@ def get_expansion(span: Span) -> Span | None:
     if "text" in value:  # It stood in an attribute, so the text has no place for it.
         words = value["text"].split()
         return Doc(span.doc.vocab, words, [True] * (len(words) - 1) + [False])[:]
-    start, end = index_of(span.doc).token_range(value["start_char"], value["end_char"])
-    return span.doc[start:end]
+    characters = range_in_value(span, LAYER, value["start_char"], value["end_char"])
+    return characters and span_of_characters(span.doc, *characters)

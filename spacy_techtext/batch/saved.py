@@ -12,7 +12,7 @@ from spacy.vocab import Vocab
 from spacy_techtext.batch.archives import unpacks_too_far
 from spacy_techtext.batch.files import checksum
 from spacy_techtext.core.errors import InputError, LimitError
-from spacy_techtext.core.store import stored
+from spacy_techtext.core.store import stored, stored_in
 
 _NOTE = "batch"
 _CHUNK = 1 << 14
@@ -44,7 +44,7 @@ class SavedDocs:
     def listing(self) -> Iterator[Listed]:
         for packed, tokens in zip(self._bin.user_data, self._bin.tokens, strict=True):
             user_data = srsly.msgpack_loads(packed, use_list=False) if packed else {}
-            note = user_data.get("techtext", {}).get(_NOTE, {})
+            note = stored_in(user_data).get(_NOTE, {})
             yield Listed(str(note.get("id", "")), str(note.get("name", "")), checksum(tokens[:, 0].tobytes()))
 
     def doc(self, index: int, vocab: Vocab) -> Doc:

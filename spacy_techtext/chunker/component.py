@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from spacy.language import Language
-from spacy.tokens import Doc, Span, SpanGroup
+from spacy.tokens import Doc, Span
 
 from spacy_techtext.chunker import DATA
 from spacy_techtext.chunker.attributes import NounChunks
@@ -17,6 +17,7 @@ from spacy_techtext.chunker.inputs import Batch, BatchReader, Words
 from spacy_techtext.chunker.trees import CHUNK_LABELS, NODE, PACKED_NUMBER
 from spacy_techtext.core.component import Component, Scorer
 from spacy_techtext.core.index import index_of
+from spacy_techtext.core.spacy_internals import SpanRow, set_span_group
 from spacy_techtext.core.store import stored
 from spacy_techtext.rules.cascade import END, HEAD, START, SYMBOL, Cascade
 from spacy_techtext.rules.effects import SCANS
@@ -77,7 +78,7 @@ class Chunker(Component[Parse]):
 
     def set_annotations(self, doc: Doc, matches: Parse) -> None:
         words, labels, trees, utterances, chunks = matches
-        doc.spans.data["chunks"] = _span_group(doc, words, chunks)
+        set_span_group(doc, "chunks", _span_rows(doc, words, chunks))
         stored(doc)["chunks"] = (words.start_chars, words.end_chars, words.supplied, labels, trees, utterances)
         NounChunks.serve(doc)
         cache = index_of(doc).cache
@@ -164,20 +165,11 @@ def _packed(table: Numbers, batch: Batch) -> list[bytes]:
     return [packed[start * size : end * size] for start, end in pairwise(bounds)]
 
 
-def _span_group(doc: Doc, words: Words, chunks: Numbers) -> SpanGroup:
-    """A group copies the Spans that it is given. So we move one along, at a third of the cost of making each."""
-    group = SpanGroup(doc, name="chunks")
-    if not chunks.size:
-        return group
+def _span_rows(doc: Doc, words: Words, chunks: Numbers) -> list[SpanRow]:
     label_ids = list(map(doc.vocab.strings.add, CHUNK_LABELS))
-    span: Any = Span(doc, 0, 1)
     starts, ends, start_chars, end_chars, supplied = words
-    append = group.append
-    for label, first, last in zip(*chunks[:HEAD].tolist(), strict=True):
-        last -= 1
-        if supplied and starts[first] >= ends[last]:
-            continue
-        span.start, span.end, span.label = starts[first], ends[last], label_ids[label]
-        span.start_char, span.end_char = start_chars[first], end_chars[last]
-        append(span)
-    return group
+    return [
+        (starts[first], ends[after - 1], start_chars[first], end_chars[after - 1], label_ids[label], 0)
+        for label, first, after in zip(*chunks[:HEAD].tolist(), strict=True)
+        if not supplied or starts[first] < ends[after - 1]
+    ]

@@ -14,7 +14,7 @@ from spacy.tokens import Doc
 from spacy_techtext.core.caches import Hashes, HashMemo, mixed
 from spacy_techtext.core.index import index_of
 from spacy_techtext.core.store import layer_spans, layer_value, stored
-from spacy_techtext.core.words import words_of
+from spacy_techtext.core.words import is_respelled, words_of
 from spacy_techtext.reading.attributes import structure_of
 from spacy_techtext.rules.bulk import Matches
 from spacy_techtext.rules.cascade import Cascade, Stream
@@ -106,7 +106,7 @@ class BatchReader:
             sentences = (array[:, 2] == 1).cumsum().take(starts)
             array = array.take(starts, axis=0)
             array[1:, 2] = sentences[1:] != sentences[:-1]
-        if self._reads_text_alone and not (data.get("supplied") or data.get("corrections")):
+        if self._reads_text_alone and not (data.get("supplied") or is_respelled(doc)):
             return words, texts, array
         symbols = symbols_of(doc, self._cascade.grammar, self._features)
         if starts and data.get("supplied"):

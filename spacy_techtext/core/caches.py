@@ -1,4 +1,4 @@
-"""A cache that is asked for a whole array of hashes at once."""
+"""Bounded caches of a function's results: by key, and by whole arrays of hashes."""
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import compress, count
@@ -59,26 +59,28 @@ class HashMemo:
         return list(map(known.__getitem__, keys))
 
 
+Key = TypeVar("Key")
 Value = TypeVar("Value")
-_SIZE = 100_000
-_LONGEST_KEPT = 100
+_LONGEST_KEPT = 100  # Characters.
 
 
-class Memo(dict[str, Value]):
-    """What a function gives for each word."""
+class Memo(dict[Key, Value]):
+    """A function as a bounded dict, so that `map(memo.__getitem__, keys)` runs no Python on a hit."""
 
-    def __init__(self, function: Callable[[str], Value]) -> None:
+    __slots__ = ("_function",)
+
+    def __init__(self, function: Callable[[Key], Value]) -> None:
         super().__init__()
         self._function = function
 
-    def __missing__(self, word: str) -> Value:
-        value = self._function(word)
-        if len(word) <= _LONGEST_KEPT:
-            if len(self) >= _SIZE:
+    def __missing__(self, key: Key) -> Value:
+        value = self._function(key)
+        if not isinstance(key, str) or len(key) <= _LONGEST_KEPT:
+            if len(self) >= _MOST_REMEMBERED:
                 self.clear()
-            self[word] = value
+            self[key] = value
         return value
 
-    def positions(self, words: Iterable[str]) -> Iterator[int]:
+    def positions(self, keys: Iterable[Key]) -> Iterator[int]:
         """Where the function gives something true."""
-        return compress(count(), map(self.__getitem__, words))
+        return compress(count(), map(self.__getitem__, keys))

@@ -1,4 +1,4 @@
-"""Spare the garbage collector from searching, again and again, what a step is still building."""
+"""Disable cyclic garbage collection while a component runs."""
 
 import gc
 from collections.abc import Callable, Iterator
@@ -6,34 +6,26 @@ from contextlib import contextmanager
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
-_MOST_WAITING = 100_000  # New objects.
+_MOST_UNCOLLECTED = 100_000  # Objects.
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """For our own bounded steps alone: never around a yield, or around a user's code."""
-    if not gc.isenabled():
-        yield
-        return
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
+    yield
 
 
-def putting_off_collection(step: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """For steps that run many times in a row.
-
-    A collection starts when an object is made. This makes none outside the pause, so a row of steps needs only one.
-    """
+def without_collection(step: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Decorate a bounded step of our own: never a generator, and never one that calls a user's code."""
 
     @wraps(step)
     def paused(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
-        if not gc.isenabled() or gc.get_count()[0] > _MOST_WAITING:
+        if not gc.isenabled():
             return step(*arguments, **keywords)
+        # Only a new object starts a collection, and a loop over steps may make none between them.
+        if gc.get_count()[0] > _MOST_UNCOLLECTED:
+            gc.collect(0)
         gc.disable()
         try:
             return step(*arguments, **keywords)

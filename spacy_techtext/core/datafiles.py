@@ -1,16 +1,19 @@
 """Data files: those that ship in data/, and those that a user names in the config."""
 
+import os
 import re
 import tomllib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from spacy_techtext.core.encodings import read
 from spacy_techtext.core.errors import InputError, check_version
 
 _PACKAGE = Path(__file__).parent.parent
 TABLE_VERSION = 1
+_LONGEST_PATH = 4096
+Content = TypeVar("Content")
 _LINE_END = re.compile(r"\r\n?")
 
 
@@ -58,39 +61,69 @@ def user_file(path: str | Path) -> DataFile:
         raise InputError.at(path, None, error.strerror or "cannot be read") from None
 
 
-class ResourceFiles:
-    """An ordered list of data files, each a shipped file's bare name or a user's path.
+class UserCopies(Generic[Content]):
+    """The user's files that a component has read, kept so that a saved pipeline loads without them.
 
-    Nothing is read until it is needed, so that a saved pipeline can bring its own copies of the user's files.
+    Args:
+        read: Gives a file's content. Nothing is read until it is needed, so that `restore` can come first.
     """
 
+    def __init__(self, read: Callable[[str], Content]) -> None:
+        self._read = read
+        self.copies: dict[str, Content] = {}
+
+    def content(self, path: str) -> Content:
+        if path not in self.copies:
+            if "\0" in path or not 0 < len(path) <= _LONGEST_PATH:
+                raise InputError(f"{path[:40]!r}: this is no file's name")
+            self.copies[path] = self._read(path)
+        return self.copies[path]
+
+
+class ResourceFiles(UserCopies[str]):
+    """An ordered list of data files, each a shipped file's bare name or a user's path, and those that they include."""
+
     def __init__(self, folder: Path, suffix: str, names: Iterable[str]) -> None:
+        super().__init__(_user_text)
         self._folder = folder
         self._suffix = suffix
         self._names = list(names)
         self._added: list[str] = []
-        self._copies: dict[str, str] = {}
 
     def __iter__(self) -> Iterator[DataFile]:
-        return map(self._open, dict.fromkeys(self._names + self._added))
+        return map(self.open, dict.fromkeys(self._names + self._added))
+
+    def shipped_names(self) -> list[str]:
+        return sorted(path.name.removesuffix(self._suffix) for path in self._folder.glob(f"*{self._suffix}"))
+
+    def open(self, name: str, includer: DataFile | None = None) -> DataFile:
+        """A shipped file by its name, or a user's by its path, which is relative to the file that includes it."""
+        if includer is None and name in self.copies:
+            return DataFile(name, self.copies[name])
+        path = os.path.normpath(Path(includer.name).parent / name if includer else name) if name else name
+        if name in self.shipped_names() and not (includer and path in self.copies):
+            return shipped(self._folder / f"{name}{self._suffix}")
+        if path not in self.copies and name.isidentifier() and not os.path.exists(path):  # noqa: PTH110  (long names)
+            known = ", ".join(self.shipped_names())
+            raise InputError.at(name, None, f"there is no such file; those that ship are {known}")
+        return DataFile(path, self.content(path))
 
     def add(self, name: str | Path) -> None:
-        self._copies.pop(str(name), None)
-        self._open(str(name))
+        """Read one more file now, afresh if it was read before."""
+        for path in (str(name), os.path.normpath(name)):
+            self.copies.pop(path, None)
+        self.open(str(name))
         self._added.append(str(name))
 
     def state(self) -> dict[str, Any]:
-        """Plain data to save with the pipeline. Shipped files are saved by name alone."""
-        return {"added": self._added, "copies": {file.name: file.text for file in self if file.name in self._copies}}
+        """Plain data to save with the pipeline. Shipped files are saved by name, included ones once they were read."""
+        list(self)
+        return {"added": list(self._added), "copies": dict(self.copies)}
 
     def restore(self, state: Mapping[str, Any]) -> None:
         self._added = list(state["added"])
-        self._copies = dict(state["copies"])
+        self.copies = dict(state["copies"])
 
-    def _open(self, name: str) -> DataFile:
-        if name not in self._copies:
-            path = self._folder / f"{name}{self._suffix}"
-            if Path(name).name == name and path.is_file():
-                return shipped(path)
-            self._copies[name] = user_file(name).text
-        return DataFile(name, self._copies[name])
+
+def _user_text(path: str) -> str:
+    return user_file(path).text

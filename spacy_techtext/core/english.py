@@ -1,5 +1,6 @@
-"""The shipped lists of English words."""
+"""English word lists, word formation and plurals."""
 
+import re
 from functools import cache
 
 from spacy_techtext.core import DATA
@@ -23,6 +24,7 @@ _SHORTEST_STEM = 3
 _SHORTEST_AFTER_PREFIX = 4
 _MOST_AFFIXES = 3
 _LONGEST_WORD = 40
+_PLURAL_OF_SYMBOL = re.compile(r"(?<=[A-Z\d])['’]?s$")
 
 
 class EnglishWords:
@@ -62,3 +64,41 @@ class EnglishWords:
 def english() -> EnglishWords:
     """One list serves every pipeline in the process."""
     return EnglishWords()
+
+
+class PluralRules:
+    """English plurals, by the endings and irregular forms in the data files."""
+
+    def __init__(self) -> None:
+        file = shipped(DATA / "plurals.toml")
+        table = file.table(["never", "endings"])
+        self._never = frozenset(file.words(table, "never"))
+        self.endings: dict[str, list[str]] = table["endings"]  # Each with the singular's endings, likeliest first.
+        self._by_last_letter: dict[str, tuple[str, ...]] = {}
+        for ending in self.endings:
+            self._by_last_letter[ending[-1]] = (*self._by_last_letter.get(ending[-1], ()), ending)
+        file = shipped(DATA / "unmarked_plurals.toml")
+        self._unmarked = frozenset(file.words(file.table(["nouns"]), "nouns"))
+
+    def singulars(self, word: str) -> list[str]:
+        """Whatever this word, which is in lower case, may be the plural of."""
+        endings = self._by_last_letter.get(word[-1:], ())
+        if not word.endswith(endings) or word in self._never:
+            return []
+        fitting = filter(word.endswith, endings)
+        stems = [word.removesuffix(ending) + singular for ending in fitting for singular in self.endings[ending]]
+        return [stem for stem in stems if len(stem) > 1 and stem[-1].isalnum()]
+
+    def is_plural(self, word: str) -> bool:
+        """Whether a word in lower case has the form of a listed word's plural: "cells", "mice", "larvae", "sheep"."""
+        return word in self._unmarked or any(stem in listed_words() for stem in self.singulars(word))
+
+
+@cache
+def plurals() -> PluralRules:
+    return PluralRules()
+
+
+def singular_of_symbol(form: str) -> str:
+    """An acronym or symbol without its plural ending: "QTL" for "QTLs", and "CD4" for "CD4's"."""
+    return _PLURAL_OF_SYMBOL.sub("", form) if len(form) > 2 and form[-1] == "s" else form

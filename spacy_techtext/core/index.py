@@ -1,36 +1,41 @@
-"""A Doc's text, words and offsets as Python sequences, built once and shared by all components.
+"""The index of a Doc: its text, tokens and offsets as Python sequences, and caches of what is derived from them.
 
 `doc.text`, `span.text` and iterating over tokens each make a Token per word, which costs more than most of our
-components do. A view is a cache: it is never saved, and is rebuilt when the Doc was retokenized.
+components do. The index is never saved, and is rebuilt when the Doc was retokenized.
 """
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import accumulate
 from operator import add
-from typing import Any
+from typing import Any, Generic, TypeVar
 from weakref import ref
 
 import numpy as np
 from spacy.attrs import IDX, LENGTH, SENT_START, SPACY
 from spacy.tokens import Doc
 
+Value = TypeVar("Value")
 _STARTS = np.ones((), np.uint64)  # Comparing with a Python number costs more than the rest.
 
 
 class DocIndex:
-    """Tuples, which the garbage collector skips, with one item per token, white-space tokens included."""
+    """Converts between characters and tokens. The sequences have one item per token, white-space tokens included."""
 
-    __slots__ = ("cache", "ends", "is_spaceless", "starts", "text", "words")
+    __slots__ = ("cache", "ends", "is_retokenized", "is_spaceless", "offsets", "starts", "store", "text", "words")
 
-    def __init__(self, text: str, words: list[str], spaces: Iterable[int]) -> None:
+    def __init__(self, doc: Doc, text: str, words: list[str], spaces: Iterable[int]) -> None:
         self.text = text
+        # Tuples, since the garbage collector skips those of strings and numbers.
         self.words: Sequence[str] = tuple(words)
         sizes = list(map(len, words))
         self.starts: Sequence[int] = tuple(accumulate(map(add, sizes, spaces), initial=0))[:-1]
         self.ends: Sequence[int] = tuple(map(add, self.starts, sizes))
+        self.offsets = doc.to_array(IDX).tobytes()
         self.is_spaceless = False  # Whether it is known that no token is white space.
-        self.cache: dict[str, Any] = {}  # For whatever else is derived from this Doc.
+        self.is_retokenized = False  # Whether the span groups are yet to be realigned.
+        self.store: Any = None  # Belongs to store.py.
+        self.cache: dict[Any, Any] = {}  # Belongs to DocCache.
 
     def token_range(self, start_char: int, end_char: int) -> tuple[int, int]:
         """The tokens that overlap these characters."""
@@ -41,25 +46,60 @@ class DocIndex:
         return [(self.starts[start], self.ends[end - 1]) for start, end in ranges if start < end] if ranges else []
 
     def text_of(self, start: int, end: int) -> str:
+        """The text of a run of tokens."""
         return self.text[self.starts[start] : self.ends[end - 1]] if start < end else ""
 
 
-_VIEWS: dict[ref[Doc], DocIndex] = {}  # A WeakKeyDictionary takes twice as long to ask.
+_INDEXES: dict[ref[Doc], DocIndex] = {}  # A WeakKeyDictionary takes twice as long to ask.
 
 
 def remember_index(doc: Doc, text: str, words: list[str], spaces: Iterable[int]) -> DocIndex:
-    """Spare later components the work, where the text and words are at hand."""
-    view = _VIEWS[ref(doc, _VIEWS.pop)] = DocIndex(text, words, spaces)
-    return view
+    """Build the index of a Doc whose text and words are at hand."""
+    index = _INDEXES[ref(doc, _INDEXES.pop)] = DocIndex(doc, text, words, spaces)
+    return index
 
 
 def index_of(doc: Doc) -> DocIndex:
-    view = _VIEWS.get(ref(doc))
-    if view is not None and len(view.words) == len(doc):
-        return view
-    text = doc.text if view is None else view.text
+    """The Doc's index, in constant time. Code that a user calls starts with `checked_index`."""
+    index = _INDEXES.get(ref(doc))
+    return index if index is not None and len(index.words) == len(doc) else _rebuilt(doc, index)
+
+
+def checked_index(doc: Doc) -> DocIndex:
+    """The Doc's index, after comparing every token's offset: merges and splits may leave their count the same."""
+    index = _INDEXES.get(ref(doc))
+    return index if index is not None and index.offsets == doc.to_array(IDX).tobytes() else _rebuilt(doc, index)
+
+
+def _rebuilt(doc: Doc, old: DocIndex | None) -> DocIndex:
+    # An empty Doc may be filled by `from_bytes`. Any other keeps its text.
+    text = old.text if old and old.words else doc.text
     starts, sizes, spaces = doc.to_array([IDX, LENGTH, SPACY]).T.tolist()
-    return remember_index(doc, text, [text[at : at + size] for at, size in zip(starts, sizes, strict=True)], spaces)
+    index = remember_index(doc, text, [text[at : at + size] for at, size in zip(starts, sizes, strict=True)], spaces)
+    index.is_retokenized = bool(old and old.words)
+    return index
+
+
+class DocCache(Generic[Value]):
+    """Decorates a function of a Doc, so that it runs once for each Doc and tokenization."""
+
+    def __init__(self, build: Callable[[Doc], Value]) -> None:
+        self._build = build
+        self.__doc__ = build.__doc__
+
+    def __call__(self, doc: Doc) -> Value:
+        cache: dict[object, Value] = index_of(doc).cache
+        if self not in cache:
+            cache[self] = self._build(doc)
+        return cache[self]
+
+    def set(self, doc: Doc, value: Value) -> None:
+        """Give the value, where it is at hand already."""
+        index_of(doc).cache[self] = value
+
+    def forget(self, doc: Doc) -> None:
+        """Drop the value, after what it was built from has changed."""
+        index_of(doc).cache.pop(self, None)
 
 
 def sentence_bounds(doc: Doc) -> list[int]:

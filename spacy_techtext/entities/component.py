@@ -16,8 +16,7 @@ from spacy.pipeline.entityruler import PatternType
 from spacy.tokens import Doc, Span
 from spacy.training import Example
 
-from spacy_techtext.core.batching import Batching
-from spacy_techtext.core.component import Saved
+from spacy_techtext.core.component import BatchPipe, Saved
 from spacy_techtext.core.datafiles import ResourceFiles
 from spacy_techtext.core.errors import InputError
 from spacy_techtext.core.store import layer_spans
@@ -57,8 +56,10 @@ class _ConceptFiles(Saved):
         return hierarchy_of(tuple(dict.fromkeys([*others, *self._files])))
 
 
-class TechEntityRuler(Batching, EntityRuler):  # type: ignore[misc]
+class TechEntityRuler(BatchPipe, EntityRuler):  # type: ignore[misc]
     """Entities that a Doc has already stay. Patterns come next, then the spans of `layers` in order."""
+
+    _calls_user_code = True  # Patterns may test a user's attributes.
 
     def __init__(
         self, nlp: Language, name: str, *, concepts: Sequence[str], layers: Sequence[str], **settings: Any

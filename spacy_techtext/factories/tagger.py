@@ -8,6 +8,8 @@ from spacy.tokens import Doc
 from spacy.util import registry
 from thinc.api import Model
 
+from spacy_techtext.core.extensions import register_extensions
+
 
 @registry.architectures("techtext.WindowTagger.v1")
 def create_network(
@@ -44,6 +46,7 @@ def create_tagger(
 ) -> Callable[[Doc], Doc]:
     from spacy_techtext.tagger.component import WindowTagger
 
+    register_extensions()
     return WindowTagger(nlp.vocab, model, name, overwrite=overwrite, scorer=scorer)
 
 

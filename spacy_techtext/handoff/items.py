@@ -9,11 +9,14 @@ from typing import Any, NamedTuple
 
 from spacy.tokens import Doc, Span
 
-from spacy_techtext.core.index import index_of
+from spacy_techtext.citations.attributes import get_citation
+from spacy_techtext.core.index import DocCache, index_of
+from spacy_techtext.core.ranges import non_overlapping
 from spacy_techtext.core.store import layer_spans, stored
 from spacy_techtext.core.words import words_of
+from spacy_techtext.lexicon.attributes import get_entry
 from spacy_techtext.quantities.attributes import quantity_parts
-from spacy_techtext.reading.attributes import structure_of
+from spacy_techtext.reading.attributes import get_display, structure_of
 
 NUMBER = "$num$"
 CITATION = "$bibref$"
@@ -25,7 +28,17 @@ _NUMERAL = re.compile(rf"[-−+]?(?:(?:{_DIGITS})(?:\.\d+)?|\.\d+)")
 
 @dataclass(frozen=True, slots=True)
 class Item:
-    """`value` is a term's Entry, a number's float, a unit's Pint expression, a Citation or a formula's display text."""
+    """One unit of the stream that a parser reads, as in `doc._.items`.
+
+    Attributes:
+        form: The words, or `$num$`, `$bibref$` or `$math$`.
+        span: Its tokens; empty for a word that a rule supplied.
+        value: A term's Entry, a number's float, a unit's Pint expression, a Citation or a formula's display text.
+
+    Example:
+        >>> [(item.form, item.value) for item in nlp("Add 5 ml")._.items]
+        [('Add', None), ('$num$', 5.0), ('ml', 'milliliter')]
+    """
 
     form: str
     span: Span
@@ -55,34 +68,38 @@ def get_items(owner: Doc | Span) -> list[Item]:
 def extents_of(doc: Doc) -> list[Extent]:
     """The items that the text has, in order."""
     layers = [doc.spans.get(layer) for layer in ("terms", "citations", "quantities", "unknown")]
-    return _kept(doc, "items", [words_of(doc), *layers], lambda: list(_extents(doc)))
+    return _cached(doc, "items", [words_of(doc), *layers], lambda: list(_extents(doc)))
 
 
 def _edited(doc: Doc) -> list[Extent]:
     extents, hidden, supplied = extents_of(doc), stored(doc).get("hidden"), stored(doc).get("supplied")
     if not (hidden or supplied):
         return extents
-    return _kept(doc, "edited items", [extents, hidden, supplied], lambda: _edit(doc, hidden or (), supplied or ()))
+    return _cached(doc, "edited items", [extents, hidden, supplied], lambda: _edit(doc, hidden or (), supplied or ()))
 
 
-def _kept(doc: Doc, name: str, sources: list[Any], build: Callable[[], list[Extent]]) -> list[Extent]:
+@DocCache
+def _known_extents(doc: Doc) -> dict[str, tuple[list[tuple[int, int]], list[Any], list[Extent]]]:
+    return {}
+
+
+def _cached(doc: Doc, name: str, sources: list[Any], build: Callable[[], list[Extent]]) -> list[Extent]:
     """Kept until a source changes, since asking each sentence for its items would be quadratic otherwise."""
-    cache = index_of(doc).cache
+    cache = _known_extents(doc)
     stamp = [(id(source), len(source or ())) for source in sources]
     if name not in cache or cache[name][0] != stamp:
         # Holding on to the sources keeps their ids from being used again.
         cache[name] = (stamp, sources, build())
-    extents: list[Extent] = cache[name][2]
-    return extents
+    return cache[name][2]
 
 
 def _edit(doc: Doc, hidden: Iterable[Sequence[int]], supplied: Iterable[Sequence[Any]]) -> list[Extent]:
-    view = index_of(doc)
+    index = index_of(doc)
     is_shown = bytearray(b"\1") * len(doc)
     for characters in hidden:
-        start, end = view.token_range(*characters)
+        start, end = index.token_range(*characters)
         is_shown[start:end] = bytes(end - start)
-    places = [(bisect_left(view.starts, offset), word) for offset, word, _ in supplied]
+    places = [(bisect_left(index.starts, offset), word) for offset, word, _ in supplied]
     added = [Extent(at, at, "word", word) for at, word in places]
     shown = [extent for extent in extents_of(doc) if is_shown.find(1, extent.start, extent.end) >= 0]
     return sorted(added + shown, key=_START)
@@ -91,14 +108,14 @@ def _edit(doc: Doc, hidden: Iterable[Sequence[int]], supplied: Iterable[Sequence
 def _item(doc: Doc, extent: Extent) -> Item:
     span = Span(doc, extent.start, extent.end)
     if extent.kind == "term":
-        return Item(extent.form, span, span._.entry)
+        return Item(extent.form, span, get_entry(span))
     if extent.kind == "citation":
-        return Item(extent.form, span, span._.citation)
-    return Item(extent.form, span, span._.display if extent.kind == "formula" else extent.value)
+        return Item(extent.form, span, get_citation(span))
+    return Item(extent.form, span, get_display(span) if extent.kind == "formula" else extent.value)
 
 
 def _extents(doc: Doc) -> Iterator[Extent]:
-    view = index_of(doc)
+    index = index_of(doc)
     words, starts, ends = words_of(doc)
     resolved = _resolved(doc)
     at = 0
@@ -110,7 +127,7 @@ def _extents(doc: Doc) -> Iterator[Extent]:
             continue
         first, at = at, bisect_left(starts, extent.end, at + 1)
         form = extent.form or words[first] + "".join(
-            " " * (view.starts[starts[i]] > view.ends[ends[i - 1] - 1]) + words[i] for i in range(first + 1, at)
+            " " * (index.starts[starts[i]] > index.ends[ends[i - 1] - 1]) + words[i] for i in range(first + 1, at)
         )
         yield extent._replace(end=ends[at - 1], form=form)
 
@@ -123,31 +140,28 @@ def _plain(start: int, end: int, word: str) -> Extent:
 
 
 def _resolved(doc: Doc) -> dict[int, Extent]:
-    """By first token. Where two overlap, the one that was claimed first stays."""
-    words = index_of(doc).words
-    taken = bytearray(len(doc))
-    resolved = {}
-    for extent in _claims(doc):
-        start, end = extent[:2]
-        while start < end and words[start].isspace():
+    """By first token. Where two overlap, the first of the candidates stays."""
+    words, candidates = index_of(doc).words, []
+    for extent in _candidates(doc):
+        start = extent.start
+        while start < extent.end and words[start].isspace():
             start += 1
-        if start < end and taken.find(1, start, end) < 0:
-            taken[start:end] = b"\1" * (end - start)
-            resolved[start] = extent._replace(start=start)
-    return resolved
+        if start < extent.end:
+            candidates.append(extent._replace(start=start))
+    return {extent.start: extent for extent in non_overlapping(candidates, itemgetter(0, 1), bytearray(len(doc)))}
 
 
-def _claims(doc: Doc) -> Iterator[Extent]:
-    view = index_of(doc)
+def _candidates(doc: Doc) -> Iterator[Extent]:
+    index = index_of(doc)
     for mark in structure_of(doc).marks:
         if mark.kind == "formula":
-            yield Extent(*view.token_range(mark.start, mark.end), "formula", FORMULA)
+            yield Extent(*index.token_range(mark.start, mark.end), "formula", FORMULA)
     for span in layer_spans(doc, "citations"):
         yield Extent(span.start, span.end, "citation", CITATION)
     for span in layer_spans(doc, "terms"):
         yield Extent(span.start, span.end, "term", "")
     for span in layer_spans(doc, "quantities"):
         for start, end, kind, value in quantity_parts(span):
-            yield Extent(*view.token_range(start, end), kind, NUMBER if kind == "number" else "", value)
+            yield Extent(*index.token_range(start, end), kind, NUMBER if kind == "number" else "", value)
     for span in layer_spans(doc, "unknown"):
         yield Extent(span.start, span.end, "unknown", "")

@@ -1,7 +1,7 @@
 """Lemmas of the corrected words. Names, symbols and units stay as they are written."""
 
 import re
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -16,8 +16,8 @@ from spacy.vocab import Vocab
 from spacy_techtext.core.caches import Hashes, HashMemo, mixed
 from spacy_techtext.core.component import Component, Scorer
 from spacy_techtext.core.datafiles import ResourceFiles
-from spacy_techtext.core.store import layer_spans
-from spacy_techtext.core.words import words_of
+from spacy_techtext.core.index import index_of
+from spacy_techtext.core.words import is_respelled, words_of
 from spacy_techtext.lemmatizer import DATA
 from spacy_techtext.lemmatizer.inflections import OTHER, EnglishInflections
 from spacy_techtext.rules.tables import Numbering
@@ -143,8 +143,10 @@ class Lemmatizer(Component[Hashes]):
 
 def _repairs(doc: Doc) -> Iterator[tuple[int, str]]:
     """Each corrected token with its word, which is empty if the token was joined to the one before."""
-    for span in layer_spans(doc, "corrections"):
-        content = words_of(doc)
-        yield from ((i, "") for i in range(span.start, span.end))
-        for at in range(bisect_left(content.starts, span.start), bisect_left(content.starts, span.end)):
-            yield content.starts[at], content.words[at]
+    if not is_respelled(doc):
+        return
+    tokens = index_of(doc).words
+    for word, start, end in zip(*words_of(doc), strict=True):
+        if word != tokens[start]:
+            yield start, word
+        yield from ((i, "") for i in range(start + 1, end))

@@ -3,7 +3,7 @@
 from spacy.tokens import Doc, Span, Token
 
 from spacy_techtext.core.index import index_of
-from spacy_techtext.core.store import layer_value, stored
+from spacy_techtext.core.store import layer_items, layer_value, stored
 from spacy_techtext.ocr.repair import Repair, apply_repairs
 
 LAYER = "corrections"
@@ -21,11 +21,7 @@ def get_confidence(span: Span) -> float | None:
 
 
 def get_corrected(doc: Doc) -> str:
-    # The values are filed by character offsets, which stay right when the Doc is retokenized.
-    repairs = []
-    for place, value in stored(doc).get(LAYER, {}).items():
-        start, end = map(int, place.split(":"))
-        repairs.append(Repair(start, end, value["text"], value["confidence"]))
+    repairs = [Repair(start, end, value["text"], value["confidence"]) for start, end, value in layer_items(doc, LAYER)]
     return apply_repairs(index_of(doc).text, sorted(repairs))
 
 

@@ -14,8 +14,7 @@ from spacy.tokens import Doc
 from spacy_techtext.chunker.trees import CHUNK_LABELS
 from spacy_techtext.core.caches import Hashes, mixed
 from spacy_techtext.core.index import index_of
-from spacy_techtext.core.store import stored
-from spacy_techtext.core.words import words_of
+from spacy_techtext.core.words import is_respelled, words_of
 from spacy_techtext.patterns.findings import Range
 from spacy_techtext.patterns.sheet import Sheet
 from spacy_techtext.patterns.words import Run, WordReader, Words
@@ -53,7 +52,7 @@ def _hashes(doc: Doc, forms: Sequence[str]) -> Hashes:
     hashes: Any = doc.to_array([ORTH, LEMMA, TAG])
     if len(hashes) != len(forms):
         hashes = hashes.take(words_of(doc).starts, axis=0)
-    if stored(doc).get("corrections"):
+    if is_respelled(doc):
         hashes[:, 0] = list(map(get_string_id, forms))
     return np.asarray(hashes)
 

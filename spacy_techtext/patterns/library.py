@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any, Self
 
 from spacy_techtext.core.datafiles import DataFile, ResourceFiles
-from spacy_techtext.core.errors import InputError
 from spacy_techtext.patterns import DATA
 from spacy_techtext.patterns.rulebook import DIALECT, Rulebook
 from spacy_techtext.patterns.words import WordReader
@@ -74,8 +73,6 @@ class Library:
                     raise declaration.error(f"cannot read the concepts {error}") from None
 
     def _open(self, name: str) -> DataFile:
-        if "\0" in name or len(name) > 4096:
-            raise InputError(f"{name[:40]!r}: this is no file's name")
         sources = ResourceFiles(DATA / "concepts", ".toml", [name])
         sources.restore({"added": [], "copies": self._copies})
         [file] = sources

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from spacy.tokens import Span
 
-from spacy_techtext.core.store import layer_value
+from spacy_techtext.core.store import layer_value, range_in_value
 from spacy_techtext.quantities.arithmetic import base_unit, convert
 from spacy_techtext.quantities.conversion import converted
 
@@ -82,4 +82,5 @@ def _uncertainty(value: dict[str, Any]) -> float | None:
 def quantity_parts(span: Span) -> list[Part]:
     """The numbers and units of a quantity, in the order of the text."""
     value = layer_value(span, LAYER)
-    return [Part(*part) for part in value["parts"]] if value else []
+    parts = value["parts"] if value else ()
+    return [Part(*at, kind, own) for start, end, kind, own in parts if (at := range_in_value(span, LAYER, start, end))]

@@ -9,12 +9,14 @@ from typing import Any
 
 from spacy.tokens import Doc, Span
 
-from spacy_techtext.core.index import index_of
-from spacy_techtext.core.store import stored
+from spacy_techtext.core.index import DocCache, index_of
+from spacy_techtext.core.store import carried_data, stored
+from spacy_techtext.reading.joining import joined_structure
 from spacy_techtext.reading.markup.balance import balanced
-from spacy_techtext.reading.markup.dialects import PLAIN, shipped_dialects
+from spacy_techtext.reading.markup.dialects import shipped_dialects
 from spacy_techtext.reading.markup.lexer import Primitive, primitives
 from spacy_techtext.reading.markup.tree import parse
+from spacy_techtext.reading.reader import is_markup
 from spacy_techtext.reading.scripts import with_scripts
 from spacy_techtext.reading.sourcemap import SourceMap
 from spacy_techtext.reading.structure import Block, Mark, Section, Structure, Style
@@ -23,24 +25,27 @@ _START = itemgetter(0)
 
 
 def store_structure(doc: Doc, structure: Structure) -> None:
-    format, *rows, metadata = structure
+    format, *rows, metadata, tables = structure
     # Named tuples are not plain data to every serializer.
-    stored(doc)["structure"] = (format, *[tuple(map(tuple, row)) if row else () for row in rows], dict(metadata))
-    index_of(doc).cache["structure"] = structure
+    plain_rows = [tuple(map(tuple, row)) if row else () for row in rows]
+    stored(doc)["structure"] = (format, *plain_rows, dict(metadata), tables)
+    structure_of.set(doc, structure)
 
 
+@DocCache
 def structure_of(doc: Doc) -> Structure:
     """What the reader found. A Doc from another tokenizer is read as plain text."""
-    view = index_of(doc)
-    structure: Structure | None = view.cache.get("structure")
-    if structure is None:
-        plain_data = stored(doc).get("structure")
-        structure = _restored(*plain_data) if plain_data else shipped_dialects().plain.read(view.text)
-        view.cache["structure"] = structure
-    return structure
+    if plain_data := stored(doc).get("structure"):
+        return _restored(*plain_data)
+    text = index_of(doc).text
+    plain = shipped_dialects().plain.read(text)
+    pieces = [(at, data["text"], _restored(*own)) for at, data in carried_data(doc) if (own := data.get("structure"))]
+    return joined_structure(text, plain, pieces) if pieces else plain
 
 
-def _restored(format: str, blocks: Any, sections: Any, styles: Any, marks: Any, metadata: Any) -> Structure:
+def _restored(
+    format: str, blocks: Any, sections: Any, styles: Any, marks: Any, metadata: Any, tables: Any = ()
+) -> Structure:
     return Structure(
         format,
         list(map(Block._make, blocks)),
@@ -48,6 +53,7 @@ def _restored(format: str, blocks: Any, sections: Any, styles: Any, marks: Any, 
         list(map(Style._make, styles)),
         list(map(Mark._make, marks)),
         metadata,
+        tables,
     )
 
 
@@ -122,7 +128,7 @@ def get_source_range(span: Span) -> tuple[int, int]:
 def get_markup(span: Span) -> str:
     doc, (start, end) = span.doc, get_source_range(span)
     source, format, cache = get_source(doc), get_format(doc), index_of(doc).cache
-    if format == PLAIN:
+    if not is_markup(format):
         return source[start:end]
     if "tree" not in cache:
         # A user's own dialect may be unknown where a stored Doc is opened.
@@ -132,4 +138,4 @@ def get_markup(span: Span) -> str:
 
 
 def get_primitives(span: Span) -> list[Primitive]:
-    return primitives(get_markup(span), is_markup=get_format(span.doc) != PLAIN)
+    return primitives(get_markup(span), is_markup=is_markup(get_format(span.doc)))

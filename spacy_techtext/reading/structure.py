@@ -54,3 +54,4 @@ class Structure(NamedTuple):
     styles: Sequence[Style] = ()
     marks: Sequence[Mark] = ()
     metadata: Mapping[str, Any] = {}
+    tables: Sequence[tuple[Any, ...]] = ()  # As tables.py packs them.

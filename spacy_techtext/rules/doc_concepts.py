@@ -1,6 +1,6 @@
 """The concepts of words: from the hierarchy, from terms, and from the dimensions of quantities."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
@@ -8,9 +8,8 @@ from spacy.attrs import LEMMA
 from spacy.tokens import Doc, Token
 
 from spacy_techtext.core.index import index_of
-from spacy_techtext.core.store import stored
-from spacy_techtext.core.words import words_of
-from spacy_techtext.patterns.attributes import pattern_results
+from spacy_techtext.core.store import layer_items, stored
+from spacy_techtext.core.words import word_offsets, words_of
 from spacy_techtext.rules.concepts import ConceptHierarchy, Concepts
 
 _QUANTITY = "quantity"
@@ -21,7 +20,7 @@ def get_concepts(token: Token) -> Concepts:
     doc = token.doc
     view = index_of(doc)
     # Asking every token in turn must not cost a pass over the Doc each time.
-    sources = [stored(doc).get(layer) for layer in ("terms", "quantities", "patterns")]
+    sources = [doc.spans.get("terms"), doc.spans.get("quantities"), stored(doc).get("patterns")]
     cached = view.cache.get("concepts")
     if cached is None or any(old is not new for old, new in zip(cached[0], sources, strict=True)):
         cached = view.cache["concepts"] = (sources, concepts_by_word(doc))
@@ -36,7 +35,7 @@ def concepts_by_word(doc: Doc) -> list[Concepts]:
     found: list[Concepts] = [()] * len(words_of(doc).words)
     recorded = (
         (start, start + 1, tuple(concepts))
-        for results in pattern_results(doc)
+        for results in stored(doc).get("patterns", {}).values()
         for start, concepts in zip(*results["concepts"], strict=True)
         if concepts
     )
@@ -56,24 +55,21 @@ def find_concepts(doc: Doc, hierarchy: ConceptHierarchy) -> list[Concepts]:
 
 def layer_concepts(doc: Doc) -> Iterable[_Stretch]:
     """The words of each term and quantity, with its own concepts."""
-    data = stored(doc)
-    return _in_words(doc, _of_layers(doc)) if data.get("terms") or data.get("quantities") else ()
+    stretches = _of_layers(doc)
+    return _in_words(doc, stretches) if stretches else ()
 
 
 def _in_words(doc: Doc, stretches: Iterable[_Stretch]) -> Iterator[_Stretch]:
-    view, content = index_of(doc), words_of(doc)
+    words_at = word_offsets(doc).of_characters
     for start_char, end_char, concepts in stretches:
-        start, end = view.token_range(start_char, end_char)
-        yield bisect_right(content.ends, start), bisect_left(content.starts, end), concepts
+        yield *words_at(start_char, end_char), concepts
 
 
-def _of_layers(doc: Doc) -> Iterator[_Stretch]:
-    data = stored(doc)
-    for offsets, term in data.get("terms", {}).items():
-        if concepts := term.get("concepts"):
-            start, end = offsets.split(":")
-            yield int(start), int(end), tuple(concepts)
-    for offsets, quantity in data.get("quantities", {}).items():
-        start, end = offsets.split(":")
+def _of_layers(doc: Doc) -> list[_Stretch]:
+    found = [
+        (start, end, tuple(own)) for start, end, term in layer_items(doc, "terms") if (own := term.get("concepts"))
+    ]
+    for start, end, quantity in layer_items(doc, "quantities"):
         dimension = quantity.get("dimension")
-        yield int(start), int(end), (dimension, _QUANTITY) if dimension else (_QUANTITY,)
+        found.append((start, end, (dimension, _QUANTITY) if dimension else (_QUANTITY,)))
+    return found

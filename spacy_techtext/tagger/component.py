@@ -16,8 +16,7 @@ from spacy.training import Example, validate_examples
 from spacy.vocab import Vocab
 from thinc.api import Optimizer, set_dropout_rate
 
-from spacy_techtext.core.batching import Batching
-from spacy_techtext.core.component import Scorer
+from spacy_techtext.core.component import BatchPipe, Scorer
 from spacy_techtext.core.errors import InputError
 from spacy_techtext.tagger import DATA
 from spacy_techtext.tagger.layers import OPS, Floats
@@ -36,7 +35,7 @@ _SMOOTHING = 0.02
 _FIRST_LAYER_SHARE = 0.5  # The weight in the loss of the first layer's own scores.
 
 
-class WindowTagger(Batching, Tagger):  # type: ignore[misc]
+class WindowTagger(BatchPipe, Tagger):  # type: ignore[misc]
     """Has the shipped weights until it is loaded from disk, or initialized on tagged examples."""
 
     def __init__(self, vocab: Vocab, model: Network, name: str, *, overwrite: bool, scorer: Scorer | None) -> None:

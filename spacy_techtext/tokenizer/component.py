@@ -10,12 +10,12 @@ from spacy.tokens import Doc
 
 from spacy_techtext.citations.intext.fused import fused_citations
 from spacy_techtext.core.caches import Memo
-from spacy_techtext.core.collector import putting_off_collection
+from spacy_techtext.core.collector import without_collection
 from spacy_techtext.core.component import Saved
 from spacy_techtext.core.datafiles import ResourceFiles
 from spacy_techtext.core.errors import InputError
 from spacy_techtext.core.index import remember_index
-from spacy_techtext.core.store import FoundSpan, write_layer
+from spacy_techtext.core.store import DOC_VERSION, NAME, FoundSpan, write_layer
 from spacy_techtext.reading import DATA as READING_DATA
 from spacy_techtext.reading.attributes import store_source, store_structure
 from spacy_techtext.reading.markup.dialects import Dialects, shipped_dialects
@@ -54,7 +54,7 @@ class MarkupTokenizer(Saved):
     def _hashes(self) -> Memo[int]:
         return Memo(self.vocab.strings.add)
 
-    @putting_off_collection
+    @without_collection
     def __call__(self, source: str, format: str | None = None) -> Doc:
         """Read plain text or markup. `format` overrules the guess."""
         text, structure, source_map = self._reader.read(source, format)
@@ -71,6 +71,7 @@ class MarkupTokenizer(Saved):
         if source_map:
             store_source(doc, source, source_map)
         write_layer(doc, "blocks", [FoundSpan(*view.token_range(b.start, b.end), b.label) for b in structure.blocks])
+        doc.spans["blocks"].attrs[NAME] = DOC_VERSION  # Makes a Doc known as ours where its user data is not packed.
         return doc
 
     def pipe(self, sources: Iterable[str], batch_size: int = 1000) -> Iterator[Doc]:
