@@ -38,6 +38,35 @@ _XML_DECLARATION = rb"\A\s*<\?xml\s[^>]*?encoding"
 _HTML_META = rb"<meta\s[^<>]*?charset"
 _ENCODING_NAME = rb"\s*=\s*[\"']?(?P<name>[\w.:-]+)"
 _DECLARED = re.compile(rb"(?:%b|%b)%b" % (_XML_DECLARATION, _HTML_META, _ENCODING_NAME), re.IGNORECASE)
+_DECLARED_WITHIN = 65_536  # Saved pages have long scripts before their meta element.
+# What a label means to a browser (WHATWG Encoding Standard): the vendor's superset of the encoding that it names.
+_SUPERSETS = {
+    "iso8859-1": "cp1252",
+    "iso8859-9": "cp1254",
+    "iso8859-11": "cp874",
+    "tis-620": "cp874",
+    "gb2312": "gb18030",
+    "gbk": "gb18030",
+    "big5": "cp950",
+    "shift_jis": "cp932",
+    "euc_kr": "cp949",
+}
+# Labels that browsers know and Python does not.
+_BROWSER_LABELS = {
+    **dict.fromkeys(("x-sjis", "windows-31j"), "cp932"),
+    **dict.fromkeys(("x-gbk", "gb_2312", "gb_2312-80", "csgb2312"), "gbk"),
+    **dict.fromkeys(("windows-874", "dos-874"), "cp874"),
+    **dict.fromkeys(("x-x-big5", "cn-big5"), "big5"),
+    **{f"x-cp{number}": f"cp{number}" for number in range(1250, 1259)},
+    "windows-949": "cp949",
+    "x-euc-jp": "euc_jp",
+    "iso-8859-8-i": "iso8859-8",
+    "x-mac-roman": "mac-roman",
+    "x-mac-cyrillic": "mac-cyrillic",
+    "x-user-defined": "cp1252",
+    "unicode-1-1-utf-8": "utf-8",
+    "unicode": "utf-16",
+}
 _FOREIGN_RUN = re.compile(r"[^\x00-\x7f]+")
 
 
@@ -70,7 +99,7 @@ def decode(data: bytes, name: str, *, encoding: str | None = None, max_bytes: in
     for signature, kind in _BINARY_KINDS.items():
         if data.startswith(signature):
             raise InputError.at(name, None, f"this is {kind}")
-    if encoding := encoding or _unicode_encoding(data):
+    if encoding := encoding or unicode_encoding(data):
         return _decode_as(data, encoding, name)
     sample = data[:_SAMPLE]
     if b"\x00" in sample or len(_CONTROL_BYTE.findall(sample)) > 2 + len(sample) // 50:
@@ -79,7 +108,7 @@ def decode(data: bytes, name: str, *, encoding: str | None = None, max_bytes: in
         # Legacy text is hardly ever valid UTF-8, whereas stale declarations are common.
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        return _decode_as(data, _declared_encoding(sample, name) or _legacy_encoding(data, name), name)
+        return _decode_as(data, _declared_encoding(data, name) or _legacy_encoding(data, name), name)
 
 
 def _gunzip(data: bytes, name: str, max_bytes: int) -> bytes:
@@ -103,7 +132,8 @@ def _decode_as(data: bytes, encoding: str, name: str) -> str:
         raise InputError.at(name, line, cause) from None
 
 
-def _unicode_encoding(data: bytes) -> str | None:
+def unicode_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark or the zeros of UTF-16 show, if any."""
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
@@ -115,19 +145,20 @@ def _unicode_encoding(data: bytes) -> str | None:
     return None
 
 
-def _declared_encoding(sample: bytes, name: str) -> str | None:
-    declared = _DECLARED.search(sample)
+def _declared_encoding(data: bytes, name: str) -> str | None:
+    declared = _DECLARED.search(data, 0, _DECLARED_WITHIN)
     if not declared:
         return None
-    label = declared["name"].decode("ascii")
+    label = declared["name"].decode("ascii").lower()
     try:
-        encoding = codecs.lookup(label).name
-    except LookupError:
+        encoding = codecs.lookup(_BROWSER_LABELS.get(label, label)).name
+        b"a".decode(encoding, "ignore")  # Python also has codecs that are no encodings of text, such as hex.
+    except (LookupError, UnicodeError):
         raise InputError.at(name, None, f"it declares the unknown encoding {label!r}") from None
     if encoding.startswith("utf") or encoding == "ascii":
         return None  # The bytes have shown this to be untrue.
-    # As in browsers: files that say Latin-1 mostly hold Windows quotation marks and dashes.
-    return "cp1252" if encoding == "iso8859-1" and _reads_as(sample, "cp1252") else encoding
+    superset = _SUPERSETS.get(encoding)
+    return superset if superset and _reads_as(data, superset) else encoding
 
 
 def _reads_as(data: bytes, encoding: str) -> str | None:
