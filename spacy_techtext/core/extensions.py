@@ -27,6 +27,8 @@ _GETTERS: dict[str, dict[str, str]] = {
         "primitives": "reading.attributes.get_primitives",
         "display": "reading.attributes.get_display",
         "section": "reading.attributes.get_section",
+        "table": "tables.attributes.get_table",
+        "cell": "tables.attributes.get_cell",
         "entry": "lexicon.attributes.get_entry",
         "quantity": "quantities.attributes.get_quantity",
         "citation": "citations.attributes.get_citation",
