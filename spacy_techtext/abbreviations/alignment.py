@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from spacy_techtext.abbreviations.forms import Words, is_word, singular
+from spacy_techtext.abbreviations.forms import DefinitionWords, is_word, singular
 
 _WORD = re.compile(r"[^\W\d_](?:[^\W\d_A-Z]+|[A-Z]*)(?:['’]s\b)?|\d+")
 _STEM = re.compile(r"[^\W\d_]{2}|[/–—]")
@@ -24,7 +24,7 @@ _SKIPPED_PART = 1  # Of a compound, or a number.
 _SKIPPED_COMMA = 2
 
 
-class _Word(NamedTuple):
+class _LongFormWord(NamedTuple):
     start: int
     letters: str
     sign: str  # What it spells: "3" for "three".
@@ -32,8 +32,8 @@ class _Word(NamedTuple):
     is_joined: bool  # To the word before it.
 
 
-class Aligner:
-    def __init__(self, words: Words) -> None:
+class LongFormAligner:
+    def __init__(self, words: DefinitionWords) -> None:
         self._small = words["small_words"]
         self._signs = words.signs
 
@@ -66,7 +66,7 @@ class Aligner:
             start = opening if is_locant or before[start - 1].isalnum() else start
         return start
 
-    def _words(self, text: str, offset: int) -> Iterator[_Word]:
+    def _words(self, text: str, offset: int) -> Iterator[_LongFormWord]:
         for found in _WORD.finditer(text, offset):
             start, end = found.span()
             word = found[0].lower()
@@ -78,7 +78,7 @@ class Aligner:
                 skipping = _SKIPPED_PART if is_part else _SKIPPED_WORD
             skipping += _SKIPPED_COMMA * text.startswith(", ", end)
             letters = word if word.isascii() else _letters(word)
-            yield _Word(start, letters, self._signs.get(word, ""), skipping, is_joined)
+            yield _LongFormWord(start, letters, self._signs.get(word, ""), skipping, is_joined)
 
     def _by_initials(self, letters: str, before: str) -> int | None:
         """Most short forms are just the initials of the last words."""
@@ -90,7 +90,7 @@ class Aligner:
         start = spaced.find(own[0], len(words[0]) if len(words) > len(own) else 0)
         return None if before.endswith("-", 0, start) else start
 
-    def _cheapest(self, letters: str, words: list[_Word], allowance: int, *, whole: bool) -> int | None:
+    def _cheapest(self, letters: str, words: list[_LongFormWord], allowance: int, *, whole: bool) -> int | None:
         """The first word of the best alignment. `costs[n]` is that of finding `letters[n:]` in the words so far."""
         if not words or (words[-1].letters in self._small and len(words[-1].letters) > 1):
             return None
@@ -111,7 +111,7 @@ class Aligner:
         return first
 
 
-def _steps(letters: str, word: _Word) -> Iterator[tuple[int, int]]:
+def _steps(letters: str, word: _LongFormWord) -> Iterator[tuple[int, int]]:
     """Each way in which a word gives the last of these letters: how many are left, and at what cost."""
     if word.sign and letters.endswith(word.sign):
         yield len(letters) - len(word.sign), 0

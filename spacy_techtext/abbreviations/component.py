@@ -10,11 +10,11 @@ from spacy.training import Example
 
 from spacy_techtext.abbreviations import DATA
 from spacy_techtext.abbreviations.attributes import LAYER
-from spacy_techtext.abbreviations.forms import Definition, Words
+from spacy_techtext.abbreviations.forms import Definition, DefinitionWords
 from spacy_techtext.abbreviations.reader import DefinitionReader
 from spacy_techtext.citations.attributes import entry_ranges
 from spacy_techtext.citations.component import manuscript_of
-from spacy_techtext.citations.cues import language_files
+from spacy_techtext.citations.words import language_files
 from spacy_techtext.core.component import Component, Scorer
 from spacy_techtext.core.datafiles import ResourceFiles
 from spacy_techtext.core.index import index_of
@@ -29,7 +29,7 @@ class AbbreviationLinker(Component[list[FoundSpan]]):
 
     @cached_property
     def _reader(self) -> DefinitionReader:
-        return DefinitionReader(Words(self._sources))
+        return DefinitionReader(DefinitionWords(self._sources))
 
     def match(self, doc: Doc) -> list[FoundSpan]:
         uses = self._reader.read(manuscript_of(doc), index_of(doc), entry_ranges(doc))

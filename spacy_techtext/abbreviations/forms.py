@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from spacy_techtext.citations.cues import WordLists
+from spacy_techtext.citations.words import WordLists
 from spacy_techtext.core.datafiles import DataFile
 
 LONGEST_SHORT_FORM = 16
@@ -25,7 +25,7 @@ class Definition(NamedTuple):
     unwritten: str = ""  # A long form that only an attribute of the markup gives.
 
 
-class Words(WordLists):
+class DefinitionWords(WordLists):
     def __init__(self, files: Iterable[DataFile]) -> None:
         super().__init__(files, ("small_words", "announcers", "list_headings", "remarks"), ("spellings",))
         self.signs = self.keys_by_word("spellings")

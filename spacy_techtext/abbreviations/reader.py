@@ -7,17 +7,16 @@ from itertools import compress, count
 from operator import attrgetter
 from typing import NamedTuple, Protocol
 
-from spacy_techtext.abbreviations.alignment import Aligner
-from spacy_techtext.abbreviations.brackets import Brackets
-from spacy_techtext.abbreviations.forms import Definition, Words, singular
-from spacy_techtext.abbreviations.lists import Lists
-from spacy_techtext.citations.cues import word_before
+from spacy_techtext.abbreviations.alignment import LongFormAligner
+from spacy_techtext.abbreviations.definitions import BracketDefinitionFinder, ListDefinitionFinder
+from spacy_techtext.abbreviations.forms import Definition, DefinitionWords, singular
 from spacy_techtext.citations.manuscript import NO_RANGES, Manuscript, Range, RangeSet
+from spacy_techtext.citations.words import word_before
 
 _PLACE = attrgetter("short_start")
 
 
-class Tokens(Protocol):
+class TokenOffsets(Protocol):
     @property
     def words(self) -> Sequence[str]: ...
     @property
@@ -26,20 +25,20 @@ class Tokens(Protocol):
     def ends(self) -> Sequence[int]: ...
 
 
-class Use(NamedTuple):
+class ShortFormUse(NamedTuple):
     start: int  # In tokens.
     end: int
     definition: Definition
 
 
 class DefinitionReader:
-    def __init__(self, words: Words) -> None:
-        aligner = Aligner(words)
-        self._brackets = Brackets(words, aligner)
-        self._lists = Lists(words, aligner)
+    def __init__(self, words: DefinitionWords) -> None:
+        aligner = LongFormAligner(words)
+        self._brackets = BracketDefinitionFinder(words, aligner)
+        self._lists = ListDefinitionFinder(words, aligner)
         self._small_words = words["small_words"]
 
-    def read(self, manuscript: Manuscript, tokens: Tokens, entries: list[Range]) -> list[Use]:
+    def read(self, manuscript: Manuscript, tokens: TokenOffsets, entries: list[Range]) -> list[ShortFormUse]:
         text = manuscript.text
         found = [*self._brackets.find(text), *self._lists.find(manuscript)]
         if not found:
@@ -58,7 +57,7 @@ class DefinitionReader:
                     continue
                 if not is_letter and self._is_ordinary_word(text, start, form):
                     continue
-            uses.append(Use(first, last + 1, definition))
+            uses.append(ShortFormUse(first, last + 1, definition))
         return uses
 
     def _is_ordinary_word(self, text: str, start: int, form: str) -> bool:
@@ -89,7 +88,7 @@ def _by_form(text: str, definitions: list[Definition]) -> dict[str, list[Definit
     return by_form
 
 
-def _occurrences(text: str, tokens: Tokens, forms: dict[str, list[Definition]]) -> Iterator[tuple[int, int, str]]:
+def _occurrences(text: str, tokens: TokenOffsets, forms: dict[str, list[Definition]]) -> Iterator[tuple[int, int, str]]:
     """The first and last token of each use, the longest form first, however the tokenizer has cut it."""
     openings = {form[:size] for form in forms for size in range(1, len(form) + 1)}
     sizes = sorted(set(map(len, forms)), reverse=True)

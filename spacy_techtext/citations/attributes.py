@@ -6,7 +6,7 @@ from typing import Literal
 
 from spacy.tokens import Doc, Span
 
-from spacy_techtext.citations.bibliography.entries import BibliographyEntry
+from spacy_techtext.citations.entries import BibliographyEntry
 from spacy_techtext.core.index import index_of
 from spacy_techtext.core.store import layer_value, stored
 

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from spacy_techtext.citations.bibliography.entries import BibliographyEntry
-from spacy_techtext.citations.cues import CitationCues
-from spacy_techtext.citations.intext.candidates import CitationStyle
+from spacy_techtext.citations.candidates import CitationStyle
+from spacy_techtext.citations.entries import BibliographyEntry
 from spacy_techtext.citations.manuscript import Manuscript, Range, with_line_feeds
-from spacy_techtext.citations.references import ReferenceReader, References
+from spacy_techtext.citations.reader import ReferenceMatches, ReferenceReader
+from spacy_techtext.citations.words import CitationWords
 from spacy_techtext.core.datafiles import DataFile
 from spacy_techtext.core.errors import InputError
 from spacy_techtext.core.index import DocIndex, index_of
@@ -42,7 +42,7 @@ def style_named(name: str | None) -> CitationStyle | None:
 
 class CitationFinder:
     def __init__(self, word_files: Iterable[DataFile], style: CitationStyle | None) -> None:
-        self._reader = ReferenceReader(CitationCues(word_files), style)
+        self._reader = ReferenceReader(CitationWords(word_files), style)
 
     def match_all(self, docs: list[Doc], terms: list[list[Range]]) -> list[Placed]:
         views = list(map(index_of, docs))
@@ -50,7 +50,7 @@ class CitationFinder:
         return list(map(_placed, views, self._reader.read_all(list(map(manuscript_of, docs)), characters)))
 
 
-def _placed(view: DocIndex, found: References) -> Placed:
+def _placed(view: DocIndex, found: ReferenceMatches) -> Placed:
     if not any(found):
         return Placed([], [], [], [])
     citations = [

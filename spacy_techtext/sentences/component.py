@@ -20,7 +20,7 @@ from spacy_techtext.reading.structure import Structure
 from spacy_techtext.sentences.splitter import SentenceSplitter
 from spacy_techtext.tokenizer import DATA
 from spacy_techtext.tokenizer.component import MarkupTokenizer
-from spacy_techtext.tokenizer.language import LanguageData
+from spacy_techtext.tokenizer.language import SegmentationData
 
 _NOT_SPACE = re.compile(r"\S")
 _GOES_ON = np.array([-1], np.int64).view(np.uint64)
@@ -38,7 +38,7 @@ class SentenceSegmenter(Component[list[int]]):
 
     @cached_property
     def _splitter(self) -> SentenceSplitter:
-        return SentenceSplitter(LanguageData(self._lang, [*self._tokenizer_files, *self._files]))
+        return SentenceSplitter(SegmentationData(self._lang, [*self._tokenizer_files, *self._files]))
 
     def match(self, doc: Doc) -> list[int]:
         """The tokens that start a sentence, apart from the first."""

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator, Mapping
 
-from spacy_techtext.sentences.stops import Stops
-from spacy_techtext.tokenizer.language import LanguageData
+from spacy_techtext.tokenizer.language import SegmentationData
+from spacy_techtext.tokenizer.stops import StopClassifier
 
 _LONGEST_ASIDE = 400  # characters. A bracket that stays open longer was never closed.
 _LONGEST_CITATION = 200
@@ -39,8 +39,8 @@ _NEVER_FIRST = ",;:)]}%=&/.?!"
 
 
 class SentenceSplitter:
-    def __init__(self, language: LanguageData) -> None:
-        self._stops = Stops(language)
+    def __init__(self, language: SegmentationData) -> None:
+        self._stops = StopClassifier(language)
         self._starters = language.words["starters"]
         self._short_words = language.words["short_words"]
         colon = _COLON_BEFORE_SENTENCE if language.switches["colon_ends"] else ""

@@ -11,9 +11,9 @@ from spacy.training import Example
 
 from spacy_techtext.citations import DATA as CITATIONS_DATA
 from spacy_techtext.citations.attributes import write_bibliography
-from spacy_techtext.citations.bibliography.entries import BibliographyEntry
+from spacy_techtext.citations.entries import BibliographyEntry
 from spacy_techtext.citations.component import CitationFinder, score_citations, style_named
-from spacy_techtext.citations.cues import language_files
+from spacy_techtext.citations.words import language_files
 from spacy_techtext.citations.manuscript import RangeSet
 from spacy_techtext.core.component import Component, Scorer
 from spacy_techtext.core.datafiles import ResourceFiles

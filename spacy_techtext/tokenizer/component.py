@@ -8,7 +8,7 @@ from typing import Any
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_techtext.citations.intext.fused import fused_citations
+from spacy_techtext.citations.fused import fused_citations
 from spacy_techtext.core.caches import Memo
 from spacy_techtext.core.collector import without_collection
 from spacy_techtext.core.component import Saved
@@ -21,9 +21,8 @@ from spacy_techtext.reading.attributes import store_source, store_structure
 from spacy_techtext.reading.markup.dialects import Dialects, shipped_dialects
 from spacy_techtext.reading.reader import ReadingLimits, SourceReader
 from spacy_techtext.tokenizer import DATA
-from spacy_techtext.tokenizer.cuts import markup_cuts
-from spacy_techtext.tokenizer.language import LanguageData
-from spacy_techtext.tokenizer.splitter import TokenSplitter
+from spacy_techtext.tokenizer.language import SegmentationData
+from spacy_techtext.tokenizer.splitter import TokenSplitter, markup_cuts
 
 
 class MarkupTokenizer(Saved):
@@ -38,8 +37,8 @@ class MarkupTokenizer(Saved):
         nlp.max_length = sys.maxsize  # spaCy's limit is there for its parser. Ours is max_characters.
 
     @cached_property
-    def _language(self) -> LanguageData:
-        return LanguageData(self._lang, self.abbreviation_files)
+    def _language(self) -> SegmentationData:
+        return SegmentationData(self._lang, self.abbreviation_files)
 
     @cached_property
     def _splitter(self) -> TokenSplitter:

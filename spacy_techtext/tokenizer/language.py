@@ -13,7 +13,7 @@ _TOKEN_LISTS = ("prefixes", "suffixes", "clitics", "contractions", "units", "end
 _TOKEN_SWITCHES = ("split_hyphens", "ordinal_stops", "split_final_stops")
 
 
-class Abbreviation(Enum):
+class AbbreviationClass(Enum):
     """The four classes, each as whether it ends a sentence before a capital, and before a number."""
 
     TRANS = (False, False)
@@ -26,12 +26,12 @@ class Abbreviation(Enum):
         return before_number if character.isdigit() else before_capital and not character.islower()
 
 
-class LanguageData:
+class SegmentationData:
     """A language without a file of its own gets the English one. A later file reclassifies an abbreviation."""
 
     def __init__(self, lang: str, user_files: Iterable[DataFile] = ()) -> None:
-        self.abbreviations: dict[str, Abbreviation] = {}
-        self.in_capitals: dict[str, Abbreviation] = {}  # For text in capitals alone: elsewhere CA and MS are names.
+        self.abbreviations: dict[str, AbbreviationClass] = {}
+        self.in_capitals: dict[str, AbbreviationClass] = {}  # For all-caps text: elsewhere CA and MS are names.
         self.words: dict[str, set[str]] = {key: set() for key in (*_WORD_LISTS, *_TOKEN_LISTS)}
         self.switches = dict.fromkeys((*_TOKEN_SWITCHES, "colon_ends"), False)
         name = lang if (DATA / f"{lang}.toml").is_file() else "en"
@@ -42,7 +42,7 @@ class LanguageData:
                 self._read_list(file)
 
     def _read_table(self, file: DataFile) -> None:
-        classes = {kind.name.lower(): kind for kind in Abbreviation}
+        classes = {kind.name.lower(): kind for kind in AbbreviationClass}
         table = file.table([*classes, *_WORD_LISTS, "colon_ends", "tokens"])
         self._classify((word, kind) for key, kind in classes.items() for word in file.words(table, key))
         for key in _WORD_LISTS:
@@ -75,9 +75,9 @@ class LanguageData:
             if len(word.split()) > 1 or any(separator in word for separator in ",;"):
                 raise InputError.at(file.name, number, f"expected one abbreviation a line, found {word!r}")
             if word:
-                self._classify([(word, Abbreviation.TRANS)])
+                self._classify([(word, AbbreviationClass.TRANS)])
 
-    def _classify(self, classified: Iterable[tuple[str, Abbreviation]]) -> None:
+    def _classify(self, classified: Iterable[tuple[str, AbbreviationClass]]) -> None:
         written = {word.removesuffix(".") + ".": kind for word, kind in classified}
         for word, kind in written.items():
             if len(word) > len("p."):  # A capital letter alone is an initial.

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from spacy_techtext.core.regexes import any_of
-from spacy_techtext.tokenizer.language import LanguageData
+from spacy_techtext.tokenizer.language import SegmentationData
 
 _LONGEST_ADDRESS_PART = 64  # Bounded, so that a failed search for "@" cannot be repeated all along a long piece.
 
@@ -53,7 +53,7 @@ def is_dotted(word: str) -> bool:
 
 
 class PieceSplitter:
-    def __init__(self, language: LanguageData) -> None:
+    def __init__(self, language: SegmentationData) -> None:
         self._abbreviations = language.abbreviations
         self._starters = language.words["starters"]
         self._units = language.words["units"]
@@ -130,7 +130,7 @@ class PieceSplitter:
         return ["".join(letter for _, letter in zip(part, letters, strict=False)) for part in parts]
 
 
-def _word_pattern(language: LanguageData) -> str:
+def _word_pattern(language: SegmentationData) -> str:
     joints = [_INNER_STOP, _INNER_APOSTROPHE, _AMPERSAND]
     if not language.switches["split_hyphens"]:
         # A hyphen may also stand for a part that is left out: "skatte- og avgiftspolitikk".

@@ -1,13 +1,13 @@
 """Text to tokens. Each piece between spaces is split once and remembered; context then adds cuts and joins."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import reduce
 from operator import iadd
 
-from spacy_techtext.sentences.stops import Stops
-from spacy_techtext.tokenizer.language import Abbreviation, LanguageData
+from spacy_techtext.tokenizer.language import AbbreviationClass, SegmentationData
 from spacy_techtext.tokenizer.pieces import PieceSplitter
+from spacy_techtext.tokenizer.stops import StopClassifier
 
 _MOST_REMEMBERED = 100_000
 _LONGEST_REMEMBERED = 100
@@ -21,7 +21,7 @@ _WORD_AT_END = re.compile(r"(?<![\w.])[\w.]+\Z")
 _BLOCK_END = re.compile(r"[^\S\n]*+(?:\Z|\n[^\S\n]*+(?:\n|\Z))")
 
 
-class _Memory(dict[str, tuple[str, ...]]):
+class _PieceCache(dict[str, tuple[str, ...]]):
     """The tokens of each piece. A word is one object in all its pieces, which makes every later look-up faster."""
 
     def __init__(self, splitter: PieceSplitter) -> None:
@@ -39,7 +39,7 @@ class _Memory(dict[str, tuple[str, ...]]):
         return tokens
 
 
-class _Spaces(dict[int, bytes]):
+class _SpaceFlagCache(dict[int, bytes]):
     """By the number of a piece's tokens, whether a space follows each, given that one follows the piece."""
 
     def __missing__(self, count: int) -> bytes:
@@ -47,18 +47,18 @@ class _Spaces(dict[int, bytes]):
         return self.setdefault(count, spaces) if count <= _LONGEST_REMEMBERED else spaces
 
 
-_spaces_of = _Spaces().__getitem__
+_spaces_of = _SpaceFlagCache().__getitem__
 
 
 class TokenSplitter:
-    def __init__(self, language: LanguageData) -> None:
-        self._tokens_of = _Memory(PieceSplitter(language)).__getitem__
-        self._stops = Stops(language)
+    def __init__(self, language: SegmentationData) -> None:
+        self._tokens_of = _PieceCache(PieceSplitter(language)).__getitem__
+        self._stops = StopClassifier(language)
         self._has_ordinal_stops = language.switches["ordinal_stops"]
         self._final_abbreviations = {
             word
             for word, kind in language.abbreviations.items()
-            if language.switches["split_final_stops"] and kind is not Abbreviation.TRANS
+            if language.switches["split_final_stops"] and kind is not AbbreviationClass.TRANS
         }
 
     def split(self, text: str, cuts: Iterable[int] = ()) -> tuple[list[str], bytearray, bool]:
@@ -103,3 +103,35 @@ class TokenSplitter:
 
 def _is_inside_piece(text: str, offset: int) -> bool:
     return 0 < offset < len(text) and not (text[offset - 1].isspace() or text[offset].isspace())
+
+
+_PARTING_MARKS = frozenset({"citation", "sentence", "label", "formula"})
+_NUMBERS = re.compile(r"\d+(?:[,;–—−-] ?\d+)*[a-z]?")
+_LETTERS_AT_END = re.compile(r"[^\W\d_]*\Z")
+_LONGEST_SYMBOL = 2  # letters, as in cm² and U²³⁵
+
+
+def markup_cuts(
+    text: str,
+    marks: Iterable[tuple[int, int, str, object]],
+    styles: Iterable[tuple[int, int, str]],
+    short_words: Collection[str],
+) -> Iterator[int]:
+    links = set()
+    for start, end, kind, _ in marks:
+        if kind in _PARTING_MARKS and not (kind == "formula" and text[end : end + 1].isalpha()):
+            yield from (start, end)
+        elif kind == "crossref":
+            links.add(start)
+    for start, end, style in styles:
+        if style == "sup" and (start in links or _stands_apart(text, start, end, short_words)):
+            yield from (start, end)
+
+
+def _stands_apart(text: str, start: int, end: int, short_words: Collection[str]) -> bool:
+    """Whether raised numbers are no part of the token before them, as those of a unit or an isotope are."""
+    if not _NUMBERS.fullmatch(text, start, end) or text[end : end + 1].isalpha():
+        return False
+    letters = _LETTERS_AT_END.search(text, max(start - _LONGEST_SYMBOL - 1, 0), start)
+    is_symbol = letters and 0 < len(letters[0]) <= _LONGEST_SYMBOL and letters[0] not in short_words
+    return not (is_symbol and text[start:end].isdecimal())

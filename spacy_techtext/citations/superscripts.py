@@ -1,14 +1,83 @@
-"""Superscript citations that stripping the markup has left on the line: "in mice4,5", "it creeps.12 We"."""
+"""Superscript citations: styled, in Unicode, or left on the line when the markup was stripped ("in alloys4,5")."""
 
 import re
 from collections.abc import Iterator
 
-from spacy_techtext.citations.cues import DASH, LETTER, CitationCues, word_before
-from spacy_techtext.citations.intext.bracketed import by_numbers
-from spacy_techtext.citations.intext.candidates import Candidate, Certainty, CitationStyle
-from spacy_techtext.citations.intext.syntax import MAX_ITEMS, numbered_works
-from spacy_techtext.citations.manuscript import RangeSet
+from spacy_techtext.citations.brackets import by_numbers
+from spacy_techtext.citations.candidates import (
+    MAX_ITEMS,
+    Certainty,
+    CitationCandidate,
+    CitationStyle,
+    CitedWork,
+    GroupSyntax,
+    numbered_works,
+)
+from spacy_techtext.citations.manuscript import Manuscript, Range, RangeSet
+from spacy_techtext.citations.words import DASH, LETTER, CitationWords, word_before
 from spacy_techtext.core.english import listed_words
+
+_RAISED_DIGITS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_LOWERED = str.maketrans(f"{_RAISED_DIGITS}⁻˒⸴", "0123456789-,,")
+_UNICODE = re.compile(rf"[{_RAISED_DIGITS}](?<![⁻⁺].)[{_RAISED_DIGITS}]*+(?:[⁻˒⸴,–-][{_RAISED_DIGITS}]++)*+(?![⁺⁻])")
+_JOINER = re.compile(rf"\s?(?:,|{DASH})?\s?")  # Some publishers raise the numbers, but not what is between them.
+
+
+class SuperscriptFinder:
+    def __init__(self, cues: CitationWords, syntax: GroupSyntax) -> None:
+        self._cues = cues
+        self._numbers = re.compile(rf"\s?(?P<whole>\(?(?P<numbers>{syntax.numbers})\)?)[,.]?\s?")
+
+    def find(self, manuscript: Manuscript) -> list[CitationCandidate]:
+        text = manuscript.text
+        found = list(self._styled(text, manuscript.styled("sup"))) if manuscript.styles else []
+        if not text.isascii():
+            for run in _UNICODE.finditer(text):
+                lowered = numbered_works(run[0].translate(_LOWERED), 0, len(run[0]))
+                works = [work._replace(start=run.start(), end=run.end()) for work in lowered]
+                if 0 < len(works) <= MAX_ITEMS:
+                    found.append(self._candidate(text, *run.span(), works))
+        return found
+
+    def _styled(self, text: str, raised: list[Range]) -> Iterator[CitationCandidate]:
+        for start, end in _joined(text, raised):
+            if listed := self._numbers.fullmatch(text, start, end):
+                works = numbered_works(text, *listed.span("numbers"))
+                yield self._candidate(text, *listed.span("whole"), works)
+
+    def _candidate(self, text: str, start: int, end: int, works: list[CitedWork]) -> CitationCandidate:
+        certainty = min(by_numbers(works), self._by_neighbours(text, start, end, works))
+        return CitationCandidate(start, end, CitationStyle.SUPERSCRIPT, certainty, works)
+
+    def _by_neighbours(self, text: str, start: int, end: int, works: list[CitedWork]) -> Certainty:
+        before = word_before(text, start)
+        if not before or text[end : end + 1].isalnum() or text.endswith(("\n", "(", "[", "/", "-"), 0, start):
+            return Certainty.NEVER  # An isotope, or the number that opens a footnote.
+        if before[-1] in ".,;:”?!":
+            return Certainty.LIKELY
+        if before.isdecimal():
+            is_year = len(before) == 4 and before.startswith(("19", "20"))
+            return Certainty.LIKELY if is_year or (len(works) > 1 and before != "10") else Certainty.NEVER
+        if len(works) > 1:
+            return Certainty.LIKELY
+        stem = before.lstrip("0123456789")
+        if len(stem) <= 2 or stem.lower() in self._cues["before_powers"]:
+            is_power = works[0].key in {"1", "2", "3", "4"} and not (len(stem) == 2 and stem.isupper())
+            return Certainty.NEVER if is_power and stem != ")" else Certainty.DOUBTFUL
+        # Alleles and mutants are named as in "white1118" or "Apc1638".
+        return Certainty.LIKELY if stem.isalpha() else Certainty.DOUBTFUL
+
+
+def _joined(text: str, raised: list[Range]) -> list[Range]:
+    runs: list[Range] = []
+    for start, end in raised:
+        is_list = runs and start >= runs[-1][1] and not text[end : end + 1].isalpha()
+        if is_list and text[start : start + 1] in "0123456789,–-" and _JOINER.fullmatch(text, runs[-1][1], start):
+            runs[-1] = runs[-1][0], end
+        else:
+            runs.append((start, end))
+    return runs
+
 
 _NUMBER = "[1-9][0-9]{0,2}+"
 _MORE = rf"(?:(?:,|{DASH}{{1,2}}){_NUMBER}){{0,{MAX_ITEMS}}}+"
@@ -32,17 +101,17 @@ _ASIDE = re.compile(r"\s\((?![ACGTUI:]+\))[^()]{2,200}\)\Z")
 _NEAR = 15  # Works that are cited together mostly have numbers this close.
 
 
-class Flattened:
-    def __init__(self, cues: CitationCues) -> None:
+class FlatSuperscriptFinder:
+    def __init__(self, cues: CitationWords) -> None:
         self._cues = cues
         self._endings = tuple(cues["word_endings"])
         lists = ("locators", "before_years", "before_labels", "before_numbers", "before_powers", "short_forms")
         self._labels = {name.rstrip(".") for name in cues.kinds}.union(*(cues[name] for name in lists))
         self._short_forms = cues["short_forms"]
 
-    def find(self, text: str, whole: RangeSet) -> list[Candidate]:
-        attached: list[Candidate] = []
-        detached: list[Candidate] = []
+    def find(self, text: str, whole: RangeSet) -> list[CitationCandidate]:
+        attached: list[CitationCandidate] = []
+        detached: list[CitationCandidate] = []
         for candidate in self._candidates(text, whole):
             (detached if text[candidate.start - 1].isspace() else attached).append(candidate)
         if not (attached or detached):
@@ -53,7 +122,7 @@ class Flattened:
         hosts = {word_before(text, c.start): _weight(text, c) for c in detached if c.certainty > Certainty.DOUBTFUL}
         return _without_strays(text, detached) if sum(hosts.values()) > 1 else attached
 
-    def _candidates(self, text: str, whole: RangeSet) -> Iterator[Candidate]:
+    def _candidates(self, text: str, whole: RangeSet) -> Iterator[CitationCandidate]:
         runs = [
             (run, _HOST.match(text[max(run.start() - 48, 0) : run.start()][::-1]))
             for run in _RUN.finditer(text)
@@ -78,7 +147,9 @@ class Flattened:
             if certainty:
                 works = numbered_works(text, run.start(), end)
                 floor = end
-                yield Candidate(run.start(), end, CitationStyle.SUPERSCRIPT, min(certainty, by_numbers(works)), works)
+                yield CitationCandidate(
+                    run.start(), end, CitationStyle.SUPERSCRIPT, min(certainty, by_numbers(works)), works
+                )
 
     def _after_word(self, numbers: str, word: str, before: str, uses: int) -> Certainty:
         lower, is_list = word.lower(), not numbers.isdecimal()
@@ -174,7 +245,7 @@ def _extended(text: str, end: int, *, opens_sentence: bool) -> int:
     return end
 
 
-def _weight(text: str, candidate: Candidate) -> int:
+def _weight(text: str, candidate: CitationCandidate) -> int:
     """Labels and values are mostly small, and seldom the last word of a sentence."""
     if int(candidate.works[-1].key) < 4 or candidate.works[-1].key.endswith("0"):
         return 1
@@ -184,7 +255,7 @@ def _weight(text: str, candidate: Candidate) -> int:
     )
 
 
-def _without_strays(text: str, found: list[Candidate]) -> list[Candidate]:
+def _without_strays(text: str, found: list[CitationCandidate]) -> list[CitationCandidate]:
     """Keep a number on a name, as in "DNA12", only where it is close to those of the citations around it."""
     kept = []
     for at, candidate in enumerate(found):

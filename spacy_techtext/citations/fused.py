@@ -4,9 +4,9 @@ import re
 from functools import cache
 
 from spacy_techtext.citations import DATA
-from spacy_techtext.citations.cues import LETTER, CitationCues
-from spacy_techtext.citations.intext.reader import CitationReader
 from spacy_techtext.citations.manuscript import NO_RANGES, Manuscript
+from spacy_techtext.citations.reader import CitationReader
+from spacy_techtext.citations.words import LETTER, CitationWords
 from spacy_techtext.core.datafiles import shipped
 
 _ON_A_WORD = r"(?<=[a-z]{4}.)|(?<=[A-Z]{2}s.)|(?<=[a-z)][.,].)|(?<=et al.)"
@@ -26,4 +26,4 @@ def fused_citations(text: str) -> list[int]:
 
 @cache
 def _reader() -> CitationReader:
-    return CitationReader(CitationCues([shipped(DATA / "en.toml")]))
+    return CitationReader(CitationWords([shipped(DATA / "en.toml")]))

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from spacy_techtext.tokenizer.language import Abbreviation, LanguageData
+from spacy_techtext.tokenizer.language import AbbreviationClass, SegmentationData
 from spacy_techtext.tokenizer.pieces import is_dotted
 
 _WINDOW = 60  # characters
@@ -20,7 +20,7 @@ _LETTER_LIST = re.compile(r"\b[A-Z](?:,| and|, and| or| to) \Z")
 _VOWEL = re.compile(r"[aeiouyæøåäöüáéíóú]", re.IGNORECASE)
 
 
-class _Stop(NamedTuple):
+class _StopContext(NamedTuple):
     before: str  # The text up to the word.
     word: str
     openers: str
@@ -32,8 +32,8 @@ class _Stop(NamedTuple):
         return self.before.rsplit(None, 1)[-1] if self.before.strip() else ""
 
 
-class Stops:
-    def __init__(self, language: LanguageData) -> None:
+class StopClassifier:
+    def __init__(self, language: SegmentationData) -> None:
         self._abbreviations = language.abbreviations
         self._in_capitals = language.in_capitals
         self._starters = language.words["starters"]
@@ -50,7 +50,7 @@ class Stops:
         """Judge the stop at this offset, where the text goes on at `resumes`."""
         before = text[max(at - _WINDOW, 0) : at]
         word = _matched(_LAST_WORD_REVERSED, before[::-1])[0][::-1]
-        stop = _Stop(before[: len(before) - len(word)], word, *_matched(_FOLLOWING, text, resumes).groups())
+        stop = _StopContext(before[: len(before) - len(word)], word, *_matched(_FOLLOWING, text, resumes).groups())
         if len(word) == 1 and word.isupper():
             return self._ends_after_capital(stop)
         if kind := self._class_of(stop):
@@ -59,26 +59,26 @@ class Stops:
             return self._is_starter(stop)
         return bool(_LIST_MARKER.match(text, resumes)) or self._ends_after_word(stop)
 
-    def _class_of(self, stop: _Stop) -> Abbreviation | None:
+    def _class_of(self, stop: _StopContext) -> AbbreviationClass | None:
         written, context = f"{stop.word}.", stop.before + stop.next_word
         return self._abbreviations.get(written) or (self._in_capitals.get(written) if context.isupper() else None)
 
-    def _is_starter(self, stop: _Stop) -> bool:
+    def _is_starter(self, stop: _StopContext) -> bool:
         word = stop.next_word
         return word[:1].isupper() and word.capitalize() in self._starters and not (len(word) == 1 and stop.next_stop)
 
-    def _ends_after_abbreviation(self, stop: _Stop, kind: Abbreviation) -> bool:
+    def _ends_after_abbreviation(self, stop: _StopContext, kind: AbbreviationClass) -> bool:
         if not stop.next_word or stop.openers.startswith(("(", "[")):
             return False
-        if kind is Abbreviation.INTRANSCAP and _is_label(stop.next_word):
+        if kind is AbbreviationClass.INTRANSCAP and _is_label(stop.next_word):
             return self._is_starter(stop)
         if stop.next_word.isupper() and len(stop.next_word) > 1 and _NUMBER.fullmatch(stop.previous_word):
             return False  # A magnitude and its unit: "5 mill. USD".
         # A run of abbreviations, as in a journal's name, goes on. A title such as Dr. may open a sentence.
-        next_kind = self._abbreviations.get(stop.next_word + stop.next_stop, Abbreviation.TRANS)
-        return kind.ends_before(stop.next_word[0]) and next_kind is Abbreviation.TRANS
+        next_kind = self._abbreviations.get(stop.next_word + stop.next_stop, AbbreviationClass.TRANS)
+        return kind.ends_before(stop.next_word[0]) and next_kind is AbbreviationClass.TRANS
 
-    def _ends_after_capital(self, stop: _Stop) -> bool:
+    def _ends_after_capital(self, stop: _StopContext) -> bool:
         """A capital alone is an initial, unless it is a unit or a label, or no name follows."""
         next_word = stop.next_word
         if not next_word or (next_word.isalpha() and next_word.islower()):
@@ -89,7 +89,7 @@ class Stops:
             return True
         return self._is_starter(stop) or not next_word.isalpha()
 
-    def _ends_after_word(self, stop: _Stop) -> bool:
+    def _ends_after_word(self, stop: _StopContext) -> bool:
         """A word that is in no list may still be an abbreviation. When in doubt, the sentence goes on."""
         word, next_word = stop.word, stop.next_word
         is_small = next_word.isalpha() and next_word.islower()  # Unlike mRNA or p53.

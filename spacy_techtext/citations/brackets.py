@@ -1,13 +1,23 @@
-"""Citations by number or key in brackets, told from intervals, indices, list labels and equation numbers."""
+"""Citations by number or key: "[3]", "(4, 5)", "[OL99]", "ref. 3". Intervals, indices and list labels are none."""
 
 import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from spacy_techtext.citations.bibliography.index import Index
-from spacy_techtext.citations.cues import DASH, GAP, LETTER, CitationCues, word_before
-from spacy_techtext.citations.intext.candidates import MAX_RANGE, Candidate, Certainty, CitationStyle, Work
-from spacy_techtext.citations.intext.syntax import CLOSERS, MAX_ITEMS, Syntax, numbered_works
+from spacy_techtext.citations.candidates import (
+    CLOSERS,
+    MAX_ITEMS,
+    MAX_RANGE,
+    Certainty,
+    CitationCandidate,
+    CitationStyle,
+    CitedWork,
+    GroupSyntax,
+    numbered_works,
+)
+from spacy_techtext.citations.index import EntryIndex
+from spacy_techtext.citations.words import DASH, GAP, LETTER, CitationWords, word_before
+from spacy_techtext.core.regexes import any_of
 
 _USUAL_COUNT = 250  # Few articles cite more works than this.
 _RELATIONS = frozenset("=∈∉⊂⊆×±<>≤≥≈→+*/^_")
@@ -26,8 +36,8 @@ _ALPHABETIC = re.compile(
 )
 
 
-class Bracketed:
-    def __init__(self, cues: CitationCues, syntax: Syntax) -> None:
+class BracketCitationFinder:
+    def __init__(self, cues: CitationWords, syntax: GroupSyntax) -> None:
         self._cues = cues
         self._further = re.compile(rf";{GAP}(?P<numbers>{syntax.numbers})(?:,{GAP}(?P<locator>{syntax.locator}))?")
         further = rf"(?P<further>;{GAP}[0-9][^\[\]()]{{0,80}}+(?=\]))?"  # [4, p. 3; 6, ch. 2]
@@ -40,8 +50,8 @@ class Bracketed:
             rf"(?:{closing}|(?(numbers){left_open}|(?!)))"
         )
 
-    def find(self, text: str, index: Index) -> list[Candidate]:
-        found: list[Candidate] = []
+    def find(self, text: str, index: EntryIndex) -> list[CitationCandidate]:
+        found: list[CitationCandidate] = []
         for group in self._groups.finditer(text):
             candidate = self._numbered(text, group) if group["numbers"] else self._keyed(text, group, index)
             if candidate is None:
@@ -52,7 +62,7 @@ class Bracketed:
                 found.append(candidate)
         return list(self._without_list_labels(text, found, index)) if found else found
 
-    def _numbered(self, text: str, group: re.Match[str]) -> Candidate | None:
+    def _numbered(self, text: str, group: re.Match[str]) -> CitationCandidate | None:
         start, end = group.span()
         opener, closer = text[start], group["closer"]
         works = numbered_works(text, *group.span("numbers"))
@@ -79,9 +89,11 @@ class Bracketed:
         for item in self._further.finditer(text, *group.span("further")) if group["further"] else ():
             works += numbered_works(text, *item.span("numbers"))
             locators.append(item["locator"])
-        return Candidate(start, end, style, min(certainty, context), works, "; ".join(filter(None, locators)) or None)
+        return CitationCandidate(
+            start, end, style, min(certainty, context), works, "; ".join(filter(None, locators)) or None
+        )
 
-    def _square(self, text: str, group: re.Match[str], works: list[Work]) -> Certainty:
+    def _square(self, text: str, group: re.Match[str], works: list[CitedWork]) -> Certainty:
         start, end = group.span()
         before = word_before(text, start)
         if before in _RELATIONS:
@@ -100,7 +112,7 @@ class Bracketed:
         is_pair = len(works) == 2 and not works[1].closes_range
         return Certainty.LIKELY if is_pair or works[0].key[0] == "S" else Certainty.SURE
 
-    def _round(self, text: str, group: re.Match[str], works: list[Work]) -> Certainty:
+    def _round(self, text: str, group: re.Match[str], works: list[CitedWork]) -> Certainty:
         start = group.start()
         if _ET_AL.search(text, max(start - 9, 0), start):
             return Certainty.SURE
@@ -124,20 +136,22 @@ class Bracketed:
             return Certainty.DOUBTFUL
         return Certainty.LIKELY
 
-    def _keyed(self, text: str, group: re.Match[str], index: Index) -> Candidate | None:
+    def _keyed(self, text: str, group: re.Match[str], index: EntryIndex) -> CitationCandidate | None:
         start, end = group.span()
         if text[start] != "[" or group["closer"] != "]" or _GOES_ON.match(text, end):
             return None
-        works = [Work(*key.span(), key[0]) for key in _KEYS.finditer(text, *group.span("keys"))]
+        works = [CitedWork(*key.span(), key[0]) for key in _KEYS.finditer(text, *group.span("keys"))]
         if all(index.has_label(work.key) for work in works):
             certainty = Certainty.SURE
         elif not all(_ALPHABETIC.fullmatch(work.key) for work in works) or text[start - 1 : start].isalnum():
             return None
         else:  # Within round brackets, square ones mostly hold a short form: (interleukin 10 [IL10]).
             certainty = Certainty.DOUBTFUL if text[end : end + 1] == ")" else Certainty.LIKELY
-        return Candidate(start, end, CitationStyle.ALPHABETIC, certainty, works, group["locator"])
+        return CitationCandidate(start, end, CitationStyle.ALPHABETIC, certainty, works, group["locator"])
 
-    def _without_list_labels(self, text: str, found: list[Candidate], index: Index) -> Iterator[Candidate]:
+    def _without_list_labels(
+        self, text: str, found: list[CitationCandidate], index: EntryIndex
+    ) -> Iterator[CitationCandidate]:
         """Drop the (1), (2) and (3) that number the items of a list, or that refer to numbered examples."""
         singles = [
             c for c in found if c.style is CitationStyle.ROUND and len(c.works) == 1 and c.certainty < Certainty.SURE
@@ -164,7 +178,7 @@ class Bracketed:
         return before in self._cues["conjunctions"] or before == "or"
 
 
-def by_numbers(works: list[Work]) -> Certainty:
+def by_numbers(works: list[CitedWork]) -> Certainty:
     """How well the numbers alone suit a citation."""
     if any(work.key.lstrip("S")[0] == "0" for work in works):
         return Certainty.NEVER
@@ -175,7 +189,7 @@ def by_numbers(works: list[Work]) -> Certainty:
     return Certainty.DOUBTFUL if max(numbers) > _USUAL_COUNT else Certainty.SURE
 
 
-def _is_spread(text: str, start: int, works: list[Work]) -> bool:
+def _is_spread(text: str, start: int, works: list[CitedWork]) -> bool:
     """Whether two numbers enclose the value before them, as in "a median of 4 [2–7] days"."""
     value = _VALUE_BEFORE.search(text, max(start - 9, 0), start) if len(works) == 2 else None
     if value is None or not all(work.key.isdecimal() for work in works):
@@ -183,7 +197,7 @@ def _is_spread(text: str, start: int, works: list[Work]) -> bool:
     return int(works[0].key) <= float(value[1]) <= int(works[1].key)
 
 
-def _chained(text: str, first: Candidate, second: Candidate) -> Candidate | None:
+def _chained(text: str, first: CitationCandidate, second: CitationCandidate) -> CitationCandidate | None:
     """One group for brackets that follow each other."""
     if first.style is not second.style or first.locator or len(first.works) > MAX_ITEMS:
         return None
@@ -192,3 +206,42 @@ def _chained(text: str, first: Candidate, second: Candidate) -> Candidate | None
         return None
     opening = second.works[0]._replace(closes_range=link[0].strip() not in {"", ","})
     return first._replace(end=second.end, works=[*first.works, opening, *second.works[1:]], locator=second.locator)
+
+
+class NamedCitationFinder:
+    def __init__(self, cues: CitationWords, syntax: GroupSyntax) -> None:
+        self._noun = re.compile(rf"\b(?P<word>{cues.pattern('reference_nouns')})(?:(?<![a-z]{5})\.)?{GAP}")
+        self._numbers = re.compile(rf"{syntax.numbers}(?![\w%]|[.,][0-9]|\s{any_of(cues['measures'])}\b)")
+        # Looking for a few letters first spares most texts the search.
+        self._stems = sorted({form[:3] for word in cues["reference_nouns"] for form in (word, word.capitalize())})
+
+    def find(self, text: str, numbered: list[CitationCandidate]) -> list[CitationCandidate]:
+        """The numbered groups, each with the "Ref." that stands before it, and those that have no brackets."""
+        starts = [start for stem in self._stems for start in _positions(text, stem)]
+        if not starts:
+            return numbered
+        by_start = {candidate.start: candidate for candidate in numbered}
+        for start in starts:
+            noun = self._noun.match(text, start)
+            if noun is None:
+                continue
+            is_short = len(noun["word"]) <= len("refs")
+            if group := by_start.get(noun.end()):
+                if is_short or (noun["word"].istitle() and group.style is not CitationStyle.SUPERSCRIPT):
+                    by_start[group.start] = group._replace(start=start, certainty=Certainty.SURE, nominal=True)
+            elif numbers := self._numbers.match(text, noun.end()):
+                by_start[start] = _bare(text, start, numbers, is_short=is_short)
+        return list(by_start.values())
+
+
+def _bare(text: str, start: int, numbers: re.Match[str], *, is_short: bool) -> CitationCandidate:
+    works = numbered_works(text, *numbers.span())
+    certainty = min(by_numbers(works), Certainty.SURE if is_short else Certainty.LIKELY)
+    return CitationCandidate(start, numbers.end(), CitationStyle.NAMED, certainty, works, nominal=True)
+
+
+def _positions(text: str, stem: str) -> Iterator[int]:
+    at = text.find(stem)
+    while at >= 0:
+        yield at
+        at = text.find(stem, at + 1)

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Protocol
 
-from spacy_techtext.citations.bibliography.entries import BibliographyEntry
+from spacy_techtext.citations.entries import BibliographyEntry
 
 _MAX_RIVALS = 200  # With more entries than this to choose from, no choice is made.
 _SIMILAR = 82  # Per cent: enough for "Mueller" and "Müller", or one slip in a longer name.
@@ -33,7 +33,7 @@ def folded(name: str) -> str:
     return _NOT_LETTERS.sub("", name.lower())
 
 
-class Index:
+class EntryIndex:
     """Answers are positions in the list of entries."""
 
     def __init__(self, entries: Sequence[BibliographyEntry]) -> None:

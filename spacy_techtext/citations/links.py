@@ -4,52 +4,56 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from spacy_techtext.citations.bibliography.index import Index
-from spacy_techtext.citations.cues import DASHES
-from spacy_techtext.citations.intext.candidates import (
+from spacy_techtext.citations.candidates import (
+    CLOSERS,
+    MAX_ITEMS,
     MAX_RANGE,
-    Candidate,
     Certainty,
+    CitationCandidate,
     CitationStyle,
-    Work,
+    CitedWork,
     keys_between,
+    numbered_works,
 )
-from spacy_techtext.citations.intext.syntax import CLOSERS, MAX_ITEMS, numbered_works
+from spacy_techtext.citations.index import EntryIndex
 from spacy_techtext.citations.manuscript import Mark, RangeSet
+from spacy_techtext.citations.words import DASHES
 
 _BETWEEN_MARKS = re.compile(rf"[\])]?[^\S\n]?(?:[,;{DASHES}]{{1,2}})?\s?(?:(?:and|&)\s)?[\[(]?")
 _NUMBERS = re.compile(rf"[\[(\s]*[0-9](?:[0-9\s,;{DASHES}()\[\]&.]|and|(?<=[0-9(,])[a-z]\b)*")
 
 
-class Linked(NamedTuple):
+class MarkedCandidate(NamedTuple):
     """A candidate, and the marks that lie on it."""
 
-    candidate: Candidate
+    candidate: CitationCandidate
     marks: Sequence[Mark] = ()
 
 
-def with_marks(text: str, candidates: list[Candidate], marks: list[Mark], raised: RangeSet) -> Iterator[Linked]:
+def with_marks(
+    text: str, candidates: list[CitationCandidate], marks: list[Mark], raised: RangeSet
+) -> Iterator[MarkedCandidate]:
     """Every candidate, made certain where it is marked, and a new one for each run of marks that none accounts for."""
     runs = _runs(text, marks)
-    clusters: list[tuple[list[Candidate], list[Mark]]] = []
+    clusters: list[tuple[list[CitationCandidate], list[Mark]]] = []
     end = -1
-    items: list[tuple[int, int, Candidate | list[Mark]]] = [(c.start, c.end, c) for c in candidates]
+    items: list[tuple[int, int, CitationCandidate | list[Mark]]] = [(c.start, c.end, c) for c in candidates]
     items += [(run[0].start, max(mark.end for mark in run), run) for run in runs]
     for start, stop, item in sorted(items, key=lambda item: item[0]):
         if start >= end:
             clusters.append(([], []))
         end = max(end, stop)
-        if isinstance(item, Candidate):
+        if isinstance(item, CitationCandidate):
             clusters[-1][0].append(item)
         else:
             clusters[-1][1].extend(item)
     for found, marked in clusters:
         if not marked:
-            yield from map(Linked, found)
+            yield from map(MarkedCandidate, found)
         elif _account_for(found, marked):
             yield from _shared_out(found, marked)
         else:
-            yield Linked(_from_marks(text, found, marked, raised), marked)
+            yield MarkedCandidate(_from_marks(text, found, marked, raised), marked)
 
 
 def _runs(text: str, marks: list[Mark]) -> list[list[Mark]]:
@@ -63,14 +67,14 @@ def _runs(text: str, marks: list[Mark]) -> list[list[Mark]]:
     return runs
 
 
-def _account_for(candidates: list[Candidate], marks: list[Mark]) -> bool:
+def _account_for(candidates: list[CitationCandidate], marks: list[Mark]) -> bool:
     works = RangeSet((work.start, work.end) for candidate in candidates for work in candidate.works)
     is_apart = len(RangeSet((c.start, c.end) for c in candidates).ranges()) == len(candidates)
     is_read = all(works.overlaps(mark.start, mark.end) for mark in marks if mark.start < mark.end)
     return is_apart and is_read and len(candidates) <= MAX_ITEMS
 
 
-def _shared_out(candidates: list[Candidate], marks: list[Mark]) -> Iterator[Linked]:
+def _shared_out(candidates: list[CitationCandidate], marks: list[Mark]) -> Iterator[MarkedCandidate]:
     """One mark may cover several citations: "Orlen (2001) and Li (2002)". Each then gets its own targets."""
     for number, candidate in enumerate(candidates):
         own = []
@@ -87,10 +91,10 @@ def _shared_out(candidates: list[Candidate], marks: list[Mark]) -> Iterator[Link
                 start = min(start, mark.start)
             if number + 1 == len(candidates) or mark.end <= candidates[number + 1].start:
                 end = max(end, mark.end)
-        yield Linked(candidate._replace(start=start, end=end, certainty=Certainty.SURE), own)
+        yield MarkedCandidate(candidate._replace(start=start, end=end, certainty=Certainty.SURE), own)
 
 
-def _share(mark: Mark, covered: list[Candidate], candidate: Candidate) -> Mark:
+def _share(mark: Mark, covered: list[CitationCandidate], candidate: CitationCandidate) -> Mark:
     targets = mark.targets
     if len(targets) != sum(len(other.works) for other in covered):
         return mark
@@ -98,7 +102,7 @@ def _share(mark: Mark, covered: list[Candidate], candidate: Candidate) -> Mark:
     return mark._replace(attributes={"targets": " ".join(targets[first : first + len(candidate.works)])})
 
 
-def _from_marks(text: str, found: list[Candidate], marks: list[Mark], raised: RangeSet) -> Candidate:
+def _from_marks(text: str, found: list[CitationCandidate], marks: list[Mark], raised: RangeSet) -> CitationCandidate:
     ranges = [candidate[:2] for candidate in found] + [mark[:2] for mark in marks]
     start, end = _with_brackets(text, min(ranges)[0], max(end for _, end in ranges))
     if _NUMBERS.fullmatch(text, start, end):
@@ -108,16 +112,16 @@ def _from_marks(text: str, found: list[Candidate], marks: list[Mark], raised: Ra
             if raised.overlaps(start, end)
             else by_opener.get(text[start], CitationStyle.NAMED)
         )
-        return Candidate(start, end, style, Certainty.SURE, numbered_works(text, start, end))
+        return CitationCandidate(start, end, style, Certainty.SURE, numbered_works(text, start, end))
     works = [work for candidate in found for work in candidate.works]
     read = RangeSet((work.start, work.end) for work in works)
     for mark in marks:
         key = " ".join(text[mark.start : mark.end].split()).strip("[](),; ")
         if key and not read.overlaps(mark.start, mark.end):
-            works.append(Work(mark.start, mark.end, key))
+            works.append(CitedWork(mark.start, mark.end, key))
     is_narrative = text[start] not in CLOSERS and text[end - 1] == ")"
     style = found[0].style if found else CitationStyle.NAMED
-    return Candidate(start, end, style, Certainty.SURE, sorted(works), nominal=is_narrative)
+    return CitationCandidate(start, end, style, Certainty.SURE, sorted(works), nominal=is_narrative)
 
 
 def _with_brackets(text: str, start: int, end: int) -> tuple[int, int]:
@@ -132,13 +136,13 @@ def _with_brackets(text: str, start: int, end: int) -> tuple[int, int]:
     return start, end
 
 
-class Linker:
-    def __init__(self, index: Index, ids: Sequence[str]) -> None:
+class CitationLinker:
+    def __init__(self, index: EntryIndex, ids: Sequence[str]) -> None:
         self._index = index
         self._ids = ids
         self._positions = {name: position for position, name in enumerate(ids)}
 
-    def targets(self, works: list[Work], marks: Sequence[Mark]) -> list[str]:
+    def targets(self, works: list[CitedWork], marks: Sequence[Mark]) -> list[str]:
         looked_up = self._along(works, [self._look_up(work) for work in works])
         stated = [target for mark in marks for target in mark.targets]
         if set(stated) <= set(looked_up):
@@ -147,11 +151,11 @@ class Linker:
         ends = [targets or self._look_up(work) for work, targets in zip(works, own, strict=True)]
         return list(dict.fromkeys(self._along(works, ends) + stated))
 
-    def _look_up(self, work: Work) -> list[str]:
+    def _look_up(self, work: CitedWork) -> list[str]:
         position = self._index.find(work)
         return [] if position is None else [self._ids[position]]
 
-    def _along(self, works: list[Work], own: list[list[str]]) -> list[str]:
+    def _along(self, works: list[CitedWork], own: list[list[str]]) -> list[str]:
         """Each work's targets, and the entries between the ends of each range."""
         targets: list[str] = []
         for number, work in enumerate(works):

@@ -1,4 +1,4 @@
-"""The word lists of citations/data and abbreviations/data, and the parts of patterns that are made from them."""
+"""Word lists of citations and definitions, and the regular-expression parts that both readers share."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -65,7 +65,7 @@ class WordLists:
             yield file, table.get(name, {})
 
 
-class CitationCues(WordLists):
+class CitationWords(WordLists):
     """The words of citations and cross-references."""
 
     def __init__(self, files: Iterable[DataFile]) -> None:

@@ -4,11 +4,18 @@ import re
 from collections.abc import Iterator
 from heapq import merge
 
-from spacy_techtext.citations.bibliography.index import Index
-from spacy_techtext.citations.cues import DASH, GAP, LETTER, SPACE, CitationCues, plain, word_before
-from spacy_techtext.citations.intext.authors import AuthorReader, Authors
-from spacy_techtext.citations.intext.candidates import Candidate, Certainty, CitationStyle, Work
-from spacy_techtext.citations.intext.syntax import CLOSERS, MAX_ITEMS, Syntax
+from spacy_techtext.citations.candidates import (
+    CLOSERS,
+    MAX_ITEMS,
+    Certainty,
+    CitationCandidate,
+    CitationStyle,
+    CitedWork,
+    GroupSyntax,
+)
+from spacy_techtext.citations.index import EntryIndex
+from spacy_techtext.citations.names import CitedAuthorReader, CitedAuthors
+from spacy_techtext.citations.words import DASH, GAP, LETTER, SPACE, CitationWords, plain, word_before
 from spacy_techtext.core.regexes import any_of
 
 _YEAR = r"(?:1[5-9][0-9]|20[0-4])[0-9]"
@@ -24,10 +31,10 @@ _EARLIER_NAME = re.compile(rf"\b(?P<surname>[^\W\d_a-z](?:{LETTER}|-){{1,30}}+)(
 _ENDS_WORK = re.compile(rf"{GAP}(?:[,;:)\]]|\.[)\]])")
 
 
-class AuthorYear:
-    def __init__(self, cues: CitationCues, syntax: Syntax) -> None:
+class AuthorYearFinder:
+    def __init__(self, cues: CitationWords, syntax: GroupSyntax) -> None:
         self._cues = cues
-        self._authors = AuthorReader(cues)
+        self._authors = CitedAuthorReader(cues)
         phrases = cues["undated"] | cues["unpublished"]
         undated = rf"{any_of(phrases)}(?!{LETTER})\.?"
         year = rf"(?:{_YEAR}{_ORIGINAL}(?:[a-z]\b|\s[a-d](?=[,;)]))?(?!\w)|{undated})"
@@ -54,8 +61,8 @@ class AuthorYear:
         self._opening = re.compile(rf"[(\[]{GAP}(?:{syntax.lead})?")
         self._closing = re.compile(rf"(?:{syntax.tail})?\.?{GAP}([)\]])")
 
-    def find(self, text: str, index: Index) -> list[Candidate]:
-        groups: list[Candidate] = []
+    def find(self, text: str, index: EntryIndex) -> list[CitationCandidate]:
+        groups: list[CitationCandidate] = []
         for cited in self._cited(text, index):
             last = groups[-1] if groups else None
             if last and self._continues(text, last, cited):
@@ -70,10 +77,10 @@ class AuthorYear:
                 groups.append(cited)
         return [self._enclosed(text, group) for group in groups if self._is_published(group, index)]
 
-    def _is_published(self, group: Candidate, index: Index) -> bool:
+    def _is_published(self, group: CitationCandidate, index: EntryIndex) -> bool:
         return any(work.year not in self._cues["unpublished"] or index.find(work) is not None for work in group.works)
 
-    def _continues(self, text: str, last: Candidate, cited: Candidate) -> bool:
+    def _continues(self, text: str, last: CitationCandidate, cited: CitationCandidate) -> bool:
         if (
             cited.nominal
             or len(last.works) > MAX_ITEMS
@@ -82,7 +89,7 @@ class AuthorYear:
             return False
         return bool(self._between.fullmatch(text, last.end, cited.start))
 
-    def _cited(self, text: str, index: Index) -> Iterator[Candidate]:
+    def _cited(self, text: str, index: EntryIndex) -> Iterator[CitationCandidate]:
         """Each list of authors with its years."""
         starts = [year.start() for year in _FIRST_YEAR.finditer(text)]
         if ends := [end.start() for end in self._after_undated.finditer(text)]:
@@ -95,7 +102,7 @@ class AuthorYear:
                 floor = cited.end
                 yield cited
 
-    def _read(self, text: str, floor: int, years: re.Match[str], index: Index) -> Candidate | None:
+    def _read(self, text: str, floor: int, years: re.Match[str], index: EntryIndex) -> CitationCandidate | None:
         joint = self._before_year.search(text, max(years.start() - 40, floor), years.start())
         if joint is None or not joint[0]:
             return None
@@ -126,11 +133,13 @@ class AuthorYear:
             )
         if not certainty:
             return None
-        return Candidate(authors.start, end, CitationStyle.AUTHOR_YEAR, certainty, works, years["locator"], in_prose)
+        return CitationCandidate(
+            authors.start, end, CitationStyle.AUTHOR_YEAR, certainty, works, years["locator"], in_prose
+        )
 
     def _parted(
-        self, text: str, floor: int, joint: re.Match[str], years: re.Match[str], index: Index
-    ) -> Candidate | None:
+        self, text: str, floor: int, joint: re.Match[str], years: re.Match[str], index: EntryIndex
+    ) -> CitationCandidate | None:
         """A year whose author stands earlier in the clause: "Orlen's second model (2001)"."""
         closing = self._closing.match(text, years.end())
         if closing is None:
@@ -140,14 +149,18 @@ class AuthorYear:
         for name in reversed(list(_EARLIER_NAME.finditer(clause))):
             is_listed = index.has(name["surname"], years[0][:4])
             if is_listed or (name["sign"] and name["surname"].lower() not in self._cues["not_names"]):
-                works = self._works(text, years, Authors(start, (name["surname"],), True), et_al="et al" in name[0])
+                works = self._works(
+                    text, years, CitedAuthors(start, (name["surname"],), True), et_al="et al" in name[0]
+                )
                 certainty = (
                     Certainty.SURE if is_listed else Certainty.LIKELY if "et al" in name[0] else Certainty.DOUBTFUL
                 )
-                return Candidate(start, closing.end(), CitationStyle.AUTHOR_YEAR, certainty, works, years["locator"])
+                return CitationCandidate(
+                    start, closing.end(), CitationStyle.AUTHOR_YEAR, certainty, works, years["locator"]
+                )
         return None
 
-    def _without_brackets(self, text: str, authors: Authors, has_comma: bool, is_listed: bool) -> Certainty:
+    def _without_brackets(self, text: str, authors: CitedAuthors, has_comma: bool, is_listed: bool) -> Certainty:
         """As in "the method of Orlen and Li, 2001", which "in Oslo, 2001" resembles."""
         if authors.surnames[-1].split()[-1].lower() in self._cues["before_years"]:
             return Certainty.NEVER
@@ -156,7 +169,7 @@ class AuthorYear:
             return Certainty.LIKELY
         return Certainty.DOUBTFUL if is_listed or (has_comma and is_governed) else Certainty.NEVER
 
-    def _certainty(self, text: str, authors: Authors, joint: re.Match[str], years: re.Match[str]) -> Certainty:
+    def _certainty(self, text: str, authors: CitedAuthors, joint: re.Match[str], years: re.Match[str]) -> Certainty:
         if joint["et_al"]:
             return Certainty.SURE
         words = authors.surnames[-1].split()
@@ -179,8 +192,8 @@ class AuthorYear:
         is_product = years[0].endswith("00") and (len(words) > 1 or not words[0][1:].islower())
         return Certainty.LIKELY if authors.stand_alone and not is_product else Certainty.DOUBTFUL
 
-    def _works(self, text: str, years: re.Match[str], authors: Authors, *, et_al: bool) -> list[Work]:
-        works: list[Work] = []
+    def _works(self, text: str, years: re.Match[str], authors: CitedAuthors, *, et_al: bool) -> list[CitedWork]:
+        works: list[CitedWork] = []
         for item in self._year.finditer(text, *years.span("years")):
             if item["undated"]:
                 dates = [plain(item[0])]
@@ -192,12 +205,12 @@ class AuthorYear:
                 dates = [stem + chr(letter) for letter in range(ord(first), ord(item[0]) + 1)]
             start = item.start() if works else authors.start
             works += [
-                Work(start, item.end(), f"{authors.surnames[0]} {date}", False, authors.surnames, et_al, date)
+                CitedWork(start, item.end(), f"{authors.surnames[0]} {date}", False, authors.surnames, et_al, date)
                 for date in dates
             ]
         return works
 
-    def _enclosed(self, text: str, group: Candidate) -> Candidate:
+    def _enclosed(self, text: str, group: CitationCandidate) -> CitationCandidate:
         """The group with its brackets, if they hold nothing else."""
         if group.nominal:
             closing = None if text[group.end - 1] in ")]" else self._closing.match(text, group.end)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from spacy_techtext.citations.cues import LETTER, CitationCues
+from spacy_techtext.citations.words import LETTER, CitationWords
 
 _REACH = 200
 _MAX_WORDS = 8
@@ -16,14 +16,14 @@ _BROKEN_WORD = re.compile(r"\xad|[-‐]\s*\n\s*(?=[a-z])|(?<=[-‐])\s+")
 _PREFIX = re.compile(r"([a-z]{1,4})[-'’](.)")
 
 
-class Token(NamedTuple):
+class NameToken(NamedTuple):
     start: int
     text: str
 
 
-class Name(NamedTuple):
+class CitedName(NamedTuple):
     start: int
-    words: list[Token]
+    words: list[NameToken]
     after_comma: bool  # Whether only a comma parts it from the name on its right.
 
     @property
@@ -31,23 +31,23 @@ class Name(NamedTuple):
         return " ".join(word.text for word in self.words)
 
 
-class Authors(NamedTuple):
+class CitedAuthors(NamedTuple):
     start: int
     surnames: tuple[str, ...]
     stand_alone: bool  # Whether nothing but a sign or an opening word comes before them.
 
 
-_EDGE = Token(-1, "")
+_EDGE = NameToken(-1, "")
 
 
-class AuthorReader:
-    def __init__(self, cues: CitationCues) -> None:
+class CitedAuthorReader:
+    def __init__(self, cues: CitationWords) -> None:
         self._cues = cues
         self._openers = cues["signals"] | cues["leads"]
 
     def read(
         self, text: str, floor: int, end: int, *, et_al: bool, in_prose: bool, is_listed: Callable[[str], bool]
-    ) -> Authors | None:
+    ) -> CitedAuthors | None:
         """`is_listed` tells whether the reference list has a first author, which settles where the names begin."""
         tokens = _tokens(text, max(floor, end - _REACH), end)
         if not (et_al or in_prose) and (body := self._body(text, tokens, end)):
@@ -62,9 +62,9 @@ class AuthorReader:
             or before.lower().rstrip(".") in self._openers
             or len(before) == 2
         )
-        return Authors(kept[0].start, tuple(name.surname for name in kept), stand_alone)
+        return CitedAuthors(kept[0].start, tuple(name.surname for name in kept), stand_alone)
 
-    def _body(self, text: str, tokens: list[Token], end: int) -> Authors | None:
+    def _body(self, text: str, tokens: list[NameToken], end: int) -> CitedAuthors | None:
         """A body that fills its place in a group may have any words in its name: "1000 Genomes Consortium"."""
         words = [token for token in tokens if token is not _EDGE]
         if not 1 < len(words) <= _MAX_WORDS + 2 or self._cues["bodies"].isdisjoint(w.text.lower() for w in words):
@@ -80,11 +80,13 @@ class AuthorReader:
             or not all(word.text[0].isalnum() for word in words)
         ):
             return None
-        return Authors(start, (" ".join(text[start:end].split()).removeprefix("The "),), stand_alone=True)
+        return CitedAuthors(start, (" ".join(text[start:end].split()).removeprefix("The "),), stand_alone=True)
 
-    def _names(self, tokens: list[Token], *, et_al: bool, in_prose: bool) -> tuple[list[Name], list[Token]]:
+    def _names(
+        self, tokens: list[NameToken], *, et_al: bool, in_prose: bool
+    ) -> tuple[list[CitedName], list[NameToken]]:
         """As many names as there may be, in reading order, and the tokens before them."""
-        names: list[Name] = []
+        names: list[CitedName] = []
         at = taken = 0
         after_comma = False
         while True:
@@ -104,11 +106,13 @@ class AuthorReader:
                 names[0] = names[0]._replace(after_comma=True)
         return names[::-1], tokens[taken:]
 
-    def _name(self, tokens: list[Token], at: int, *, after_comma: bool, in_prose: bool) -> tuple[Name | None, int]:
+    def _name(
+        self, tokens: list[NameToken], at: int, *, after_comma: bool, in_prose: bool
+    ) -> tuple[CitedName | None, int]:
         if tokens[at].text.lower().rstrip(".") in self._cues["name_suffixes"] and tokens[at].text[0].isupper():
             at += 1 + (tokens[at + 1].text == ",")
         at += 0 if in_prose else self._trailing_initials(tokens, at)
-        words: list[Token] = []
+        words: list[NameToken] = []
         while len(words) < (3 if in_prose else _MAX_WORDS):
             step = self._step(tokens, at, words, in_prose=in_prose)
             if not step:
@@ -118,15 +122,15 @@ class AuthorReader:
         if not words:
             return None, at
         if tokens[at].text == "t" and tokens[at + 1].text in {"'", "’"}:  # ’t Hooft
-            words.append(Token(tokens[at + 1].start, "’t"))
+            words.append(NameToken(tokens[at + 1].start, "’t"))
             at += 2
         start = words[-1].start
         while _INITIALS.fullmatch(tokens[at].text) and tokens[at].text.isupper() and not in_prose:
             start = tokens[at].start
             at += 1
-        return Name(start, words[::-1], after_comma), at
+        return CitedName(start, words[::-1], after_comma), at
 
-    def _trailing_initials(self, tokens: list[Token], at: int) -> int:
+    def _trailing_initials(self, tokens: list[NameToken], at: int) -> int:
         """How many tokens the initials take in "Wang Y et al." or "Orlen, A. B., 2001"."""
         size = 0
         while size < 3 and _INITIALS.fullmatch(tokens[at + size].text) and tokens[at + size].text.isupper():
@@ -137,7 +141,7 @@ class AuthorReader:
             size = int(tokens[at + 1].text.istitle() and not tokens[at + 2].text[:1].isalnum())
         return size if size and self._is_name(tokens[at + size].text, is_last=True) else 0
 
-    def _step(self, tokens: list[Token], at: int, words: list[Token], *, in_prose: bool) -> int:
+    def _step(self, tokens: list[NameToken], at: int, words: list[NameToken], *, in_prose: bool) -> int:
         """How many more tokens belong to the name."""
         word = tokens[at].text
         if self._is_name(word, is_last=not words):
@@ -169,7 +173,7 @@ class AuthorReader:
             return len(word) == 2 or lower not in self._cues["not_names"]
         return lower not in self._cues["not_names"] and lower not in self._openers
 
-    def _trimmed(self, names: list[Name], rest: list[Token], *, in_prose: bool) -> list[Name]:
+    def _trimmed(self, names: list[CitedName], rest: list[NameToken], *, in_prose: bool) -> list[CitedName]:
         """Leave out what is more likely the opening of the sentence."""
         before = rest[0].text
         opens_sentence = not before or before[-1] in ".?!"
@@ -184,7 +188,7 @@ class AuthorReader:
         return names
 
 
-def _from_listed(names: list[Name], is_listed: Callable[[str], bool]) -> list[Name]:
+def _from_listed(names: list[CitedName], is_listed: Callable[[str], bool]) -> list[CitedName]:
     for index, name in enumerate(names[: max(len(names) - 1, 1)]):
         for skipped, word in enumerate(name.words):
             shorter = name._replace(start=word.start, words=name.words[skipped:]) if skipped else name
@@ -195,12 +199,12 @@ def _from_listed(names: list[Name], is_listed: Callable[[str], bool]) -> list[Na
     return []
 
 
-def _tokens(text: str, start: int, end: int) -> list[Token]:
+def _tokens(text: str, start: int, end: int) -> list[NameToken]:
     """The words and signs back to the nearest bracket or semicolon, the last one first."""
     backwards = text[start:end][::-1]
     stretch = _STRETCH.match(backwards)
     tokens = []
     for token in _TOKEN.finditer(backwards, 0, stretch.end() if stretch else 0):
         word = token[1][::-1]
-        tokens.append(Token(end - token.end(), word if word.isalpha() else _BROKEN_WORD.sub("", word)))
+        tokens.append(NameToken(end - token.end(), word if word.isalpha() else _BROKEN_WORD.sub("", word)))
     return [*tokens, *[_EDGE] * 8]

@@ -1,1 +1,0 @@
-"""The reference list: its entries, their fields, and looking them up."""

@@ -1,1 +1,0 @@
-"""References to figures, tables, equations and other numbered parts of a document."""

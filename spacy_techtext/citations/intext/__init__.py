@@ -1,1 +1,0 @@
-"""Citations: finding candidates of each style, choosing among them, and linking them."""
