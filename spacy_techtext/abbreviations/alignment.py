@@ -5,6 +5,7 @@ of few words. Taking the shortest such stretch would cut "chronic cardiac care (
 alignment has a cost, and the cheapest wins.
 """
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -22,6 +23,14 @@ _SKIPPED_WORD = 4
 _SKIPPED_SMALL_WORD = 1
 _SKIPPED_PART = 1  # Of a compound, or a number.
 _SKIPPED_COMMA = 2
+_MOVED_SUBSCRIPT = 1
+_MOVED_PART = 4
+_DROPPED_NUMBER = 7
+_MOVED_LETTER = 20  # A last resort.
+_CHARGES = {"+": "p", "-": "n", "−": "n"}  # Positive and negative.
+_MOST_ORDERS = 12
+_LONGEST_NUMBER_WORD = 7
+_PART = re.compile(r"[A-Z][a-z]+|[A-Z]+(?![a-z])|[^\W\d_A-Z]+|\d+")
 
 
 class _LongFormWord(NamedTuple):
@@ -36,13 +45,21 @@ class LongFormAligner:
     def __init__(self, words: DefinitionWords) -> None:
         self._small = words["small_words"]
         self._signs = words.signs
+        self._spelled = {
+            letter: [word.removesuffix("-") for word, sign in words.signs.items() if letter in sign]
+            for letter in "".join(words.signs.values())
+        }
+        self._classifiers = words["classifiers"]
+        self._prefixes = tuple(word.removesuffix("-") for word in words.signs if word.endswith("-"))
+        self._locant = re.compile(rf"\b{words.pattern('locants')}\b")
 
     def start(self, short: str, before: str, *, whole: bool = False) -> int | None:
         """Where in `before` the long form begins, which runs to its end. With `whole`, only the first word will do."""
-        letters = _letters(singular(short))
+        short = singular(short)
+        letters = _letters(short)
         if len(letters) < 2:
             return None
-        start = self._by_initials(letters, before)
+        start = self.by_initials(letters, before)
         if start is not None and not (whole and start):
             return start
         size = min(len(letters) + 5, 2 * len(letters))
@@ -50,21 +67,40 @@ class LongFormAligner:
         if len(window) > size and whole:
             return None
         offset = len(window[0]) if len(window) > size else 0
-        if not _may_align(letters, before[offset:]):
-            return None
-        words = list(self._words(before, offset))
-        first = self._cheapest(letters, words, _allowance(short, letters), whole=whole)
-        if first is None:
-            return None
+        best, first, words = math.inf, None, None
+        lower = before[offset:].lower()
+        for spelling, penalty, allowance in _spellings(short, letters):
+            if penalty < best and self._may_align(spelling, lower):
+                words = words or list(self._words(before, offset))
+                if found := self._cheapest(spelling, words, int(min(allowance, best - penalty - 1)), whole=whole):
+                    best, first, letters = found[0] + penalty, found[1], spelling
+        return None if first is None or words is None else self._opening(before, words, first, letters)
+
+    def _opening(self, before: str, words: list[_LongFormWord], first: int, letters: str) -> int:
+        """The start of the long form, with what belongs to its first aligned word."""
         is_lone_letter = before[words[first].start : words[first].start + 2] == f"{letters[0]} "
         if first and is_lone_letter and words[first - 1].letters.startswith(letters[0]):  # cytochrome c oxidase (COX)
             first -= 1
+        elif first and words[first - 1].letters in self._classifiers and len(words[first].letters) <= len("iii"):
+            first -= 1  # type II collagen (Col2)
         start = words[first].start
         if first and words[first].is_joined:  # 5-bromouridine (BrU), but not "Cre-induced knockout (IKO)".
             opening = max(before.rfind(" ", 0, start), before.rfind("\n", 0, start)) + 1
-            is_locant = not _STEM.search(before, opening, start)
+            is_locant = not _STEM.search(self._locant.sub("", before[opening:start]))
             start = opening if is_locant or before[start - 1].isalnum() else start
         return start
+
+    def _may_align(self, letters: str, window: str) -> bool:
+        """A quick test that most brackets fail."""
+        if not window.isascii():
+            return True
+        at = 0
+        for letter in letters:
+            if letter.isalpha() and not any(map(window.__contains__, self._spelled.get(letter, ()))):
+                at = window.find(letter, at) + 1
+                if not at:
+                    return False
+        return True
 
     def _words(self, text: str, offset: int) -> Iterator[_LongFormWord]:
         for found in _WORD.finditer(text, offset):
@@ -78,9 +114,12 @@ class LongFormAligner:
                 skipping = _SKIPPED_PART if is_part else _SKIPPED_WORD
             skipping += _SKIPPED_COMMA * text.startswith(", ", end)
             letters = word if word.isascii() else _letters(word)
-            yield _LongFormWord(start, letters, self._signs.get(word, ""), skipping, is_joined)
+            sign = self._signs.get(word, "")
+            if not sign and word.startswith(self._prefixes):
+                sign = self._signs[next(filter(word.startswith, self._prefixes)) + "-"]
+            yield _LongFormWord(start, letters, sign, skipping, is_joined)
 
-    def _by_initials(self, letters: str, before: str) -> int | None:
+    def by_initials(self, letters: str, before: str) -> int | None:
         """Most short forms are just the initials of the last words."""
         spaced = before.replace("-", " ")
         words = spaced.rsplit(None, len(letters))
@@ -90,8 +129,10 @@ class LongFormAligner:
         start = spaced.find(own[0], len(words[0]) if len(words) > len(own) else 0)
         return None if before.endswith("-", 0, start) else start
 
-    def _cheapest(self, letters: str, words: list[_LongFormWord], allowance: int, *, whole: bool) -> int | None:
-        """The first word of the best alignment. `costs[n]` is that of finding `letters[n:]` in the words so far."""
+    def _cheapest(
+        self, letters: str, words: list[_LongFormWord], allowance: int, *, whole: bool
+    ) -> tuple[int, int] | None:
+        """The cost and first word of the best alignment. `costs[n]` is that of `letters[n:]` in the words so far."""
         if not words or (words[-1].letters in self._small and len(words[-1].letters) > 1):
             return None
         costs = {len(letters): 0}
@@ -108,13 +149,42 @@ class LongFormAligner:
                     elif (word.letters not in self._small or word.is_joined) and not (whole and number):
                         best, first = cost + step, number
             costs = reached
-        return first
+            if not costs:
+                break
+        return None if first is None else (best, first)
+
+
+def _spellings(short: str, letters: str) -> Iterator[tuple[str, int, int]]:
+    """The orders in which the letters may occur, each with its penalty and the most that its alignment may cost."""
+    yield letters, 0, _allowance(short, letters)
+    if (is_word(short) and len(short) > 2) or (" " in short and not short.isupper()):
+        return
+    if short[-1] in _CHARGES:  # estrogen receptor positive (ER+)
+        yield letters + _CHARGES[short[-1]], 0, len(letters) + 2
+    parts = [_letters(part) for part in _PART.findall(short)]
+    # A qualifier stands at one end of the short form, and anywhere in the long one: gamma interferon (IFN-gamma).
+    penalty, allowance = _MOVED_SUBSCRIPT if short.endswith(")") else _MOVED_PART, len(letters) + 1
+    if len(letters) == 2:
+        allowance = 1 if short[0].isupper() else -1
+    elif len(parts) == 1:
+        parts, penalty, allowance = list(letters), _MOVED_LETTER, 1
+    orders = [[*parts[:at], parts[-1], *parts[at:-1]] for at in range(len(parts) - 1)]
+    orders += [[*parts[1:at], parts[0], *parts[at:]] for at in range(2, len(parts) + 1)]
+    if len(parts) == 2 and len(parts[0]) == 1 and short[0].islower():  # adenosine cyclic monophosphate (cAMP)
+        orders += [[parts[1][0], parts[0], parts[1][1:]]]
+    for spelling in dict.fromkeys(map("".join, orders[:_MOST_ORDERS])):
+        yield spelling, penalty, allowance
+    unnumbered = "".join(part for part in parts if not part.isdecimal())
+    if len(unnumbered) > 1 and 0 < len(letters) - len(unnumbered) <= 2:  # cell division control (cdc2)
+        yield unnumbered, _DROPPED_NUMBER, len(unnumbered) + 1
 
 
 def _steps(letters: str, word: _LongFormWord) -> Iterator[tuple[int, int]]:
     """Each way in which a word gives the last of these letters: how many are left, and at what cost."""
     if word.sign and letters.endswith(word.sign):
         yield len(letters) - len(word.sign), 0
+        if word.sign.isdecimal() and len(word.letters) > _LONGEST_NUMBER_WORD:  # triiodothyronine (T3)
+            yield from _steps(letters[:-1], word._replace(sign=""))
     at, cost = len(word.letters), 0
     for left in reversed(range(len(letters))):
         if word.letters.startswith(letters[left]):
@@ -131,17 +201,6 @@ def _steps(letters: str, word: _LongFormWord) -> Iterator[tuple[int, int]]:
 def _allowance(short: str, letters: str) -> int:
     """What looks like a word is as often a supplier or a remark, and must fit better."""
     return min(2 * len(letters) - 1, 7) if is_word(short) else 2 * len(letters) + 2
-
-
-def _may_align(letters: str, window: str) -> bool:
-    """A quick test that most brackets fail."""
-    if not window.isascii():
-        return True
-    window, at = window.lower(), 0
-    for letter in letters:
-        if letter.isalpha() and letter != "x" and not (at := window.find(letter, at) + 1):
-            return False
-    return True
 
 
 def _letters(form: str) -> str:

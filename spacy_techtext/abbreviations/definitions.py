@@ -15,6 +15,7 @@ from spacy_techtext.abbreviations.forms import (
 )
 from spacy_techtext.citations.manuscript import Manuscript, Range
 from spacy_techtext.citations.words import GAP, LETTER, SPACE, plain
+from spacy_techtext.core.english import listed_words
 from spacy_techtext.core.regexes import any_of
 
 _REACH = 200
@@ -24,12 +25,19 @@ _LONG_FORM = r"(?:[^()\[\];,:=<>\n]|,(?=\S)|\n(?!\s*\n)|\([^()\n]{1,30}\)){3,150
 # These are matched against the text in reverse. A long form holds brackets only as "poly(vinyl alcohol)" does.
 _PLAIN = r"[^()\[\];:=!?\s“”\"]++"
 _INNER_SPACE = r"\s(?!\.\w\w)(?<!\n\n)"
-_INNER_BRACKETS = r"\)[^()\n]{1,40}\((?=[\w-])|(?<=\S)[)\]][^()\s\[]{1,9}[(\[]"
+_INNER_BRACKETS = r"\)[^()\n]{1,40}\((?=[\w-])|(?<=\S)(?<!,)[)\]][^()\s\[]{1,9}[(\[]"
 _CLAUSE = re.compile(rf"(?:{_PLAIN}|{_INNER_SPACE}|{_INNER_BRACKETS})*+")
 _LAST_WORD = re.compile(rf"\s{{0,3}}([^\s(\[“\"]{{2,{LONGEST_SHORT_FORM}}}+)(?![^\s(\[“\"])")
 _GAP_WITH_CITATION = re.compile(r"[\s”\"’]{0,12}(?:\][0-9,–\s-]{1,20}\[\s?)?")
 _BETWEEN_WORDS = re.compile(r"[\s/,®™]")
 _LOWER_CASE = re.compile(r"[^\W\d_A-Z]{4}")
+_OPEN_FORM = r"[\w'’/-]++(?:\s[\w'’/-]++){0,9}"
+_LISTED_WORDS = re.compile(r"[^()\[\];:=\n]{3,150}+(?=[)\]])")
+_LONG_WORD = re.compile(r"\S+")
+_WORD_BEFORE = re.compile(rf"\s({LETTER}{{4,30}}+)(?![\w-])")  # Reversed.
+_ROW = 1500  # characters
+_ROW_LETTER = re.compile(r"[(\[,–-] ?([A-Za-z])(?=[)\]]|[,–-] ?[A-Za-z]\b| and [A-Za-z]\))")
+_NUMBERED = re.compile(r"[,;]\s(?:[A-Za-z][,)]|[0-9])")
 _YEAR = re.compile(r",?\s(?:19|20)[0-9]{2}")
 
 
@@ -40,9 +48,16 @@ class BracketDefinitionFinder:
         announcers = rf"(?:{words.pattern('announcers')}[.,:]{{0,2}}{SPACE}){{0,5}}"
         remark = rf"{words.pattern('remarks')}[ .]"
         opens_word = rf"\s?[{_QUOTES}]?[0-9,-]{{0,6}}+{LETTER}[^\s)]"
-        self._openings = re.compile(rf"[(\[](?<![^\s”’\"a-z].)(?={opens_word}|{LETTER}\s|[0-9]{LETTER})(?!{remark})")
+        self._openings = re.compile(
+            rf"[(\[](?<![^\s”’\"a-z].)(?={opens_word}|{LETTER}[\s)\],;]|[0-9]['′]?{LETTER})(?!{remark})"
+        )
         self._short = re.compile(rf"{GAP}{announcers}[{_QUOTES}]?(?P<form>{SHORT_FORM})[”\"]?{GAP}{_ENDS}")
         self._long = re.compile(rf"{GAP}(?:for\s)?[{_QUOTES}]?(?P<form>{_LONG_FORM}){_ENDS}")
+        self._phrases = re.compile(
+            rf"[”\"]?,?\s(?:which\s)?(?:{any_of(words['before_long_forms'])}\s(?:the\s)?[{_QUOTES}]?(?P<long>{_OPEN_FORM})"
+            rf"|{any_of(words['before_short_forms'])}\s[{_QUOTES}]?(?P<short>{SHORT_FORM})(?![\w(]))"
+        )
+        self._phrase_stems = _stems(words["before_long_forms"] | words["before_short_forms"])
         self._after_comma = re.compile(rf"[;,]\s(?P<form>{SHORT_FORM})\)")
 
     def find(self, text: str) -> Iterator[Definition]:
@@ -50,12 +65,36 @@ class BracketDefinitionFinder:
             at = opening.start()
             if definition := self._long_first(text, at) or self._both_inside_or_short_first(text, at):
                 yield definition
+        if any(map(text.__contains__, self._phrase_stems)):
+            yield from filter(None, (self._by_phrase(text, phrase) for phrase in self._phrases.finditer(text)))
+
+    def _by_phrase(self, text: str, phrase: re.Match[str]) -> Definition | None:
+        at = phrase.start()
+        if short := phrase["short"]:
+            short = short.rstrip(".'’")
+            clause = _CLAUSE.match(text[max(at - _REACH, 0) : at][::-1])
+            if not (clause and clause[0] and self._is_clearly_short(short)):
+                return None
+            return self._aligned(text, phrase.start("short"), phrase.start("short") + len(short), at - clause.end(), at)
+        last = _LAST_WORD.match(text[max(at - 2 * LONGEST_SHORT_FORM, 0) : at][::-1])
+        if last is None or not self._is_clearly_short(last[1][::-1]):
+            return None
+        # Nothing closes the long form, so it ends with the first word that completes the short one.
+        start = phrase.start("long")
+        ends = [word.end() for word in _LONG_WORD.finditer(text, start, phrase.end("long"))]
+        exact = [end for end in ends if self._aligner.by_initials(last[1][::-1].lower(), text[start:end]) == 0]
+        found = (
+            self._aligned(text, at - last.end(), at - last.start(1), start, end, whole=True) for end in exact + ends
+        )
+        return next(filter(None, found), None)
 
     def _long_first(self, text: str, at: int) -> Definition | None:
         inside = self._short.match(text, at + 1)
         if inside is None:
             return None
         start, short = inside.start("form"), inside["form"].rstrip("'’")
+        if len(short) == 1:
+            return self._single_letter(text, at, start)
         is_attached = text[at - 1 : at].isalpha()  # poly(A), log(x)
         if not self._words.is_short_form(short) or (
             is_word(short) and (is_attached or _YEAR.match(text, inside.end()))
@@ -68,6 +107,19 @@ class BracketDefinitionFinder:
             return None
         return self._aligned(text, start, start + len(short), end - clause.end(), end)
 
+    def _single_letter(self, text: str, at: int, start: int) -> Definition | None:
+        """A word and its initial, unless the letter names one of a row of panels or items."""
+        letter, word = text[start], _WORD_BEFORE.match(text[max(at - 40, 0) : at][::-1])
+        if not (word and word[1][-1].lower() == letter.lower() and letter.isascii()) or letter in "Aai":
+            return None
+        if word[1][::-1].lower() in self._words["small_words"] or _NUMBERED.match(text, start + 1):
+            return None
+        near = text[max(at - _ROW, 0) : at + _ROW]
+        row = {ord(found[1]) - ord(letter) for found in _ROW_LETTER.finditer(near)}
+        if -1 in row or (1 in row and letter.upper() < "I"):
+            return None
+        return Definition(start, start + 1, at - word.end(), at - word.start(1))
+
     def _both_inside_or_short_first(self, text: str, at: int) -> Definition | None:
         inside = self._long.match(text, at + 1)
         if inside is None:
@@ -79,13 +131,19 @@ class BracketDefinitionFinder:
         if after and has_short_form and (both := self._aligned(text, *after.span("form"), start, end, whole=True)):
             return both
         last = _LAST_WORD.match(text[max(at - 2 * LONGEST_SHORT_FORM, 0) : at][::-1])
-        if last is None or last[1].islower():
+        if last is None:
             return None
         short = last[1][::-1]
+        if short.islower():
+            is_spelled = short not in listed_words() and self._aligner.by_initials(short, long) == 0
+            return Definition(at - last.end(), at - last.start(1), start, end) if is_spelled else None
         is_gene_like = short.istitle() and len(short) <= 6 and " " in long
         if not (self._is_clearly_short(short) or (is_gene_like and self._words.is_short_form(short))):
             return None
-        return self._aligned(text, at - last.end(), at - last.start(1), start, end, whole=True)
+        listed = _LISTED_WORDS.match(text, start)  # NPK (nitrogen, phosphorus and potassium)
+        ends = [end, listed.end()] if listed and listed.end() > end else [end]
+        found = (self._aligned(text, at - last.end(), at - last.start(1), start, end, whole=True) for end in ends)
+        return next(filter(None, found), None)
 
     def _is_clearly_short(self, form: str) -> bool:
         return not (is_word(form) or form.islower()) and self._words.is_short_form(form)
@@ -98,17 +156,32 @@ class BracketDefinitionFinder:
         if offset is None:
             return None
         long = text[start + offset : end]
+        if short.islower() and short in listed_words() and _is_chance_fit(short, long):
+            return None
         is_repeated = singular(short) in _BETWEEN_WORDS.split(long) or long.startswith(singular(short) + "-")
         is_other_name = not any(map(str.isspace, long)) and (len(long) < len(short) + 3 or not _LOWER_CASE.search(long))
         if (
             is_repeated
             or is_other_name
-            or long.endswith(("et al.", "et al"))
+            or " et al" in long
             or len(long) <= len(short)
             or long.count("(") != long.count(")")
         ):
             return None
         return Definition(short_start, short_end, start + offset, end)
+
+
+def _is_chance_fit(word: str, long: str) -> bool:
+    """Whether an ordinary word in brackets is rather a remark, since its letters are not the long form's initials."""
+    initials = (part[0] for part in long.lower().split())
+    return (" " in long or long in listed_words()) and not all(letter in initials for letter in word)
+
+
+def _stems(phrases: set[str]) -> list[str]:
+    """A few strings, one of which each phrase holds. Looking for these spares most texts the search for phrases."""
+    stems = {max(phrase.split(), key=len) for phrase in phrases}
+    stems = {stem if len(stem) > 6 else f"{stem} " for stem in stems}
+    return [stem for stem in sorted(stems) if not any(other in stem for other in stems - {stem})]
 
 
 _LONGEST_LONG_FORM = 300

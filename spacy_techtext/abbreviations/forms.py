@@ -10,11 +10,16 @@ from spacy_techtext.core.datafiles import DataFile
 LONGEST_SHORT_FORM = 16
 _SIGNS = r"[\w./&+'’′*‐‑–−-]"
 SHORT_FORM = (
-    rf"\w{_SIGNS}{{0,{LONGEST_SHORT_FORM - 1}}}+(?:\([IVX\w]{{1,4}}\){_SIGNS}{{0,4}}+|(?<!\.) \w{_SIGNS}{{0,7}}+)??"
+    rf"\w{_SIGNS}{{0,{LONGEST_SHORT_FORM - 1}}}+"
+    rf"(?:(?:\([\w.]{{1,4}}\){_SIGNS}{{0,4}}+){{1,2}}|(?<!\.) \w{_SIGNS}{{0,7}}+|(?<=\b[A-Z]\.) [a-z]{{3,13}}+)??"
 )
 _SHORT_FORM = re.compile(SHORT_FORM)
 _ROMAN_NUMBER = re.compile(r"[ivx]+|I{2,3}")
 _LONGEST_IN_LOWER_CASE = 6
+_LISTS = (
+    *("small_words", "announcers", "list_headings", "remarks", "legend_words"),
+    *("locants", "classifiers", "before_long_forms", "before_short_forms"),
+)
 
 
 class Definition(NamedTuple):
@@ -27,7 +32,7 @@ class Definition(NamedTuple):
 
 class DefinitionWords(WordLists):
     def __init__(self, files: Iterable[DataFile]) -> None:
-        super().__init__(files, ("small_words", "announcers", "list_headings", "remarks"), ("spellings",))
+        super().__init__(files, _LISTS, ("spellings",))
         self.signs = self.keys_by_word("spellings")
 
     def is_short_form(self, form: str) -> bool:
@@ -40,7 +45,7 @@ class DefinitionWords(WordLists):
             return not (is_word(first) and is_word(second)) and not first.isdecimal()
         if form.islower():
             is_long = form.isalpha() and len(form) > _LONGEST_IN_LOWER_CASE
-            return not is_long and form not in self["small_words"]
+            return not is_long and form not in self["small_words"] and form not in self["legend_words"]
         return any(map(str.isalpha, form))
 
 

@@ -14,7 +14,7 @@ from spacy_techtext.citations.candidates import (
     GroupSyntax,
 )
 from spacy_techtext.citations.index import EntryIndex
-from spacy_techtext.citations.names import CitedAuthorReader, CitedAuthors
+from spacy_techtext.citations.cited_authors import CitedAuthorReader, CitedAuthors
 from spacy_techtext.citations.words import DASH, GAP, LETTER, SPACE, CitationWords, plain, word_before
 from spacy_techtext.core.regexes import any_of
 

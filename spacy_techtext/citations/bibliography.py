@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from spacy_techtext.citations.entries import MAX_LENGTH, BibliographyEntry, EntryParser, doi_in, pmid_in
 from spacy_techtext.citations.manuscript import Manuscript, Mark, Range
-from spacy_techtext.citations.words import DASH, CitationWords
+from spacy_techtext.citations.words import CAPITAL, DASH, CitationWords
 
 
 class BibliographyReader:
@@ -96,12 +96,11 @@ _LONGEST_GAP = 5  # Blocks within a list that look like no entry, such as the na
 _LONGEST_ENTRY = 2500
 _LONGEST_WITHOUT_AUTHOR = 600
 
-_CAPITAL = r"[^\W\d_a-zß-öø-ÿ]"
-_SURNAME = rf"(?:[a-z]{{1,4}}\s?){{0,2}}{_CAPITAL}[a-zß-ž'’]{{0,30}}+(?:[ -]?{_CAPITAL}?[a-zß-ž]{{1,30}}+){{0,2}}?"
-_SURNAME_FIRST = rf"{_SURNAME},?\s?{_CAPITAL}(?:-?{_CAPITAL}){{0,2}}(?:[ ,.:]|{_CAPITAL}[a-z])"
-_INITIALS_FIRST = rf"(?:{_CAPITAL}\.[ -]?){{1,3}}{_SURNAME}[,.: ]"
+_SURNAME = rf"(?:[a-z]{{1,4}}\s?){{0,2}}{CAPITAL}[a-zß-ž'’]{{0,30}}+(?:[ -]?{CAPITAL}?[a-zß-ž]{{1,30}}+){{0,2}}?"
+_SURNAME_FIRST = rf"{_SURNAME},?\s?{CAPITAL}(?:-?{CAPITAL}){{0,2}}(?:[ ,.:]|{CAPITAL}[a-z])"
+_INITIALS_FIRST = rf"(?:{CAPITAL}\.[ -]?){{1,3}}{_SURNAME}[,.: ]"
 _DATE = r"[12][0-9]{3}[a-z]?"
-_BEFORE_DATE = rf"{_CAPITAL}[^.()0-9\n]{{1,80}}+(?:\. \(?{_DATE}\)?\.|\({_DATE}\)[.:]) "
+_BEFORE_DATE = rf"{CAPITAL}[^.()0-9\n]{{1,80}}+(?:\. \(?{_DATE}\)?\.|\({_DATE}\)[.:]) "
 _ANY_LABEL = r"\[[\w+ .,-]{1,30}\]|\(?[0-9]{1,4}[.)]?"
 _OPENING = re.compile(
     rf"(?:(?P<label>{_ANY_LABEL})\s{{0,9}})?(?P<author>{_SURNAME_FIRST}|{_INITIALS_FIRST}|{_BEFORE_DATE})?"

@@ -11,28 +11,18 @@ from spacy_techtext.core.regexes import any_of
 DASHES = "-‐‑‒–—−"
 DASH = f"[{DASHES}]"
 LETTER = r"[^\W\d_]"
+CAPITAL = r"[^\W\d_a-zß-öø-ÿ]"
 # White space short of a blank line. It is bounded, so that a long run of it costs no more than its length.
 GAP = r"(?:[^\S\n]{0,12}+(?:\n[^\S\n]{0,40}+)?)"
 SPACE = rf"(?:(?=\s){GAP})"
 
-_LISTS = (
-    *(
-        "conjunctions",
-        "et_al",
-        "particles",
-        "name_suffixes",
-        "name_links",
-        "bodies",
-        "anonymous",
-        "undated",
-        "unpublished",
-        "not_names",
-        "before_years",
-    ),
-    *("signals", "leads", "tails", "reference_nouns", "locators", "governors"),
-    *("before_intervals", "before_intervals_at_times", "after_indices", "before_equations", "before_labels"),
-    *("before_powers", "before_numbers", "numbered_names", "short_forms", "word_endings", "measures", "crossref_parts"),
-)
+_LISTS = """
+    conjunctions et_al particles name_suffixes name_links bodies anonymous undated unpublished not_names before_years
+    list_conjunctions editors editions media numbering sources
+    signals leads tails reference_nouns locators governors
+    before_intervals before_intervals_at_times after_indices before_equations before_labels
+    before_powers before_numbers numbered_names short_forms word_endings measures crossref_parts
+""".split()  # noqa: SIM905
 _LONGEST_ENTRY = 80
 _WORD_BEFORE = re.compile(r"\s{0,40}(\.?\w{1,30}|\S)")
 
