@@ -12,7 +12,8 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from spacy_techtext.abbreviations.forms import DefinitionWords, is_word, singular
+from spacy_techtext.abbreviations.forms import DefinitionWords, is_word
+from spacy_techtext.core.english import singular_of_symbol
 
 _WORD = re.compile(r"[^\W\d_](?:[^\W\d_A-Z]+|[A-Z]*)(?:['’]s\b)?|\d+")
 _STEM = re.compile(r"[^\W\d_]{2}|[/–—]")
@@ -55,7 +56,7 @@ class LongFormAligner:
 
     def start(self, short: str, before: str, *, whole: bool = False) -> int | None:
         """Where in `before` the long form begins, which runs to its end. With `whole`, only the first word will do."""
-        short = singular(short)
+        short = singular_of_symbol(short)
         letters = _letters(short)
         if len(letters) < 2:
             return None

@@ -11,11 +11,11 @@ from spacy_techtext.abbreviations.forms import (
     Definition,
     DefinitionWords,
     is_word,
-    singular,
 )
-from spacy_techtext.citations.manuscript import Manuscript, Range
+from spacy_techtext.citations.manuscript import Manuscript
 from spacy_techtext.citations.words import GAP, LETTER, SPACE, plain
-from spacy_techtext.core.english import listed_words
+from spacy_techtext.core.english import listed_words, singular_of_symbol
+from spacy_techtext.core.ranges import Range
 from spacy_techtext.core.regexes import any_of
 
 _REACH = 200
@@ -158,7 +158,9 @@ class BracketDefinitionFinder:
         long = text[start + offset : end]
         if short.islower() and short in listed_words() and _is_chance_fit(short, long):
             return None
-        is_repeated = singular(short) in _BETWEEN_WORDS.split(long) or long.startswith(singular(short) + "-")
+        is_repeated = singular_of_symbol(short) in _BETWEEN_WORDS.split(long) or long.startswith(
+            singular_of_symbol(short) + "-"
+        )
         is_other_name = not any(map(str.isspace, long)) and (len(long) < len(short) + 3 or not _LOWER_CASE.search(long))
         if (
             is_repeated
@@ -204,9 +206,9 @@ class ListDefinitionFinder:
 
     def find(self, manuscript: Manuscript) -> Iterator[Definition]:
         text = manuscript.text
-        if manuscript.marks:
+        if manuscript.structure.marks:
             yield from self._marked(manuscript)
-        if len(manuscript.blocks) > 1:
+        if len(manuscript.structure.blocks) > 1:
             yield from self._under_headings(manuscript)
         if ":" in text:
             yield from self._after_colons(text)
@@ -228,7 +230,7 @@ class ListDefinitionFinder:
         text = manuscript.text
         is_list = False
         term: Range | None = None
-        for start, end, label, _ in manuscript.blocks:
+        for start, end, label, _ in manuscript.structure.blocks:
             if label in {"heading", "title"} and end - start < 80:
                 if plain(text[start:end]).strip("#0123456789.: ") in self._words["list_headings"]:
                     is_list = True

@@ -52,9 +52,3 @@ class DefinitionWords(WordLists):
 def is_word(form: str) -> bool:
     """Whether a form is spelled as any word might be."""
     return form.isalpha() and form[1:].islower()
-
-
-def singular(form: str) -> str:
-    """QTL for QTLs."""
-    is_plural = len(form) > 2 and form[-1] == "s" and (form[-2].isupper() or form[-2].isdecimal())
-    return form[:-1] if is_plural else form

@@ -9,9 +9,11 @@ from typing import NamedTuple, Protocol
 
 from spacy_techtext.abbreviations.alignment import LongFormAligner
 from spacy_techtext.abbreviations.definitions import BracketDefinitionFinder, ListDefinitionFinder
-from spacy_techtext.abbreviations.forms import Definition, DefinitionWords, singular
-from spacy_techtext.citations.manuscript import NO_RANGES, Manuscript, Range, RangeSet
+from spacy_techtext.abbreviations.forms import Definition, DefinitionWords
+from spacy_techtext.citations.manuscript import Manuscript
 from spacy_techtext.citations.words import word_before
+from spacy_techtext.core.english import singular_of_symbol
+from spacy_techtext.core.ranges import NO_RANGES, Range, RangeSet
 
 _PLACE = attrgetter("short_start")
 
@@ -77,13 +79,13 @@ def _by_form(text: str, definitions: list[Definition]) -> dict[str, list[Definit
     """Each spelling's definitions in order. A singular and its plural share theirs."""
     by_stem: dict[str, dict[int, Definition]] = defaultdict(dict)
     for definition in sorted(definitions, key=_PLACE):
-        stem = singular(text[definition.short_start : definition.short_end])
+        stem = singular_of_symbol(text[definition.short_start : definition.short_end])
         by_stem[stem].setdefault(definition.short_start, definition)
     by_form = {}
     for stem, by_place in by_stem.items():
         # The markup's own expansion serves where the text has none.
         by_form[stem] = [d for d in by_place.values() if not d.unwritten] or list(by_place.values())
-        if singular(stem + "s") == stem:
+        if singular_of_symbol(stem + "s") == stem:
             by_form[stem + "s"] = by_form[stem]
     return by_form
 

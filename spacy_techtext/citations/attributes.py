@@ -13,6 +13,19 @@ from spacy_techtext.core.store import layer_value, stored
 
 @dataclass(frozen=True, slots=True)
 class Citation:
+    """The value of `span._.citation`: what one group of citations refers to.
+
+    Attributes:
+        keys: Numbers, labels, or first author and year, with ranges expanded.
+        targets: The ids of its entries in `doc._.bibliography`. A key whose entry is in doubt has none.
+        role: "nominal" where the citation acts as a noun, else "aside".
+        locator: The place in the cited work, or None.
+
+    Example:
+        >>> nlp("Steel creeps [2–4].").spans["citations"][0]._.citation.keys
+        ('2', '3', '4')
+    """
+
     keys: tuple[str, ...]
     targets: tuple[str, ...]
     role: Literal["nominal", "aside"]
@@ -21,6 +34,18 @@ class Citation:
 
 @dataclass(frozen=True, slots=True)
 class Crossref:
+    """The value of `span._.crossref`: the numbered parts of the document that a cross-reference names.
+
+    Attributes:
+        kind: Such as "figure", "table", "equation" or "section".
+        keys: The numbers with their panels, with ranges expanded.
+        targets: The markup's ids of those parts, or in plain text names such as "figure 2".
+
+    Example:
+        >>> nlp("See Figs. 1a–c.").spans["crossrefs"][0]._.crossref.keys
+        ('1a', '1b', '1c')
+    """
+
     kind: str
     keys: tuple[str, ...]
     targets: tuple[str, ...]
@@ -38,6 +63,24 @@ def get_crossref(span: Span) -> Crossref | None:
 
 @dataclass(frozen=True, slots=True)
 class Reference:
+    r"""An entry of the reference list, as `doc._.bibliography` holds it. A field that it lacks is None.
+
+    Attributes:
+        id: The markup's id, or else its label, its position, or its first author and year.
+        label: The number or key as written.
+        authors: The surnames.
+        year: The year, without the letter of "1999a".
+        title: The title of the work.
+        doi: The DOI, without a resolver's address.
+        pmid: The PubMed id.
+        span: The entry's text.
+
+    Example:
+        >>> entry = nlp("It creeps [1].\n\nReferences\n\n[1] Orlen A. Creep. J Met. 1990;3:1-4.")._.bibliography["1"]
+        >>> entry.authors, entry.year, entry.title
+        (('Orlen',), 1990, 'Creep')
+    """
+
     id: str
     label: str | None
     authors: tuple[str, ...]

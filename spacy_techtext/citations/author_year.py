@@ -13,8 +13,8 @@ from spacy_techtext.citations.candidates import (
     CitedWork,
     GroupSyntax,
 )
-from spacy_techtext.citations.index import EntryIndex
 from spacy_techtext.citations.cited_authors import CitedAuthorReader, CitedAuthors
+from spacy_techtext.citations.index import EntryIndex
 from spacy_techtext.citations.words import DASH, GAP, LETTER, SPACE, CitationWords, plain, word_before
 from spacy_techtext.core.regexes import any_of
 
@@ -32,10 +32,10 @@ _ENDS_WORK = re.compile(rf"{GAP}(?:[,;:)\]]|\.[)\]])")
 
 
 class AuthorYearFinder:
-    def __init__(self, cues: CitationWords, syntax: GroupSyntax) -> None:
-        self._cues = cues
-        self._authors = CitedAuthorReader(cues)
-        phrases = cues["undated"] | cues["unpublished"]
+    def __init__(self, words: CitationWords, syntax: GroupSyntax) -> None:
+        self._words = words
+        self._authors = CitedAuthorReader(words)
+        phrases = words["undated"] | words["unpublished"]
         undated = rf"{any_of(phrases)}(?!{LETTER})\.?"
         year = rf"(?:{_YEAR}{_ORIGINAL}(?:[a-z]\b|\s[a-d](?=[,;)]))?(?!\w)|{undated})"
         letter = rf"(?<=[a-z])(?:,|{DASH}|{SPACE}{syntax.conjunction}){GAP}[a-z](?={GAP}[,;)\]])"
@@ -51,7 +51,7 @@ class AuthorYearFinder:
         self._after_undated = re.compile(rf"[;)\]](?<=[{last_letters}.].)(?:{ends})")
         self._undated = re.compile(rf"\b{undated}$")
         self._before_year = re.compile(
-            rf"(?<=\S)(?P<et_al>,?{SPACE}{any_of(cues['et_al'])}{GAP}\.?)?(?:['’]s?)?(?P<comma>{GAP},)?{GAP}"
+            rf"(?<=\S)(?P<et_al>,?{SPACE}{any_of(words['et_al'])}{GAP}\.?)?(?:['’]s?)?(?P<comma>{GAP},)?{GAP}"
             rf"(?:(?P<opener>[(\[]){GAP}(?:e\.g\.,?{GAP})?)?\Z"
         )
         self._between = re.compile(
@@ -78,7 +78,7 @@ class AuthorYearFinder:
         return [self._enclosed(text, group) for group in groups if self._is_published(group, index)]
 
     def _is_published(self, group: CitationCandidate, index: EntryIndex) -> bool:
-        return any(work.year not in self._cues["unpublished"] or index.find(work) is not None for work in group.works)
+        return any(work.year not in self._words["unpublished"] or index.find(work) is not None for work in group.works)
 
     def _continues(self, text: str, last: CitationCandidate, cited: CitationCandidate) -> bool:
         if (
@@ -148,7 +148,7 @@ class AuthorYearFinder:
         clause = _CLAUSE_END.split(text[max(start - _CLAUSE_REACH, floor) : start])[-1]
         for name in reversed(list(_EARLIER_NAME.finditer(clause))):
             is_listed = index.has(name["surname"], years[0][:4])
-            if is_listed or (name["sign"] and name["surname"].lower() not in self._cues["not_names"]):
+            if is_listed or (name["sign"] and name["surname"].lower() not in self._words["not_names"]):
                 works = self._works(
                     text, years, CitedAuthors(start, (name["surname"],), True), et_al="et al" in name[0]
                 )
@@ -162,9 +162,9 @@ class AuthorYearFinder:
 
     def _without_brackets(self, text: str, authors: CitedAuthors, has_comma: bool, is_listed: bool) -> Certainty:
         """As in "the method of Orlen and Li, 2001", which "in Oslo, 2001" resembles."""
-        if authors.surnames[-1].split()[-1].lower() in self._cues["before_years"]:
+        if authors.surnames[-1].split()[-1].lower() in self._words["before_years"]:
             return Certainty.NEVER
-        is_governed = word_before(text, authors.start).lower() in self._cues["governors"]
+        is_governed = word_before(text, authors.start).lower() in self._words["governors"]
         if len(authors.surnames) > 1 and (is_governed or has_comma):
             return Certainty.LIKELY
         return Certainty.DOUBTFUL if is_listed or (has_comma and is_governed) else Certainty.NEVER
@@ -173,7 +173,7 @@ class AuthorYearFinder:
         if joint["et_al"]:
             return Certainty.SURE
         words = authors.surnames[-1].split()
-        if words[-1].lower() in self._cues["before_years"]:
+        if words[-1].lower() in self._words["before_years"]:
             could_be_name = (joint["comma"] or joint["opener"]) and len(words) == 1
             return Certainty.DOUBTFUL if could_be_name and len(authors.surnames) == 1 else Certainty.NEVER
         ends_well = _ENDS_WORK.match(text, years.end()) or self._tail.match(text, years.end())

@@ -8,20 +8,22 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from spacy_techtext.citations.entries import MAX_LENGTH, BibliographyEntry, EntryParser, doi_in, pmid_in
-from spacy_techtext.citations.manuscript import Manuscript, Mark, Range
+from spacy_techtext.citations.manuscript import Manuscript
 from spacy_techtext.citations.words import CAPITAL, DASH, CitationWords
+from spacy_techtext.core.ranges import Range
+from spacy_techtext.reading.structure import Mark
 
 
 class BibliographyReader:
-    def __init__(self, cues: CitationWords) -> None:
-        self._cues = cues
+    def __init__(self, words: CitationWords) -> None:
+        self._words = words
 
     @cached_property
     def _fields(self) -> EntryParser:
-        return EntryParser(self._cues)
+        return EntryParser(self._words)
 
     def read(self, manuscript: Manuscript) -> list[BibliographyEntry]:
-        if manuscript.marks and manuscript.marked("reference"):
+        if manuscript.structure.marks and manuscript.marked("reference"):
             return _marked_entries(manuscript, self._fields)
         ranges = _listed_ranges(manuscript)
         return _plain_entries(manuscript.text, ranges, self._fields) if ranges else []
@@ -139,7 +141,7 @@ def _holds_entry_a_line(text: str, lines: list[Range], share: float = 0.85) -> b
 
 def _pieces(manuscript: Manuscript) -> Iterator[_ListPart]:
     text = manuscript.text
-    for start, end, label, _ in manuscript.blocks:
+    for start, end, label, _ in manuscript.structure.blocks:
         first_end = text.find("\n", start, end)
         opens_with_entry = first_end > 0 and _is_entry(text, start, first_end)
         lines = [line.span() for line in _LINE.finditer(text, start, end)] if opens_with_entry else []

@@ -37,8 +37,8 @@ _ALPHABETIC = re.compile(
 
 
 class BracketCitationFinder:
-    def __init__(self, cues: CitationWords, syntax: GroupSyntax) -> None:
-        self._cues = cues
+    def __init__(self, words: CitationWords, syntax: GroupSyntax) -> None:
+        self._words = words
         self._further = re.compile(rf";{GAP}(?P<numbers>{syntax.numbers})(?:,{GAP}(?P<locator>{syntax.locator}))?")
         further = rf"(?P<further>;{GAP}[0-9][^\[\]()]{{0,80}}+(?=\]))?"  # [4, p. 3; 6, ch. 2]
         closing = rf"(?:[,:;]?{GAP}(?P<locator>{syntax.locator}){further})??(?:{syntax.tail})?{GAP}(?P<closer>[\])])"
@@ -74,7 +74,7 @@ class BracketCitationFinder:
         if not certainty or (closer and _GOES_ON.match(text, end)):
             return None
         style = CitationStyle.SQUARE if opener == "[" else CitationStyle.ROUND
-        if group["lead"] and not self._cues["signals"].isdisjoint(_WORDS.findall(group["lead"].lower())):
+        if group["lead"] and not self._words["signals"].isdisjoint(_WORDS.findall(group["lead"].lower())):
             context = Certainty.SURE
             style = (
                 CitationStyle.NAMED if style is CitationStyle.ROUND else style
@@ -98,12 +98,12 @@ class BracketCitationFinder:
         before = word_before(text, start)
         if before in _RELATIONS:
             return Certainty.NEVER
-        if len(works) <= 3 and before.lower() in self._cues["before_intervals"]:
+        if len(works) <= 3 and before.lower() in self._words["before_intervals"]:
             return Certainty.NEVER if len(works) == 2 else Certainty.DOUBTFUL
-        if len(works) == 2 and before.lower() in self._cues["before_intervals_at_times"]:
+        if len(works) == 2 and before.lower() in self._words["before_intervals_at_times"]:
             return Certainty.DOUBTFUL
         after = _NEXT_WORD.match(text, end)
-        if after and after[1] in self._cues["after_indices"] and (len(works) > 1 or len(works[0].key) > 2):
+        if after and after[1] in self._words["after_indices"] and (len(works) > 1 or len(works[0].key) > 2):
             return Certainty.NEVER
         if text[start - 1 : start].isalnum():  # An index, unless the space before a citation was left out.
             if len(before) < 2 or "_" in before:  # But also "Fig. 4C,D[35]".
@@ -120,7 +120,7 @@ class BracketCitationFinder:
         word = before.lower()
         if before in _RELATIONS or not group["numbers"][0].isdecimal():
             return Certainty.NEVER
-        if word in self._cues["before_labels"]:
+        if word in self._words["before_labels"]:
             return Certainty.DOUBTFUL if len(works) > 1 or len(works[0].key) > 1 else Certainty.NEVER
         if text[start - 1 : start].isalnum():
             return Certainty.DOUBTFUL if len(word) > 4 and word.isalpha() else Certainty.NEVER
@@ -130,7 +130,7 @@ class BracketCitationFinder:
             return Certainty.DOUBTFUL
         if len(works) == 1:
             is_lettered = group["numbers"][-1].isalpha()
-            if is_lettered or word in self._cues["before_equations"] or word in self._cues["governors"]:
+            if is_lettered or word in self._words["before_equations"] or word in self._words["governors"]:
                 return Certainty.DOUBTFUL
         elif int(works[-1].key.lstrip("S")) - int(works[0].key) > 20 and len(works) == 2 and works[1].closes_range:
             return Certainty.DOUBTFUL
@@ -175,7 +175,7 @@ class BracketCitationFinder:
         before = word_before(text, at)
         if not before or before[-1] in ".,:;?" or text.endswith("\n\n", 0, at):
             return True
-        return before in self._cues["conjunctions"] or before == "or"
+        return before in self._words["conjunctions"] or before == "or"
 
 
 def by_numbers(works: list[CitedWork]) -> Certainty:
@@ -209,11 +209,11 @@ def _chained(text: str, first: CitationCandidate, second: CitationCandidate) -> 
 
 
 class NamedCitationFinder:
-    def __init__(self, cues: CitationWords, syntax: GroupSyntax) -> None:
-        self._noun = re.compile(rf"\b(?P<word>{cues.pattern('reference_nouns')})(?:(?<![a-z]{5})\.)?{GAP}")
-        self._numbers = re.compile(rf"{syntax.numbers}(?![\w%]|[.,][0-9]|\s{any_of(cues['measures'])}\b)")
+    def __init__(self, words: CitationWords, syntax: GroupSyntax) -> None:
+        self._noun = re.compile(rf"\b(?P<word>{words.pattern('reference_nouns')})(?:(?<![a-z]{5})\.)?{GAP}")
+        self._numbers = re.compile(rf"{syntax.numbers}(?![\w%]|[.,][0-9]|\s{any_of(words['measures'])}\b)")
         # Looking for a few letters first spares most texts the search.
-        self._stems = sorted({form[:3] for word in cues["reference_nouns"] for form in (word, word.capitalize())})
+        self._stems = sorted({form[:3] for word in words["reference_nouns"] for form in (word, word.capitalize())})
 
     def find(self, text: str, numbered: list[CitationCandidate]) -> list[CitationCandidate]:
         """The numbered groups, each with the "Ref." that stands before it, and those that have no brackets."""

@@ -97,15 +97,15 @@ def numbered_works(text: str, start: int, end: int) -> list[CitedWork]:
 class GroupSyntax:
     """Patterns as strings, to be built into those of each style."""
 
-    def __init__(self, cues: CitationWords) -> None:
-        self.conjunction = rf"{any_of(cues['conjunctions'])}(?!{LETTER})"
+    def __init__(self, words: CitationWords) -> None:
+        self.conjunction = rf"{any_of(words['conjunctions'])}(?!{LETTER})"
         item = f"{_NUMBER}{_PART}?[•∗*]{{0,2}}"  # Reviews mark works of special interest.
         link = rf"{GAP}(?:[{DASHES}~]{{1,2}}|[,;](?:{GAP}{self.conjunction})?|{self.conjunction}){GAP}"
         self.numbers = rf"{item}(?:{link}{item}){{0,{MAX_ITEMS}}}"
-        self.lead = rf"(?:{cues.pattern('signals', 'leads')}(?!{LETTER})[.,:]{{0,2}}{GAP}){{1,8}}"
-        self.tail = rf"[,;]?{GAP}{cues.pattern('tails')}\.?"
+        self.lead = rf"(?:{words.pattern('signals', 'leads')}(?!{LETTER})[.,:]{{0,2}}{GAP}){{1,8}}"
+        self.tail = rf"[,;]?{GAP}{words.pattern('tails')}\.?"
 
-        names = {name.rstrip(".") for name in (*cues["locators"], *cues.kinds)}
+        names = {name.rstrip(".") for name in (*words["locators"], *words.kinds)}
         name = any_of(form for name in names for form in (name, name.capitalize()))
         place = rf"(?:\([0-9.]{{1,8}}[a-z]?\)|{_PLACE})"
         places = rf"{place}(?:{GAP}(?:{DASH}|,|{self.conjunction}){GAP}{place}){{0,9}}(?:{SPACE}ff?\.)?"

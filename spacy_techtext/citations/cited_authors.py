@@ -41,9 +41,9 @@ _EDGE = NameToken(-1, "")
 
 
 class CitedAuthorReader:
-    def __init__(self, cues: CitationWords) -> None:
-        self._cues = cues
-        self._openers = cues["signals"] | cues["leads"]
+    def __init__(self, words: CitationWords) -> None:
+        self._words = words
+        self._openers = words["signals"] | words["leads"]
 
     def read(
         self, text: str, floor: int, end: int, *, et_al: bool, in_prose: bool, is_listed: Callable[[str], bool]
@@ -67,7 +67,7 @@ class CitedAuthorReader:
     def _body(self, text: str, tokens: list[NameToken], end: int) -> CitedAuthors | None:
         """A body that fills its place in a group may have any words in its name: "1000 Genomes Consortium"."""
         words = [token for token in tokens if token is not _EDGE]
-        if not 1 < len(words) <= _MAX_WORDS + 2 or self._cues["bodies"].isdisjoint(w.text.lower() for w in words):
+        if not 1 < len(words) <= _MAX_WORDS + 2 or self._words["bodies"].isdisjoint(w.text.lower() for w in words):
             return None
         if not text[max(words[-1].start - 9, 0) : words[-1].start].rstrip().endswith(("(", "[", ";")):
             return None
@@ -95,7 +95,7 @@ class CitedAuthorReader:
                 break
             names.append(name)
             taken = at
-            has_conjunction = len(names) == 1 and not et_al and tokens[at].text in self._cues["conjunctions"]
+            has_conjunction = len(names) == 1 and not et_al and tokens[at].text in self._words["conjunctions"]
             at += has_conjunction
             has_comma = tokens[at].text == "," and (has_conjunction or len(names) > 1)
             at += has_comma
@@ -109,7 +109,7 @@ class CitedAuthorReader:
     def _name(
         self, tokens: list[NameToken], at: int, *, after_comma: bool, in_prose: bool
     ) -> tuple[CitedName | None, int]:
-        if tokens[at].text.lower().rstrip(".") in self._cues["name_suffixes"] and tokens[at].text[0].isupper():
+        if tokens[at].text.lower().rstrip(".") in self._words["name_suffixes"] and tokens[at].text[0].isupper():
             at += 1 + (tokens[at + 1].text == ",")
         at += 0 if in_prose else self._trailing_initials(tokens, at)
         words: list[NameToken] = []
@@ -149,11 +149,11 @@ class CitedAuthorReader:
         if not words:
             return 0
         size = 0
-        while tokens[at + size].text.lower() in self._cues["particles"] and size < 3:
+        while tokens[at + size].text.lower() in self._words["particles"] and size < 3:
             size += 1
         if size or in_prose:
             return size
-        while tokens[at + size].text in self._cues["name_links"] and size < 2:
+        while tokens[at + size].text in self._words["name_links"] and size < 2:
             size += 1
         linked = tokens[at + size].text
         return size + 1 if size and self._is_name(linked, is_last=False) and linked.lower() not in self._openers else 0
@@ -161,17 +161,17 @@ class CitedAuthorReader:
     def _is_name(self, word: str, *, is_last: bool) -> bool:
         if not word[:1].isupper():
             prefix = _PREFIX.match(word)  # d'Alembert, al-Farabi
-            return bool(prefix and prefix[1] in self._cues["particles"] and prefix[2].isupper())
+            return bool(prefix and prefix[1] in self._words["particles"] and prefix[2].isupper())
         if (
-            (word[-1] == "." and word.lower() not in self._cues["anonymous"])
+            (word[-1] == "." and word.lower() not in self._words["anonymous"])
             or (is_last and len(word) == 1)
             or any(map(str.isdigit, word))
         ):
             return False
         lower = word.lower()
         if is_last:  # An, So and To are surnames too.
-            return len(word) == 2 or lower not in self._cues["not_names"]
-        return lower not in self._cues["not_names"] and lower not in self._openers
+            return len(word) == 2 or lower not in self._words["not_names"]
+        return lower not in self._words["not_names"] and lower not in self._openers
 
     def _trimmed(self, names: list[CitedName], rest: list[NameToken], *, in_prose: bool) -> list[CitedName]:
         """Leave out what is more likely the opening of the sentence."""

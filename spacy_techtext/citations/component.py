@@ -1,5 +1,6 @@
 """Citations, cross-references and the bibliography of a Doc, from characters to tokens."""
 
+from bisect import bisect_right
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -8,12 +9,13 @@ from spacy.training import Example
 
 from spacy_techtext.citations.candidates import CitationStyle
 from spacy_techtext.citations.entries import BibliographyEntry
-from spacy_techtext.citations.manuscript import Manuscript, Range, with_line_feeds
+from spacy_techtext.citations.manuscript import Manuscript, with_line_feeds
 from spacy_techtext.citations.reader import ReferenceMatches, ReferenceReader
 from spacy_techtext.citations.words import CitationWords
 from spacy_techtext.core.datafiles import DataFile
 from spacy_techtext.core.errors import InputError
 from spacy_techtext.core.index import DocIndex, index_of
+from spacy_techtext.core.ranges import Range
 from spacy_techtext.core.scoring import score_layer
 from spacy_techtext.core.store import FoundSpan
 from spacy_techtext.reading.attributes import structure_of
@@ -21,7 +23,7 @@ from spacy_techtext.reading.attributes import structure_of
 _MAX_MERGED = 200
 
 
-class Placed(NamedTuple):
+class CitationSpans(NamedTuple):
     citations: list[FoundSpan]
     crossrefs: list[FoundSpan]
     entries: list[BibliographyEntry]
@@ -29,8 +31,7 @@ class Placed(NamedTuple):
 
 
 def manuscript_of(doc: Doc) -> Manuscript:
-    structure = structure_of(doc)
-    return Manuscript(with_line_feeds(index_of(doc).text), structure.blocks, structure.styles, structure.marks)
+    return Manuscript(with_line_feeds(index_of(doc).text), structure_of(doc))
 
 
 def style_named(name: str | None) -> CitationStyle | None:
@@ -41,29 +42,35 @@ def style_named(name: str | None) -> CitationStyle | None:
 
 
 class CitationFinder:
+    """The part of `techtext_subgrammar` that finds citations, cross-references and the reference list."""
+
     def __init__(self, word_files: Iterable[DataFile], style: CitationStyle | None) -> None:
         self._reader = ReferenceReader(CitationWords(word_files), style)
 
-    def match_all(self, docs: list[Doc], terms: list[list[Range]]) -> list[Placed]:
+    def match_all(self, docs: list[Doc], terms: list[list[Range]]) -> list[CitationSpans]:
         views = list(map(index_of, docs))
         characters = list(map(DocIndex.character_ranges, views, terms))
         return list(map(_placed, views, self._reader.read_all(list(map(manuscript_of, docs)), characters)))
 
 
-def _placed(view: DocIndex, found: ReferenceMatches) -> Placed:
+def _placed(view: DocIndex, found: ReferenceMatches) -> CitationSpans:
     if not any(found):
-        return Placed([], [], [], [])
+        return CitationSpans([], [], [], [])
     citations = [
         FoundSpan(start, end, "CITATION", {"keys": keys, "targets": targets, "role": role, "locator": locator})
         for start, end, keys, targets, role, locator in found.citations
     ]
+    for citation in citations:
+        first = view.starts[bisect_right(view.ends, citation.start)]
+        if first < citation.start and view.text[first].isalpha():  # "DNA12" is one token, and still a noun.
+            citation.value["role"] = "nominal"
     crossrefs = [
         FoundSpan(start, end, kind, {"kind": kind, "keys": keys, "targets": targets})
         for start, end, kind, keys, targets, _ in found.crossrefs
     ]
     citations, crossrefs = _on_tokens(view, citations), _on_tokens(view, crossrefs)
     taken = [item[:2] for item in citations + crossrefs] + [view.token_range(*chars) for chars in found.closed]
-    return Placed(citations, crossrefs, found.entries, taken)
+    return CitationSpans(citations, crossrefs, found.entries, taken)
 
 
 def _on_tokens(view: DocIndex, by_characters: list[FoundSpan]) -> list[FoundSpan]:

@@ -5,9 +5,11 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from spacy_techtext.citations.candidates import full_number, keys_between
-from spacy_techtext.citations.manuscript import Manuscript, Mark, Range, RangeSet
+from spacy_techtext.citations.manuscript import Manuscript, targets_of
 from spacy_techtext.citations.words import DASH, GAP, LETTER, SPACE, CitationWords, plain, word_before
+from spacy_techtext.core.ranges import Range, RangeSet
 from spacy_techtext.core.regexes import any_of
+from spacy_techtext.reading.structure import Mark
 
 _MAX_ITEMS = 50
 _ARABIC = r"(?:[A-Z]{1,2}[.-]?)?[0-9]{1,5}(?:\.[0-9]{1,3}){0,5}"
@@ -40,21 +42,21 @@ class CrossrefPhrase(NamedTuple):
 
 
 class CrossrefParser:
-    def __init__(self, cues: CitationWords) -> None:
-        self._kinds = cues.kinds
-        self._series = cues.series
-        self._measures = re.compile(rf"{GAP}{any_of(cues['measures'])}(?!\w)|{DASH}[a-z]{{3}}")
-        spellings = (form for name in cues.kinds for form in _spellings(name))
+    def __init__(self, words: CitationWords) -> None:
+        self._kinds = words.kinds
+        self._series = words.series
+        self._measures = re.compile(rf"{GAP}{any_of(words['measures'])}(?!\w)|{DASH}[a-z]{{3}}")
+        spellings = (form for name in words.kinds for form in _spellings(name))
         self._names = re.compile(rf"[{_BEFORE_NAME}](?P<name>{any_of(spellings)})(?![a-z])\.?")
-        qualifiers = any_of(form for name in cues.series for form in _spellings(name))
+        qualifiers = any_of(form for name in words.series for form in _spellings(name))
         self._qualifier = re.compile(rf"\b(?P<name>{qualifiers})[.,]?{SPACE}\Z")
-        self._qualifier_ends = tuple({name[-3:] for name in cues.series})
+        self._qualifier_ends = tuple({name[-3:] for name in words.series})
         self._number_first = re.compile(r"\bS[0-9]{1,3}(?:[A-Z])?(?=\s\Z)")
-        conjunction = rf"(?:{any_of(cues['conjunctions'])}|or)(?!{LETTER})"
+        conjunction = rf"(?:{any_of(words['conjunctions'])}|or)(?!{LETTER})"
         self._link = re.compile(
             rf"{GAP}(?:(?P<range>{DASH}{{1,2}}|(?:to|through)\b)|(?P<comma>,)(?:{GAP}{conjunction})?|{conjunction}){GAP}"
         )
-        part = rf"{DASH}{any_of(cues['crossref_parts'])}s?{SPACE}[0-9]{{1,3}}"
+        part = rf"{DASH}{any_of(words['crossref_parts'])}s?{SPACE}[0-9]{{1,3}}"
         self._item = re.compile(
             rf"{GAP}(?P<opener>[(\[])?(?P<number>{_ARABIC}(?:{part})?(?![0-9])|{_ROMAN}(?![A-Z]|[a-z]{{2}})|[A-Z](?!\w))"
             rf"(?:(?P<panel>{_PANEL})|\s?(?P<panels>{_PANELS_IN_BRACKETS})|(?!\w))(?(opener)[)\]])"
@@ -256,7 +258,7 @@ class CrossrefTargets:
             )
         is_plain = not self.kinds
         text = manuscript.text
-        for start, end, label, _ in manuscript.blocks:
+        for start, end, label, _ in manuscript.structure.blocks:
             if label not in {"caption", "heading"}:
                 continue
             own = by_start.get(start)
@@ -320,15 +322,15 @@ class CrossrefMention(NamedTuple):
 
 
 class CrossrefReader:
-    def __init__(self, cues: CitationWords) -> None:
-        self._cues = cues
-        self._mentions = CrossrefParser(cues)
+    def __init__(self, words: CitationWords) -> None:
+        self._words = words
+        self._mentions = CrossrefParser(words)
 
     def read(self, manuscript: Manuscript, solid: RangeSet) -> tuple[list[CrossrefMention], list[Range]]:
         """The cross-references, and the labels by which captions, headings and equations name themselves."""
         text = manuscript.text
         found = self._mentions.find(text)
-        if not (manuscript.marks or "\n" in text or (found and found[0].start == 0)):  # Nothing to link to.
+        if not (manuscript.structure.marks or "\n" in text or (found and found[0].start == 0)):  # Nothing to link to.
             return [_linked(text, mention, [], None) for mention in found if not solid.overlaps(*mention[:2])], []
         marks = [mark for mark in manuscript.marked("crossref") if mark.start < mark.end]
         targets = CrossrefTargets(manuscript, found, self._mentions)
@@ -366,13 +368,13 @@ class CrossrefReader:
     def _unnamed(self, text: str, mark: Mark, targets: CrossrefTargets) -> CrossrefMention:
         """A link whose words do not say what it leads to: "(3)", "see Methods", a footnote's mark."""
         written = " ".join(text[mark.start : mark.end].split())
-        kinds = (targets.kinds.get(target) for target in mark.targets)
+        kinds = (targets.kinds.get(target) for target in targets_of(mark))
         kind = next(filter(None, kinds), None) or mark.attributes.get("kind") or "other"
-        keys = self._mentions.keys_in(written) or [targets.keys[t] for t in mark.targets if t in targets.keys]
+        keys = self._mentions.keys_in(written) or [targets.keys[t] for t in targets_of(mark) if t in targets.keys]
         start, end = mark.start, mark.end
         if kind == "equation" and text[start - 1 : start] + text[end : end + 1] == "()":
             start, end = start - 1, end + 1
-        return CrossrefMention(start, end, kind, list(map(str, keys)) or [written], mark.targets)
+        return CrossrefMention(start, end, kind, list(map(str, keys)) or [written], targets_of(mark))
 
     def _bare_equations(self, text: str, targets: CrossrefTargets, taken: RangeSet) -> Iterator[CrossrefMention]:
         """As in "putting (3) into (4)", in a document that has equations of those numbers."""
@@ -382,7 +384,7 @@ class CrossrefReader:
             if start < floor or taken.overlaps(*number.span()) or not text[start - 1 : start].isspace():
                 continue
             word = word_before(text, start).lower()
-            is_announced = word in self._cues["governors"] or word in self._cues["before_equations"]
+            is_announced = word in self._words["governors"] or word in self._words["before_equations"]
             if not (is_announced or word.endswith("ing") or "." in number[0]):
                 continue
             mention = self._mentions.equations_at(text, start)
@@ -399,7 +401,7 @@ def _linked(text: str, mention: CrossrefPhrase, marks: list[Mark], targets: Cros
     linked = [target for key in mention.keys if (target := targets.find(mention.kind, key))] if targets else []
     start, end = mention[:2]
     if marks:
-        stated = [target for mark in marks for target in mark.targets]
+        stated = [target for mark in marks for target in targets_of(mark)]
         start, end = min(start, marks[0].start), max(end, *(mark.end for mark in marks))
         linked = linked if set(stated) <= set(linked) else stated
     is_firm = not _COMMON_NOUN.match(text, start, end)

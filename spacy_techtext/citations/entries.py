@@ -65,10 +65,10 @@ _SAME_AUTHORS = re.compile(rf"[{DASHES}_]{{2,}}|[—⸺⸻]")
 
 
 class EntryParser:
-    def __init__(self, cues: CitationWords) -> None:
-        self._authors = EntryAuthorParser(cues)
-        self._titles = TitleParser(cues)
-        undated = cues.pattern("undated", "unpublished")
+    def __init__(self, words: CitationWords) -> None:
+        self._authors = EntryAuthorParser(words)
+        self._titles = TitleParser(words)
+        undated = words.pattern("undated", "unpublished")
         # Some publishers repeat the citation before the entry: "Orlen and Li, 1999a A. Orlen, B. Li, ..."
         self._label = re.compile(rf"(?P<name>[^\s,]{{1,40}})[^,0-9]{{0,60}}, {_YEAR} ?")
         self._date = re.compile(
@@ -132,7 +132,7 @@ def _continues_doi(doi: str, more: re.Match[str]) -> bool:
         return False
     if doi[-1] in "/-_(" or (part[0] in "./-_" and part[1:2].isalnum()):
         return True
-    if not any(map(str.isdecimal, part)) or part[0] == "(" and part.rstrip(".").endswith(")"):
+    if not any(map(str.isdecimal, part)) or (part[0] == "(" and part.rstrip(".").endswith(")")):
         return False
     is_last, is_wrapped = more["last"] is not None, "\n" in more["gap"]
     if doi[-1] == ".":  # It may as well end the DOI's sentence, before "2001;3:1-4."

@@ -16,8 +16,10 @@ from spacy_techtext.citations.candidates import (
     numbered_works,
 )
 from spacy_techtext.citations.index import EntryIndex
-from spacy_techtext.citations.manuscript import Mark, RangeSet
+from spacy_techtext.citations.manuscript import targets_of
 from spacy_techtext.citations.words import DASHES
+from spacy_techtext.core.ranges import RangeSet
+from spacy_techtext.reading.structure import Mark
 
 _BETWEEN_MARKS = re.compile(rf"[\])]?[^\S\n]?(?:[,;{DASHES}]{{1,2}})?\s?(?:(?:and|&)\s)?[\[(]?")
 _NUMBERS = re.compile(rf"[\[(\s]*[0-9](?:[0-9\s,;{DASHES}()\[\]&.]|and|(?<=[0-9(,])[a-z]\b)*")
@@ -95,7 +97,7 @@ def _shared_out(candidates: list[CitationCandidate], marks: list[Mark]) -> Itera
 
 
 def _share(mark: Mark, covered: list[CitationCandidate], candidate: CitationCandidate) -> Mark:
-    targets = mark.targets
+    targets = targets_of(mark)
     if len(targets) != sum(len(other.works) for other in covered):
         return mark
     first = sum(len(other.works) for other in covered if other.start < candidate.start)
@@ -144,10 +146,10 @@ class CitationLinker:
 
     def targets(self, works: list[CitedWork], marks: Sequence[Mark]) -> list[str]:
         looked_up = self._along(works, [self._look_up(work) for work in works])
-        stated = [target for mark in marks for target in mark.targets]
+        stated = [target for mark in marks for target in targets_of(mark)]
         if set(stated) <= set(looked_up):
             return looked_up
-        own = [[t for m in marks if m.start < w.end and w.start < m.end for t in m.targets] for w in works]
+        own = [[t for m in marks if m.start < w.end and w.start < m.end for t in targets_of(m)] for w in works]
         ends = [targets or self._look_up(work) for work, targets in zip(works, own, strict=True)]
         return list(dict.fromkeys(self._along(works, ends) + stated))
 

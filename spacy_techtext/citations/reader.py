@@ -13,9 +13,10 @@ from spacy_techtext.citations.crossrefs import CrossrefMention, CrossrefReader
 from spacy_techtext.citations.entries import BibliographyEntry, with_ids
 from spacy_techtext.citations.index import EntryIndex
 from spacy_techtext.citations.links import CitationLinker, MarkedCandidate, with_marks
-from spacy_techtext.citations.manuscript import Manuscript, Range, RangeSet
+from spacy_techtext.citations.manuscript import Manuscript
 from spacy_techtext.citations.superscripts import FlatSuperscriptFinder, SuperscriptFinder
 from spacy_techtext.citations.words import GAP, CitationWords, word_before
+from spacy_techtext.core.ranges import Range, RangeSet
 
 _BY_NUMBER = frozenset({CitationStyle.SQUARE, CitationStyle.ROUND, CitationStyle.SUPERSCRIPT})
 _FEW = 2
@@ -35,15 +36,15 @@ class CitationMention(NamedTuple):
 
 
 class CitationReader:
-    def __init__(self, cues: CitationWords, style: CitationStyle | None = None) -> None:
-        self._cues = cues
+    def __init__(self, words: CitationWords, style: CitationStyle | None = None) -> None:
+        self._words = words
         self._style = style
-        syntax = GroupSyntax(cues)
-        self._bracketed = BracketCitationFinder(cues, syntax)
-        self._raised = SuperscriptFinder(cues, syntax)
-        self._author_year = AuthorYearFinder(cues, syntax)
-        self._flattened = FlatSuperscriptFinder(cues)
-        self._named = NamedCitationFinder(cues, syntax)
+        syntax = GroupSyntax(words)
+        self._bracketed = BracketCitationFinder(words, syntax)
+        self._raised = SuperscriptFinder(words, syntax)
+        self._author_year = AuthorYearFinder(words, syntax)
+        self._flattened = FlatSuperscriptFinder(words)
+        self._named = NamedCitationFinder(words, syntax)
 
     def read(
         self, manuscript: Manuscript, entries: list[BibliographyEntry], solid: RangeSet, whole: RangeSet
@@ -54,11 +55,13 @@ class CitationReader:
         text = manuscript.text
         index = EntryIndex(entries) if entries else _NO_ENTRIES
         candidates = self._candidates(manuscript, index, whole)
-        if not (candidates or entries or manuscript.marks):
+        if not (candidates or entries or manuscript.structure.marks):
             return [], []
         chosen, style = self._chosen(manuscript, candidates, index, solid, whole)
         entries = with_ids(entries, by_position=style in _BY_NUMBER) if entries else entries
-        linker = CitationLinker(index, [entry.id for entry in entries]) if entries or manuscript.marks else None
+        linker = (
+            CitationLinker(index, [entry.id for entry in entries]) if entries or manuscript.structure.marks else None
+        )
         citations: list[CitationMention] = []
         for candidate, marks in chosen:
             if citations and candidate.start < citations[-1].end:
@@ -78,7 +81,9 @@ class CitationReader:
         return found + self._flattened.find(text, whole) if self._may_be_flattened(manuscript, found) else found
 
     def _may_be_flattened(self, manuscript: Manuscript, found: list[CitationCandidate]) -> bool:
-        if self._style not in {None, CitationStyle.SUPERSCRIPT} or (manuscript.styles and manuscript.styled("sup")):
+        if self._style not in {None, CitationStyle.SUPERSCRIPT} or (
+            manuscript.structure.styles and manuscript.styled("sup")
+        ):
             return False
         sure = sum(c.certainty is Certainty.SURE and c.style is not CitationStyle.NAMED for c in found)
         return bool(self._style) or sure * _CHARACTERS_PER_CITATION < len(manuscript.text)
@@ -118,7 +123,7 @@ class CitationReader:
         before = word_before(text, candidate.start)
         if candidate.style is CitationStyle.SUPERSCRIPT and not text[candidate.start - 1 : candidate.start].isspace():
             return False
-        if before.lower().rstrip(".") in self._cues["governors"] and (len(before) > 2 or not before.isupper()):
+        if before.lower().rstrip(".") in self._words["governors"] and (len(before) > 2 or not before.isupper()):
             return True
         if previous and previous.role == "nominal" and _LISTED_ON.fullmatch(text, previous.end, candidate.start):
             return previous.end < candidate.start - 1
@@ -190,10 +195,10 @@ _Draft = tuple[ReferenceMatches, RangeSet, RangeSet]  # With what a citation may
 
 
 class ReferenceReader:
-    def __init__(self, cues: CitationWords, style: CitationStyle | None) -> None:
-        self._bibliography = BibliographyReader(cues)
-        self._crossrefs = CrossrefReader(cues)
-        self._citations = CitationReader(cues, style)
+    def __init__(self, words: CitationWords, style: CitationStyle | None) -> None:
+        self._bibliography = BibliographyReader(words)
+        self._crossrefs = CrossrefReader(words)
+        self._citations = CitationReader(words, style)
 
     def read_all(self, manuscripts: Sequence[Manuscript], terms: Sequence[Sequence[Range]]) -> list[ReferenceMatches]:
         """`terms` are those of each manuscript."""
@@ -208,7 +213,7 @@ class ReferenceReader:
         text = manuscript.text
         entries = self._bibliography.read(manuscript)
         closed = [entry[:2] for entry in entries]
-        closed += [mark[:2] for mark in manuscript.marks if mark[2] in {"formula", "label"}]
+        closed += [mark[:2] for mark in manuscript.structure.marks if mark[2] in {"formula", "label"}]
         # A term outranks what it shares a digit with, but an author may be called Li or Wood.
         numbered = [(start, end) for start, end in terms if any(map(str.isdigit, text[start:end]))]
         solid = closed + numbered + manuscript.labelled("code", "formula") + manuscript.styled("code")
@@ -238,7 +243,9 @@ class ReferenceReader:
 
 
 def _may_point(manuscript: Manuscript) -> bool:
-    return len(manuscript.blocks) > 1 or bool(manuscript.marks or _MAY_POINT.search(manuscript.text))
+    return len(manuscript.structure.blocks) > 1 or bool(
+        manuscript.structure.marks or _MAY_POINT.search(manuscript.text)
+    )
 
 
 def _unlinked_if_foreign(text: str, crossref: CrossrefMention, cited: RangeSet) -> CrossrefMention:

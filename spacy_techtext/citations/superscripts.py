@@ -13,9 +13,10 @@ from spacy_techtext.citations.candidates import (
     GroupSyntax,
     numbered_works,
 )
-from spacy_techtext.citations.manuscript import Manuscript, Range, RangeSet
+from spacy_techtext.citations.manuscript import Manuscript
 from spacy_techtext.citations.words import DASH, LETTER, CitationWords, word_before
 from spacy_techtext.core.english import listed_words
+from spacy_techtext.core.ranges import Range, RangeSet
 
 _RAISED_DIGITS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _LOWERED = str.maketrans(f"{_RAISED_DIGITS}⁻˒⸴", "0123456789-,,")
@@ -24,13 +25,13 @@ _JOINER = re.compile(rf"\s?(?:,|{DASH})?\s?")  # Some publishers raise the numbe
 
 
 class SuperscriptFinder:
-    def __init__(self, cues: CitationWords, syntax: GroupSyntax) -> None:
-        self._cues = cues
+    def __init__(self, words: CitationWords, syntax: GroupSyntax) -> None:
+        self._words = words
         self._numbers = re.compile(rf"\s?(?P<whole>\(?(?P<numbers>{syntax.numbers})\)?)[,.]?\s?")
 
     def find(self, manuscript: Manuscript) -> list[CitationCandidate]:
         text = manuscript.text
-        found = list(self._styled(text, manuscript.styled("sup"))) if manuscript.styles else []
+        found = list(self._styled(text, manuscript.styled("sup"))) if manuscript.structure.styles else []
         if not text.isascii():
             for run in _UNICODE.finditer(text):
                 lowered = numbered_works(run[0].translate(_LOWERED), 0, len(run[0]))
@@ -61,7 +62,7 @@ class SuperscriptFinder:
         if len(works) > 1:
             return Certainty.LIKELY
         stem = before.lstrip("0123456789")
-        if len(stem) <= 2 or stem.lower() in self._cues["before_powers"]:
+        if len(stem) <= 2 or stem.lower() in self._words["before_powers"]:
             is_power = works[0].key in {"1", "2", "3", "4"} and not (len(stem) == 2 and stem.isupper())
             return Certainty.NEVER if is_power and stem != ")" else Certainty.DOUBTFUL
         # Alleles and mutants are named as in "white1118" or "Apc1638".
@@ -102,12 +103,12 @@ _NEAR = 15  # Works that are cited together mostly have numbers this close.
 
 
 class FlatSuperscriptFinder:
-    def __init__(self, cues: CitationWords) -> None:
-        self._cues = cues
-        self._endings = tuple(cues["word_endings"])
+    def __init__(self, words: CitationWords) -> None:
+        self._words = words
+        self._endings = tuple(words["word_endings"])
         lists = ("locators", "before_years", "before_labels", "before_numbers", "before_powers", "short_forms")
-        self._labels = {name.rstrip(".") for name in cues.kinds}.union(*(cues[name] for name in lists))
-        self._short_forms = cues["short_forms"]
+        self._labels = {name.rstrip(".") for name in words.kinds}.union(*(words[name] for name in lists))
+        self._short_forms = words["short_forms"]
 
     def find(self, text: str, whole: RangeSet) -> list[CitationCandidate]:
         attached: list[CitationCandidate] = []
@@ -158,7 +159,7 @@ class FlatSuperscriptFinder:
         if not word.isalpha() or before in {"/", ".", "_", "@", "=", "#", "+"} or lower in self._short_forms:
             return Certainty.NEVER
         is_first_of_family = numbers[0] in "123" and not numbers[1:2].isdecimal()  # Notch1, Slit1–3
-        if lower in self._cues["before_powers"] or lower in self._cues["numbered_names"]:
+        if lower in self._words["before_powers"] or lower in self._words["numbered_names"]:
             return Certainty.NEVER if is_first_of_family or len(word) < 4 else Certainty.DOUBTFUL
         if word.islower() and self._is_ordinary(word):
             is_clear = len(word) > (2 if is_list else 3) and (uses == 1 or len(word) > 6 or not is_first_of_family)
@@ -208,12 +209,12 @@ class FlatSuperscriptFinder:
         if signs == "," and word.islower() and text.startswith(" ", end):
             return (
                 Certainty.DOUBTFUL
-                if text[end + 1 : end + 12].partition(" ")[0] in self._cues["not_names"]
+                if text[end + 1 : end + 12].partition(" ")[0] in self._words["not_names"]
                 else Certainty.NEVER
             )
         if signs or not word.isalpha() or {word.lower(), word.lower().removesuffix("s")} & self._labels:
             return Certainty.NEVER
-        if word.lower() in self._cues["not_names"] or len(word) < 3:
+        if word.lower() in self._words["not_names"] or len(word) < 3:
             return Certainty.NEVER
         is_clear = word.islower() and self._is_noun(word) and _ENDS_CLAUSE.match(text, end) and before != "("
         return Certainty.LIKELY if is_clear else Certainty.DOUBTFUL
@@ -226,7 +227,7 @@ class FlatSuperscriptFinder:
         return (
             len(word) > 3
             and word not in self._labels
-            and word not in self._cues["numbered_names"]
+            and word not in self._words["numbered_names"]
             and self._is_ordinary(word)
         )
 

@@ -61,10 +61,17 @@ def create_abbreviations_scorer() -> _Scorer:
 @Language.factory(
     "techtext_abbreviations",
     assigns=["doc.spans"],
-    default_config={"words": [], "scorer": {"@scorers": "techtext.abbreviations_scorer.v1"}},
+    default_config={
+        "words": [],
+        "spans_key": "abbreviations",
+        "overwrite": True,
+        "scorer": {"@scorers": "techtext.abbreviations_scorer.v1"},
+    },
     default_score_weights={"abbreviations_f": 1.0, "expansions_f": 0.0},
 )
-def create_abbreviations(nlp: Language, name: str, words: list[str], scorer: _Scorer | None) -> Callable[[Doc], Doc]:
+def create_abbreviations(
+    nlp: Language, name: str, words: list[str], spans_key: str, overwrite: bool, scorer: _Scorer | None
+) -> Callable[[Doc], Doc]:
     from spacy_techtext.abbreviations.component import AbbreviationLinker
 
-    return AbbreviationLinker(nlp, name, words=words, scorer=scorer)
+    return AbbreviationLinker(nlp, name, words=words, spans_key=spans_key, overwrite=overwrite, scorer=scorer)

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterator, Mapping
 
+from spacy_techtext.core.english import english
 from spacy_techtext.tokenizer.language import SegmentationData
 from spacy_techtext.tokenizer.stops import StopClassifier
 
 _LONGEST_ASIDE = 400  # characters. A bracket that stays open longer was never closed.
 _LONGEST_CITATION = 200
-_LONGEST_SHORT_WORD = 3
 
 _CLOSERS = r"[\"'”’»)\]}*]{0,6}+"
 _SPACED_CLOSER = r"(?: [”»)](?=\s))?"
@@ -26,14 +26,13 @@ _TRAILING_NUMBERS = rf"(?:{_BRACKETED_CITATION}[,–-]? ?){{1,20}}+\.?\s*+(?=[A-
 _CLAUSE = r"[A-Z][a-z]* [a-z]{3,} [a-z]"
 _TRAILING_ASIDE = rf"\((?!{_CLAUSE})[^().]{{1,{_LONGEST_CITATION}}}\)(?:\.\s++|\.?\Z)"
 _TRAILING_CITATION = re.compile(rf"{_TRAILING_NUMBERS}|{_TRAILING_ASIDE}")
-_ENUMERATOR = re.compile(r"\W{0,2}(?:\d{1,2}(?:\.\d{1,2}){0,4}|[A-Za-z]|[ivx]{2,4}|[IVX]{2,4})\)?")
+_PANELS = r"[A-Za-z](?:(?:[,–-] ?|,? and | ?& ?)[A-Za-z]){0,8}"
+_ENUMERATOR = re.compile(rf"\W{{0,2}}(?:\d{{1,2}}(?:\.\d{{1,2}}){{0,4}}|{_PANELS}|[ivx]{{2,4}}|[IVX]{{2,4}})\)?")
 _INLINE_ENUMERATOR = re.compile(r"(?<=[^\W\d)\]]{2}[:;] )(?:\d\d?|[a-z])\)?\Z")
 _LIST_MARKER = re.compile(r"\(?(?:[a-z]|[ivx]{2,4})[.)]\s")
 _WORD = re.compile(r"[^\W\d_]{2,20}")
-_CLOSED = re.compile(r"(?<=[a-z)\]])")
+_CLOSED = re.compile(r"(?<=[a-z0-9)\]%°”’\"'])|(?<=[A-Z°][A-Z])")
 _SPACE = re.compile(r"\s*+")
-# A time stamp that heads a message or a log entry, unlike "on 3/4/2020 10:15 AM".
-_TIME_STAMP = re.compile(r"(?<![\w/])\d\d/\d\d/\d{4} \d\d:\d\d(?::\d\d)? [AP]M\s+(?=\w)")
 _NEED_NO_SPACE = ("。", "！", "？", "...", "…")
 _NEVER_FIRST = ",;:)]}%=&/.?!"
 
@@ -42,14 +41,11 @@ class SentenceSplitter:
     def __init__(self, language: SegmentationData) -> None:
         self._stops = StopClassifier(language)
         self._starters = language.words["starters"]
-        self._short_words = language.words["short_words"]
         colon = _COLON_BEFORE_SENTENCE if language.switches["colon_ends"] else ""
         self._terminal = re.compile(rf"(?P<marks>{_MARKS}{colon}){_AFTER_MARKS}")
 
     def starts(self, text: str, start: int, end: int, raised: Mapping[int, int]) -> Iterator[int]:
         """The offsets after `start` at which sentences begin. `raised` maps a citation mark's start to its end."""
-        if text.find("M ", start, end) >= 0 and text.find("/", start, end) >= 0:
-            yield from self._around_time_stamps(text, start, end)
         for found in self._terminal.finditer(text, start, end):
             stop, resumes = found.span()
             if not self._stops.plainly_ends_sentence(text, stop):
@@ -62,12 +58,6 @@ class SentenceSplitter:
                 start = resumes
                 yield start
 
-    def _around_time_stamps(self, text: str, start: int, end: int) -> Iterator[int]:
-        for stamp in _TIME_STAMP.finditer(text, start, end):
-            previous = text[max(stamp.start() - _LONGEST_SHORT_WORD - 2, start) : stamp.start()].split()[-1:]
-            if not self._short_words.intersection(previous):
-                yield from (offset for offset in stamp.span() if offset > start)
-
     def _next_start(self, text: str, found: re.Match[str], end: int, raised: Mapping[int, int]) -> int:
         """Where a sentence would start after this terminal, or 0 if it lies inside a token."""
         resumes = found.end()
@@ -78,13 +68,19 @@ class SentenceSplitter:
         if resumes > found.end():
             return space.end() if (space := _SPACE.match(text, resumes, end)) else resumes
         if not found["gap"]:
-            word = _WORD.match(text, resumes)
-            is_run_on = word and word[0] in self._starters and len(word[0]) > 1 and _CLOSED.match(text, found.start())
+            is_run_on = self._is_run_on(text, found.start(), resumes)
             return resumes if is_run_on or found["marks"].startswith(_NEED_NO_SPACE) else 0
         citation = _TRAILING_CITATION.match(text, resumes, end)
         return (
             citation.end() if citation and self._stops.ends_sentence(text, found.start(), citation.end()) else resumes
         )
+
+    def _is_run_on(self, text: str, stop: int, resumes: int) -> bool:
+        """Whether the space after a sentence was left out. After a word, it may as well be a name in a program."""
+        word = _WORD.match(text, resumes)
+        if not (word and word[0].istitle() and _CLOSED.match(text, stop)):
+            return False
+        return word[0] in self._starters or (not text[stop - 1].isalpha() and english().is_ordinary(word[0].lower()))
 
     def _is_final(self, text: str, found: re.Match[str], resumes: int) -> bool:
         first, marks = text[resumes], found["marks"]

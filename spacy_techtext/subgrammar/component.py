@@ -11,12 +11,12 @@ from spacy.training import Example
 
 from spacy_techtext.citations import DATA as CITATIONS_DATA
 from spacy_techtext.citations.attributes import write_bibliography
-from spacy_techtext.citations.entries import BibliographyEntry
 from spacy_techtext.citations.component import CitationFinder, score_citations, style_named
+from spacy_techtext.citations.entries import BibliographyEntry
 from spacy_techtext.citations.words import language_files
-from spacy_techtext.citations.manuscript import RangeSet
 from spacy_techtext.core.component import Component, Scorer
 from spacy_techtext.core.datafiles import ResourceFiles
+from spacy_techtext.core.ranges import RangeSet
 from spacy_techtext.core.store import FoundSpan, layer_spans, write_layer
 from spacy_techtext.quantities import DATA as QUANTITIES_DATA
 from spacy_techtext.quantities.component import QuantityFinder, score_quantities

@@ -1,14 +1,16 @@
-"""Source in, Doc out."""
+"""The tokenizer component: a source in any format to a Doc."""
 
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
+from spacy.attrs import NORM, ORTH
 from spacy.language import Language
+from spacy.scorer import Scorer
 from spacy.tokens import Doc
+from spacy.training import Example, validate_examples
 
-from spacy_techtext.citations.fused import fused_citations
 from spacy_techtext.core.caches import Memo
 from spacy_techtext.core.collector import without_collection
 from spacy_techtext.core.component import Saved
@@ -22,10 +24,27 @@ from spacy_techtext.reading.markup.dialects import Dialects, shipped_dialects
 from spacy_techtext.reading.reader import ReadingLimits, SourceReader
 from spacy_techtext.tokenizer import DATA
 from spacy_techtext.tokenizer.language import SegmentationData
-from spacy_techtext.tokenizer.splitter import TokenSplitter, markup_cuts
+from spacy_techtext.tokenizer.splitter import SpecialCase, TokenSplitter, markup_boundaries
+
+_ATTRIBUTES = {ORTH: "ORTH", NORM: "NORM"}
 
 
 class MarkupTokenizer(Saved):
+    """`techtext.Tokenizer.v1`: reads plain text or markup, and splits its text into tokens.
+
+    It sets `doc.spans["blocks"]`, the norms of contractions, and what `doc._.source`, `doc._.metadata` and the other
+    attributes of a document's structure give.
+
+    Args:
+        abbreviations: Files of abbreviations and other word lists. They are saved with the pipeline.
+        dialects: TOML files that describe markup of your own. They are saved with the pipeline.
+        limits: The settings `max_characters`, `max_depth` and `max_entity_expansion`.
+
+    Example:
+        >>> [token.text for token in nlp.tokenizer("<p>Add 5mM CO<sub>2</sub>.</p>")]
+        ['Add', '5', 'mM', 'CO2', '.']
+    """
+
     def __init__(
         self, nlp: Language, *, abbreviations: Iterable[str], dialects: Iterable[str], limits: ReadingLimits
     ) -> None:
@@ -34,6 +53,7 @@ class MarkupTokenizer(Saved):
         self._dialect_files = ResourceFiles(READING_DATA / "dialects", ".toml", dialects)
         self._lang = nlp.lang or "en"
         self._limits = limits
+        self._special_cases: dict[str, SpecialCase] = {}
         nlp.max_length = sys.maxsize  # spaCy's limit is there for its parser. Ours is max_characters.
 
     @cached_property
@@ -42,7 +62,7 @@ class MarkupTokenizer(Saved):
 
     @cached_property
     def _splitter(self) -> TokenSplitter:
-        return TokenSplitter(self._language)
+        return TokenSplitter(self._language, self._special_cases)
 
     @cached_property
     def _reader(self) -> SourceReader:
@@ -50,7 +70,7 @@ class MarkupTokenizer(Saved):
         return SourceReader(Dialects(user_files) if user_files else shipped_dialects(), self._limits)
 
     @cached_property
-    def _hashes(self) -> Memo[int]:
+    def _hashes(self) -> Memo[str, int]:
         return Memo(self.vocab.strings.add)
 
     @without_collection
@@ -59,13 +79,14 @@ class MarkupTokenizer(Saved):
         text, structure, source_map = self._reader.read(source, format)
         if not source.isascii():
             _refuse_surrogates(source)
-        cuts = [] if structure.styles else fused_citations(text)
-        if structure.marks or structure.styles:
-            cuts += markup_cuts(text, structure.marks, structure.styles, self._language.words["short_words"])
-        words, spaces, is_spaceless = self._splitter.split(text, cuts)
+        has_markup = structure.marks or structure.styles
+        given = markup_boundaries(text, structure, self._language.words["short_words"]) if has_markup else []
+        words, spaces, is_spaceless = self._splitter.split(text, given)
         doc = self._doc(words, spaces)
         view = remember_index(doc, text, words, spaces)
         view.is_spaceless = is_spaceless
+        for token, norm in self._splitter.norms(text, words, view.starts):
+            doc[token].norm_ = norm
         store_structure(doc, structure)
         if source_map:
             store_source(doc, source, source_map)
@@ -74,14 +95,42 @@ class MarkupTokenizer(Saved):
         return doc
 
     def pipe(self, sources: Iterable[str], batch_size: int = 1000) -> Iterator[Doc]:
+        """Read and tokenize a stream of sources."""
         return map(self, sources)
 
+    def add_special_case(self, string: str, substrings: Iterable[Mapping[Any, str]]) -> None:
+        """Always split a string into these tokens, as spaCy's tokenizer does. The rule is saved with the pipeline.
+
+        Args:
+            string: The text, in its letter case. It matches wherever no letter or digit adjoins it.
+            substrings: For each token its `ORTH`, and perhaps its `NORM`.
+
+        Example:
+            >>> tokenizer = spacy_techtext.load("fast").tokenizer
+            >>> tokenizer.add_special_case("I/O", [{"ORTH": "I/O", "NORM": "input/output"}])
+            >>> [token.norm_ for token in tokenizer("Check the I/O.")]
+            ['check', 'the', 'input/output', '.']
+        """
+        self._special_cases[string] = _special_case(string, substrings)
+        vars(self).pop("_splitter", None)
+
+    def score(self, examples: Sequence[Example], **settings: Any) -> dict[str, Any]:
+        """Return `token_acc`, `token_p`, `token_r` and `token_f`, as spaCy's tokenizer does."""
+        validate_examples(examples, "MarkupTokenizer.score")
+        return Scorer.score_tokenization(examples)
+
     def state(self) -> dict[str, Any]:
-        return {"abbreviations": self.abbreviation_files.state(), "dialects": self._dialect_files.state()}
+        return {
+            "abbreviations": self.abbreviation_files.state(),
+            "dialects": self._dialect_files.state(),
+            "special_cases": self._special_cases,
+        }
 
     def restore(self, state: Mapping[str, Any]) -> None:
         self.abbreviation_files.restore(state["abbreviations"])
         self._dialect_files.restore(state["dialects"])
+        cases = state.get("special_cases", {})
+        self._special_cases = {string: [(orth, norm) for orth, norm in tokens] for string, tokens in cases.items()}
 
     def _doc(self, words: list[str], spaces: Any) -> Doc:
         """spaCy finds a word faster by its hash."""
@@ -91,6 +140,20 @@ class MarkupTokenizer(Saved):
         except KeyError:  # A memory zone has ended, and its strings are gone.
             self._hashes.clear()
             return Doc(self.vocab, words, spaces)
+
+
+def _special_case(string: str, substrings: Iterable[Mapping[Any, str]]) -> SpecialCase:
+    tokens = []
+    for attributes in substrings:
+        named = {_ATTRIBUTES.get(key) or str(key).upper(): value for key, value in attributes.items()}
+        orth, norm = named.pop("ORTH", ""), named.pop("NORM", "")
+        if named or not orth or orth != orth.strip():
+            cause = "each token needs an ORTH with no white space at its ends, and may have only a NORM besides"
+            raise InputError(f"the special case {string!r}: {cause}")
+        tokens.append((orth, norm))
+    if not tokens or "".join(orth for orth, _ in tokens) != string:
+        raise InputError(f"the special case {string!r}: the ORTH values of its tokens must spell it")
+    return tokens
 
 
 def _refuse_surrogates(source: str) -> None:

@@ -9,7 +9,8 @@ from spacy_techtext.core.errors import InputError
 from spacy_techtext.tokenizer import DATA
 
 _WORD_LISTS = ("starters", "lettered", "short_words")
-_TOKEN_LISTS = ("prefixes", "suffixes", "clitics", "contractions", "units", "endings")
+_TOKEN_LISTS = ("prefixes", "suffixes", "clitics", "contractions", "units", "endings", "extensions", "folders")
+_NORM_TABLES = ("clitic_norms", "host_norms")
 _TOKEN_SWITCHES = ("split_hyphens", "ordinal_stops", "split_final_stops")
 
 
@@ -33,6 +34,7 @@ class SegmentationData:
         self.abbreviations: dict[str, AbbreviationClass] = {}
         self.in_capitals: dict[str, AbbreviationClass] = {}  # For all-caps text: elsewhere CA and MS are names.
         self.words: dict[str, set[str]] = {key: set() for key in (*_WORD_LISTS, *_TOKEN_LISTS)}
+        self.norms: dict[str, dict[str, str]] = {key: {} for key in _NORM_TABLES}
         self.switches = dict.fromkeys((*_TOKEN_SWITCHES, "colon_ends"), False)
         name = lang if (DATA / f"{lang}.toml").is_file() else "en"
         for file in (shipped(DATA / f"{name}.toml"), *user_files):
@@ -59,8 +61,12 @@ class SegmentationData:
                 self.words[key].update(filter(str.strip, file.words(table, key)))
             elif key in _TOKEN_SWITCHES:
                 self._switch(file, key, value)
+            elif key in _NORM_TABLES:
+                if not (isinstance(value, dict) and all(isinstance(norm, str) for norm in value.values())):
+                    raise file.error(key, f"{key} must be a table that gives each word its norm, as a string")
+                self.norms[key].update(value)
             else:
-                expected = ", ".join(_TOKEN_LISTS + _TOKEN_SWITCHES)
+                expected = ", ".join(_TOKEN_LISTS + _NORM_TABLES + _TOKEN_SWITCHES)
                 raise file.error(key, f"unknown key {key!r}; expected one of {expected}")
 
     def _switch(self, file: DataFile, key: str, value: object) -> None:

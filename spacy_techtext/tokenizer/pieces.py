@@ -2,17 +2,23 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import accumulate, pairwise
 
+from spacy_techtext.citations import DATA as CITATIONS_DATA
+from spacy_techtext.citations.words import CitationWords
+from spacy_techtext.core.datafiles import shipped
+from spacy_techtext.core.english import english
 from spacy_techtext.core.regexes import any_of
+from spacy_techtext.core.words import INVISIBLE
 from spacy_techtext.tokenizer.language import SegmentationData
 
 _LONGEST_ADDRESS_PART = 64  # Bounded, so that a failed search for "@" cannot be repeated all along a long piece.
 
 _COMBINING = r"\u0300-\u036f\u0483-\u0489\u0591-\u05c7\u064b-\u065f\u0900-\u0963\u0981-\u0dff\u0e31-\u0e4e\u20d0-\u20ff"
-_INVISIBLE = r"\u00ad\u200c\u200d\u2060\ufe0f"
+_JOINERS = r"\u200c\u200d\ufe0f"
 _SCRIPT_SIGNS = "⁺⁻₊₋"
 _LETTER = r"[^\W\d_]"
-_ALNUM = rf"[\w{_COMBINING}{_INVISIBLE}{_SCRIPT_SIGNS}]"
+_ALNUM = rf"[\w{_COMBINING}{_JOINERS}{_SCRIPT_SIGNS}]"
 _HYPHEN = "[-‐‑]"
 _APOSTROPHE = "['’]"
 
@@ -29,6 +35,15 @@ _DEGREES = r"[°º˚][CFK](?!\w)"
 _DECADE = rf"{_APOSTROPHE}\d0s(?!\w)"
 _EMOTICON = r"^[:;]-?[()DP]$"
 _SYMBOL_RUN = r"\.{2,}|[!?]+|(?P<repeated>[-=*_+#~§$<>^])(?P=repeated)+|[<>!]=|[-=]>|''|``"
+_UNNAMED_GLYPH = r"\(cid:\d{1,5}\)"  # As pdfminer writes it.
+
+_OPENS_PIECE = r"(?<![^(\[\"'“‘`=])"
+_SEGMENT = r"[\w.*~@$%{}<>+-]++"
+_VARIABLE = r"\$[A-Z_][A-Z_0-9]++\b|\$\{\w++\}|%[A-Za-z_]\w++%"
+_LONG_OPTION = r"--[a-z]\w*+(?:[-.]\w++)*+(?:=[\w/~.:$*<>{}-]*[\w/*>}])?"
+_CALL = rf"{_LETTER}\w{{0,60}}+(?:(?:(?:\.|::)\w{{1,60}}+){{0,9}}+\(\)|(?:::\w\w++)++)"
+_BACKTICKED = re.compile(r"([(\[]*+)`([^`]++)`(?!`)(.*)")
+_INVISIBLE = re.compile(f"[{INVISIBLE}]")
 
 _LONE_MARK = r"[,()\[\]/%]"
 
@@ -42,7 +57,13 @@ _LEADING_POINT = r"(?<![\w.)\]%])\.(?=\d)"
 
 _DIGITS_THEN_LETTERS = re.compile(rf"(?P<number>\.?\d+(?:[.,]\d+)*+)(?P<letters>{_LETTER}+)(?P<power>\d?)")
 _DOTTED = re.compile(rf"(?:{_LETTER}{{1,2}}\.){{2,}}|[A-ZÀ-ÖØ-Þ]\.")
-_STOP_INSIDE = re.compile(rf"(?P<before>{_LETTER}+)\.(?P<after>\d[\d,]*|{_LETTER}+)")
+_STOP_INSIDE = re.compile(rf"(?P<before>.*[^\W_])\.(?P<after>\d[\d,]*|{_LETTER}+)")
+_RAISED = "¹²³⁴-⁹"
+_FUSED_NUMBER = re.compile(
+    rf"(?P<word>(?<![/._@=#+\w])[^\W\d_⁰{_RAISED}]{{2,40}}+)"
+    rf"(?:(?P<numbers>[1-9][0-9]{{0,2}}+(?:[,–—-][1-9][0-9]{{0,2}}+)*+)(?=[.,;:)\]]*\Z|—)|[.,]?(?=[{_RAISED}]))"
+)
+_DIGIT_AFTER_LETTER = re.compile(rf"[a-zA-Z][1-9]|[{_RAISED}]")
 _SHORTEST_WORD = 4  # Anything shorter before ".1" is more likely a code, as in chr.1.
 _SHORTEST_SPELLED_UNIT = 3
 
@@ -61,8 +82,10 @@ class PieceSplitter:
         self._contractions = {word.replace("|", ""): word.split("|") for word in language.words["contractions"]}
         clitics = any_of(language.words["clitics"]).replace("'", _APOSTROPHE)
         self._clitic = re.compile(rf"(?i:{clitics})\Z")
+        cited = CitationWords([shipped(CITATIONS_DATA / "en.toml")])
+        self._numbered_names = cited["numbered_names"] | cited["before_powers"] | cited["short_forms"]
         self._token = re.compile(
-            rf"{_LONE_MARK}|(?:{_URL}|{_EMAIL}|{_DATE}|{_TELEPHONE}|{_CLOCK}|{_E_NOTATION}|{_DEGREES}|{_DECADE}"
+            rf"{_UNNAMED_GLYPH}|{_code_pattern(language)}|{_LONE_MARK}|(?:{_URL}|{_EMAIL}|{_DATE}|{_TELEPHONE}|{_CLOCK}|{_E_NOTATION}|{_DEGREES}|{_DECADE}"
             rf"|{_EMOTICON}|(?i:{clitics})(?!\w)(?!{_APOSTROPHE})|{_SYMBOL_RUN})"
             rf"|(?P<word>{_word_pattern(language)})(?P<stop>\.(?!\.))?|."
         )
@@ -70,6 +93,39 @@ class PieceSplitter:
     def split(self, piece: str) -> list[str]:
         if piece.isalpha():
             return self._split_contraction(piece)
+        if not piece.isascii() and _INVISIBLE.search(piece):
+            return _with_invisible(piece, self.split(_INVISIBLE.sub("", piece)))
+        if "`" in piece and (code := _BACKTICKED.fullmatch(piece)):
+            return [*code[1], "`", code[2], "`", *self._split_any(code[3])]
+        if _DIGIT_AFTER_LETTER.search(piece) and (cut := self._fused_number(piece)):
+            return self._split_visible(piece[:cut]) + self._split_visible(piece[cut:])
+        return self._split_visible(piece)
+
+    def _fused_number(self, piece: str) -> int:
+        """Where a number begins that is no part of the word before it, as in "tunnels12" but not in "notch1"; or 0.
+
+        The word alone decides. Whether the number is a citation is left to the citation reader.
+        """
+        found = _FUSED_NUMBER.search(piece)
+        if found is None or "://" in piece:
+            return 0
+        word, numbers = found["word"], found["numbers"]
+        is_name = word.lower() in self._numbered_names
+        if numbers is None:
+            return found.end() if found.end() > found.end("word") or (len(word) > 2 and not is_name) else 0
+        is_list, is_small = not numbers.isdecimal(), numbers[0] in "123" and not numbers[1:2].isdecimal()
+        if is_name:
+            is_apart = len(word) > 3 and is_list and not is_small
+        elif word.islower() and english().is_ordinary(word):
+            is_apart = len(word) > 3 or (is_list and len(word) > 2) or word == "al"
+        elif len(word) > 3 and word[-1] == "s" and word[-3:-1].isupper():  # iPSCs12
+            is_apart = True
+        else:
+            is_long = len(word) > 5 and word[1:].islower()
+            is_apart = not is_small and (is_long or (len(word) > 2 and "," in numbers and len(numbers) > 4))
+        return found.end("word") if is_apart else 0
+
+    def _split_visible(self, piece: str) -> list[str]:
         # Most other pieces are one word or number with punctuation around it.
         opened = piece.lstrip("([")
         word = opened.rstrip(",;:)].")
@@ -115,12 +171,15 @@ class PieceSplitter:
         is_number = after[0].isdigit()
         if f"{before}." in self._abbreviations and len(before) > 1 and (is_number or after.istitle()):
             yield from (f"{before}.", after)
-        elif (is_number and len(before) >= _SHORTEST_WORD and before.islower()) or (
-            after in self._starters and len(after) > 1 and before[-1].islower()
-        ):
+        elif (is_number and _takes_citation(before)) or (not is_number and self._is_run_on(before, after)):
             yield from (before, ".", after)
         else:
             yield f"{before}.{after}"
+
+    def _is_run_on(self, before: str, after: str) -> bool:
+        if before[-1].isdecimal():
+            return len(after) > 1 and after.istitle() and english().is_ordinary(after.lower())
+        return after in self._starters and len(after) > 1 and len(before) > 1 and "." not in before
 
     def _split_contraction(self, word: str) -> list[str]:
         parts = self._contractions.get(word.lower())
@@ -128,6 +187,32 @@ class PieceSplitter:
             return [word]
         letters = iter(word)
         return ["".join(letter for _, letter in zip(part, letters, strict=False)) for part in parts]
+
+
+def _takes_citation(word: str) -> bool:
+    """Whether a number after this word and a stop is more likely a citation than part of a code such as "chr.1"."""
+    if not word.isalpha():
+        return False
+    return len(word) >= _SHORTEST_WORD or (len(word) > 2 and (word.isupper() or english().is_listed(word)))
+
+
+def _with_invisible(piece: str, tokens: list[str]) -> list[str]:
+    """The tokens of the piece's visible characters, each with the invisible ones within and before it."""
+    visible = [at for at, character in enumerate(piece) if character not in INVISIBLE]
+    cuts = [visible[size - 1] + 1 for size in accumulate(map(len, tokens[:-1]))]
+    return [piece[start:end] for start, end in pairwise([0, *cuts, len(piece)])]
+
+
+def _code_pattern(language: SegmentationData) -> str:
+    """Paths, command options, variables and the names of functions."""
+    extension = rf"\.{any_of(language.words['extensions'])}(?![\w/])"
+    root = rf"(?:~|\.\.?|{_VARIABLE})?/{_SEGMENT}(?=/\w)|(?:~|\.\.?|{_VARIABLE})(?=/\w|/\.)|/{any_of(language.words['folders'])}\b"
+    unix = rf"(?!/[\d+-])(?:{root})(?:/{_SEGMENT}(?=/))*+(?:/(?:[\w.*~@$%{{}}<>+-]*[\w*}}>])?)?"
+    windows = rf"(?:[A-Z]:|\\\\\w[\w.-]*+|{_VARIABLE})(?:\\{_SEGMENT}(?=\\))*+\\(?:[\w.*~$%-]*[\w*%])?"
+    relative = rf"(?:[\w.-]++/)++[\w.-]{{1,100}}?{extension}"
+    dotted = rf"\.[a-z]{{3}}\w*+(?:[./-]\w++)*+|\*\.\w++|{extension}"
+    short_option = rf"-(?!{any_of(language.words['short_words'])}\b)(?:[A-Za-z]|[a-z]{{2,3}})(?![\w/'’+-])"
+    return rf"{_OPENS_PIECE}(?:{unix}|{windows}|{relative}|{dotted}|{_VARIABLE}|{_LONG_OPTION}|{short_option}|{_CALL})"
 
 
 def _word_pattern(language: SegmentationData) -> str:

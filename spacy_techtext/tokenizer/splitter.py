@@ -1,13 +1,19 @@
 """Text to tokens. Each piece between spaces is split once and remembered; context then adds cuts and joins."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from bisect import bisect_left
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import reduce
+from itertools import compress, count
 from operator import iadd
 
+from spacy_techtext.core.ranges import Range
+from spacy_techtext.reading.structure import Structure
 from spacy_techtext.tokenizer.language import AbbreviationClass, SegmentationData
 from spacy_techtext.tokenizer.pieces import PieceSplitter
 from spacy_techtext.tokenizer.stops import StopClassifier
+
+SpecialCase = list[tuple[str, str]]  # Each token's text and norm, which may be empty.
 
 _MOST_REMEMBERED = 100_000
 _LONGEST_REMEMBERED = 100
@@ -51,7 +57,19 @@ _spaces_of = _SpaceFlagCache().__getitem__
 
 
 class TokenSplitter:
-    def __init__(self, language: SegmentationData) -> None:
+    def __init__(self, language: SegmentationData, special_cases: Mapping[str, SpecialCase]) -> None:
+        self._special_cases = dict(special_cases)
+        strings = "|".join(map(re.escape, sorted(special_cases, key=len, reverse=True)))
+        self._special = re.compile(rf"(?<!\w)(?:{strings})(?!\w)") if strings else None
+        self._contractions = language.words["contractions"]
+        self._host_norms = language.norms["host_norms"]
+        self._clitic_norms = {
+            form: norm
+            for clitic, norm in language.norms["clitic_norms"].items()
+            for written in (clitic, clitic.replace("'", "’"))
+            for form in (written, written.upper())
+        }
+        self._clitics = frozenset(self._clitic_norms)
         self._tokens_of = _PieceCache(PieceSplitter(language)).__getitem__
         self._stops = StopClassifier(language)
         self._has_ordinal_stops = language.switches["ordinal_stops"]
@@ -61,13 +79,16 @@ class TokenSplitter:
             if language.switches["split_final_stops"] and kind is not AbbreviationClass.TRANS
         }
 
-    def split(self, text: str, cuts: Iterable[int] = ()) -> tuple[list[str], bytearray, bool]:
-        """The tokens, whether a space follows each, and whether none is white space. No token reaches across a cut."""
+    def split(self, text: str, given: list[Range]) -> tuple[list[str], bytearray, bool]:
+        """The tokens, whether a space follows each, and whether none is white space.
+
+        Each `given` range is a token, and no token reaches across an empty one.
+        """
         is_spaceless = text.isprintable() and "  " not in text and not text.startswith(" ")
         words: list[str] = []
         spaces = bytearray()
         at = 0
-        for start, end in self._settled(text, cuts, is_spaceless):
+        for start, end in self._settled(text, given, is_spaceless):
             if at < start:
                 tokens = list(map(self._tokens_of, text[at:start].split()))
                 reduce(iadd, tokens, words)
@@ -80,9 +101,33 @@ class TokenSplitter:
                 at = end + spaces[-1]
         return words, spaces, is_spaceless
 
-    def _settled(self, text: str, cuts: Iterable[int], is_spaceless: bool) -> list[tuple[int, int]]:
+    def norms(self, text: str, words: list[str], starts: Sequence[int]) -> Iterator[tuple[int, str]]:
+        """The tokens of contractions and special cases that have a norm of their own."""
+        if not self._clitics.isdisjoint(words):
+            for at in compress(count(), map(self._clitics.__contains__, words)):
+                host, clitic = words[at - 1].lower(), words[at]
+                is_attached = at and starts[at - 1] + len(host) == starts[at]
+                if is_attached and (not clitic.isalpha() or f"{host}|{clitic}" in self._contractions):
+                    yield at, self._clitic_norms[clitic]
+                    if host in self._host_norms and clitic[0] in "nN":
+                        yield at - 1, self._host_norms[host]
+        for start, end, norm in self._special_tokens(text):
+            at = bisect_left(starts, start)
+            if norm and words[at : at + 1] == [text[start:end]]:
+                yield at, norm
+
+    def _special_tokens(self, text: str) -> Iterator[tuple[int, int, str]]:
+        for found in self._special.finditer(text) if self._special else ():
+            start = found.start()
+            for word, norm in self._special_cases[found[0]]:
+                yield start, start + len(word), norm
+                start += len(word)
+
+    def _settled(self, text: str, given: list[Range], is_spaceless: bool) -> list[Range]:
         """The stretches that are one token whatever their piece, in order. A cut is an empty one, and so is the end."""
-        settled = [(cut, cut) for cut in (*cuts, *self._final_stops(text)) if _is_inside_piece(text, cut)]
+        settled = given + [(cut, cut) for cut in self._final_stops(text)]
+        if self._special:
+            settled += [token[:2] for token in self._special_tokens(text)]
         if not is_spaceless:
             settled += map(re.Match.span, _SPACE_TOKEN.finditer(text))
         if self._has_ordinal_stops:
@@ -107,25 +152,29 @@ def _is_inside_piece(text: str, offset: int) -> bool:
 
 _PARTING_MARKS = frozenset({"citation", "sentence", "label", "formula"})
 _NUMBERS = re.compile(r"\d+(?:[,;–—−-] ?\d+)*[a-z]?")
+_CODE_WORD = re.compile(r"\S{1,200}")
 _LETTERS_AT_END = re.compile(r"[^\W\d_]*\Z")
 _LONGEST_SYMBOL = 2  # letters, as in cm² and U²³⁵
 
 
-def markup_cuts(
-    text: str,
-    marks: Iterable[tuple[int, int, str, object]],
-    styles: Iterable[tuple[int, int, str]],
-    short_words: Collection[str],
-) -> Iterator[int]:
+def markup_boundaries(text: str, structure: Structure, short_words: Collection[str]) -> list[Range]:
+    """The token boundaries that markup shows and the bare text does not, as empty ranges; and each word of code."""
+    cuts: list[int] = []
+    tokens: list[Range] = []
     links = set()
-    for start, end, kind, _ in marks:
+    for start, end, kind, _ in structure.marks:
         if kind in _PARTING_MARKS and not (kind == "formula" and text[end : end + 1].isalpha()):
-            yield from (start, end)
+            cuts += start, end
         elif kind == "crossref":
             links.add(start)
-    for start, end, style in styles:
+    for start, end, style in structure.styles:
         if style == "sup" and (start in links or _stands_apart(text, start, end, short_words)):
-            yield from (start, end)
+            cuts += start, end
+        elif style == "code" and not (text[start - 1 : start].isalnum() or text[end : end + 1].isalnum()):
+            cuts += start, end
+            if _CODE_WORD.fullmatch(text, start, end):
+                tokens.append((start, end))
+    return tokens + [(cut, cut) for cut in cuts if _is_inside_piece(text, cut)]
 
 
 def _stands_apart(text: str, start: int, end: int, short_words: Collection[str]) -> bool:

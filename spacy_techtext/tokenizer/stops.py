@@ -17,6 +17,7 @@ _LIST_MARKER = re.compile(r"\s*\(?(?:[a-z](?:[-–,] ?[a-z])?|[ivx]{2,4})(?:[):]
 _NUMBER = re.compile(r"[-−~<>(]?\d(?:[\d.,–-]*\d)?")
 _SYMBOL_JOINT = re.compile(r"(?:[°º˚/′^_+→>]|[\w)][-–'’])\Z")
 _LETTER_LIST = re.compile(r"\b[A-Z](?:,| and|, and| or| to) \Z")
+_CODE = re.compile(r"[A-Z]{1,6}[_-]?[A-Z]{0,3}[0-9]{2}")
 _VOWEL = re.compile(r"[aeiouyæøåäöüáéíóú]", re.IGNORECASE)
 
 
@@ -26,6 +27,7 @@ class _StopContext(NamedTuple):
     openers: str
     next_word: str
     next_stop: str
+    is_before_code: bool  # Such as an accession number.
 
     @property
     def previous_word(self) -> str:
@@ -50,7 +52,9 @@ class StopClassifier:
         """Judge the stop at this offset, where the text goes on at `resumes`."""
         before = text[max(at - _WINDOW, 0) : at]
         word = _matched(_LAST_WORD_REVERSED, before[::-1])[0][::-1]
-        stop = _StopContext(before[: len(before) - len(word)], word, *_matched(_FOLLOWING, text, resumes).groups())
+        following = _matched(_FOLLOWING, text, resumes)
+        is_before_code = bool(_CODE.match(text, following.start("word")))
+        stop = _StopContext(before[: len(before) - len(word)], word, *following.groups(), is_before_code)
         if len(word) == 1 and word.isupper():
             return self._ends_after_capital(stop)
         if kind := self._class_of(stop):
@@ -70,7 +74,7 @@ class StopClassifier:
     def _ends_after_abbreviation(self, stop: _StopContext, kind: AbbreviationClass) -> bool:
         if not stop.next_word or stop.openers.startswith(("(", "[")):
             return False
-        if kind is AbbreviationClass.INTRANSCAP and _is_label(stop.next_word):
+        if kind is AbbreviationClass.INTRANSCAP and (stop.is_before_code or _is_label(stop.next_word)):
             return self._is_starter(stop)
         if stop.next_word.isupper() and len(stop.next_word) > 1 and _NUMBER.fullmatch(stop.previous_word):
             return False  # A magnitude and its unit: "5 mill. USD".
@@ -97,7 +101,8 @@ class StopClassifier:
             is_ordinal = word.replace(".", "").isdecimal() and len(word.rpartition(".")[2]) <= _LONGEST_ORDINAL
             return not (self._has_ordinal_stops and is_ordinal and is_small)
         if word.isupper() or word.lower() in self._short_words:
-            return not (next_word.isdecimal() and f"{word.capitalize()}." in self._abbreviations)  # "no. 5"
+            is_number = next_word.isdecimal() or (stop.is_before_code and word.islower())
+            return not (is_number and f"{word.capitalize()}." in self._abbreviations)  # "no. 5", "no. XM_204411"
         is_doubtful = len(word) <= _LONGEST_DOUBTFUL or not _VOWEL.search(word)
         if is_small:
             return not (is_doubtful or word.istitle())
