@@ -92,6 +92,7 @@ class MarkupTokenizer(Saved):
             store_source(doc, source, source_map)
         write_layer(doc, "blocks", [FoundSpan(*view.token_range(b.start, b.end), b.label) for b in structure.blocks])
         doc.spans["blocks"].attrs[NAME] = DOC_VERSION  # Makes a Doc known as ours where its user data is not packed.
+        write_layer(doc, "tables", [FoundSpan(*view.token_range(*table[:2]), "TABLE") for table in structure.tables])
         return doc
 
     def pipe(self, sources: Iterable[str], batch_size: int = 1000) -> Iterator[Doc]:

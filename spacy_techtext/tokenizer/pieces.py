@@ -206,7 +206,7 @@ def _with_invisible(piece: str, tokens: list[str]) -> list[str]:
 def _code_pattern(language: SegmentationData) -> str:
     """Paths, command options, variables and the names of functions."""
     extension = rf"\.{any_of(language.words['extensions'])}(?![\w/])"
-    root = rf"(?:~|\.\.?|{_VARIABLE})?/{_SEGMENT}(?=/\w)|(?:~|\.\.?|{_VARIABLE})(?=/\w|/\.)|/{any_of(language.words['folders'])}\b"
+    root = rf"/{_SEGMENT}(?=/\w)|(?:~|\.\.?|{_VARIABLE})(?=/[\w.])|/{any_of(language.words['folders'])}\b"
     unix = rf"(?!/[\d+-])(?:{root})(?:/{_SEGMENT}(?=/))*+(?:/(?:[\w.*~@$%{{}}<>+-]*[\w*}}>])?)?"
     windows = rf"(?:[A-Z]:|\\\\\w[\w.-]*+|{_VARIABLE})(?:\\{_SEGMENT}(?=\\))*+\\(?:[\w.*~$%-]*[\w*%])?"
     relative = rf"(?:[\w.-]++/)++[\w.-]{{1,100}}?{extension}"
