@@ -16,7 +16,7 @@ from spacy_techtext.batch.item import Input, InputOptions
 from spacy_techtext.cli import options
 from spacy_techtext.core.errors import InputError
 from spacy_techtext.ocr.component import OcrCorrector
-from spacy_techtext.ocr.core import CoreLexicon
+from spacy_techtext.ocr.core_lexicon import CoreLexicon
 
 _VARIANTS_SHOWN = 6
 _PHRASES_CONSIDERED = 5_000
@@ -40,17 +40,19 @@ def learn(
     ocr = next((pipe for _, pipe in nlp.pipeline if isinstance(pipe, OcrCorrector)), None)
     if ocr is None:
         raise InputError("learn needs a pipeline with techtext_ocr, such as the preset ocr")
-    with _Lesson(nlp) as lesson:
-        ocr.learn(lesson.read(read_inputs(files, InputOptions(encoding)), ", ".join(files)), progress=lesson.show_step)
+    with _LearningProgress(nlp) as progress:
+        ocr.learn(
+            progress.read(read_inputs(files, InputOptions(encoding)), ", ".join(files)), progress=progress.show_step
+        )
     output.mkdir(parents=True, exist_ok=True)
     nlp.to_disk(output)
     for line in _report(ocr.lexicon, top) if top else ():
         typer.echo(line)
-    typer.echo(f"Saved {output}: entries: {len(ocr.lexicon.entries):,}; documents read: {lesson.documents:,}.")
-    raise typer.Exit(1 if lesson.failures else 0)
+    typer.echo(f"Saved {output}: entries: {len(ocr.lexicon.entries):,}; documents read: {progress.documents:,}.")
+    raise typer.Exit(1 if progress.failures else 0)
 
 
-class _Lesson(Progress):
+class _LearningProgress(Progress):
     """Reads the documents and shows progress: as a bar on a terminal, and elsewhere as a line for each step."""
 
     def __init__(self, nlp: Language) -> None:
@@ -58,7 +60,7 @@ class _Lesson(Progress):
         columns = BarColumn(), TextColumn("{task.description}"), TimeElapsedColumn()
         super().__init__(*columns, console=console, transient=True, disable=not console.is_terminal)
         self._nlp = nlp
-        self._task = self.add_task("InputOptions", total=None)
+        self._task = self.add_task("Reading", total=None)
         self.documents = self.failures = 0
 
     def read(self, inputs: Iterable[Input], names: str) -> Iterator[Doc]:

@@ -10,8 +10,7 @@ from rich.console import Console
 
 from spacy_techtext.output.wording import counted
 from spacy_techtext.workbench.decisions import DecisionStore
-from spacy_techtext.workbench.keyboard import keyboard
-from spacy_techtext.workbench.review import ReviewSession
+from spacy_techtext.workbench.review import ReviewSession, keyboard
 from spacy_techtext.workbench.sheet import read_sheet
 
 

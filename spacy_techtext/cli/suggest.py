@@ -16,11 +16,10 @@ from spacy_techtext.core.errors import InputError
 from spacy_techtext.lexicon.component import TermFinder, lexicon_of
 from spacy_techtext.output.wording import counted
 from spacy_techtext.workbench import DATA
-from spacy_techtext.workbench.census import CandidateCounter
+from spacy_techtext.workbench.candidates import CandidateCounter, CandidateExtractor
+from spacy_techtext.workbench.categories import CategoryGuesser
 from spacy_techtext.workbench.decisions import EntryFile, rejections_path, write_safely
-from spacy_techtext.workbench.morphology import CategoryGuesser
 from spacy_techtext.workbench.sheet import read_sheet, sheet_text
-from spacy_techtext.workbench.sightings import CandidateExtractor
 from spacy_techtext.workbench.suggestions import SuggestionRanker
 
 _UNUSED = ("techtext_entities", "techtext_chunker", "techtext_patterns", "techtext_kernels", "techtext_merge")
@@ -54,15 +53,15 @@ def suggest(
     rejections = [EntryFile(rejections_path(path)) for path in lexicon or ()]
     if output:
         _check_output(output, lambda form: bool(known.entry_for(form)) or any(form in file for file in rejections))
-    census = CandidateCounter(CandidateExtractor(known, rules))
-    failures = _read(nlp, read_inputs(files, InputOptions(encoding)), census)
-    if not census.documents:
+    counter = CandidateCounter(CandidateExtractor(known, rules))
+    failures = _read(nlp, read_inputs(files, InputOptions(encoding)), counter)
+    if not counter.documents:
         raise InputError(f"found no documents in {', '.join(files)}")
-    ranked = SuggestionRanker(census, known, rules).suggestions(form for file in rejections for form in file.forms())
+    ranked = SuggestionRanker(counter, known, rules).suggestions(form for file in rejections for form in file.forms())
     suggestions = [suggestion for suggestion in ranked if suggestion.occurrences >= min_count][:top]
     if output:
         write_safely(output, sheet_text(suggestions, "," if output.suffix.lower() == ".csv" else "\t"))
-        tally = f"{counted(len(suggestions), 'suggestion')} from {counted(census.documents, 'document')}"
+        tally = f"{counted(len(suggestions), 'suggestion')} from {counted(counter.documents, 'document')}"
         typer.echo(f"{output}: {tally}.", err=True)
     else:
         typer.echo(sheet_text(suggestions).removeprefix("\ufeff"), nl=False)
@@ -86,7 +85,7 @@ def _check_output(output: Path, is_decided: Callable[[str], bool]) -> None:
         raise InputError.at(output, None, f"it holds decisions that would be lost; {advice}")
 
 
-def _read(nlp: Language, inputs: Iterable[Input], census: CandidateCounter) -> int:
+def _read(nlp: Language, inputs: Iterable[Input], counter: CandidateCounter) -> int:
     """Returns the number of documents that could not be read."""
     failures, console = 0, Console(stderr=True)
     unused = [name for name, factory in nlp.pipe_factories.items() if factory in _UNUSED]
@@ -94,10 +93,10 @@ def _read(nlp: Language, inputs: Iterable[Input], census: CandidateCounter) -> i
         for document in inputs:
             try:
                 with nlp.memory_zone():
-                    census.add(nlp(document.text(), disable=unused))
+                    counter.add(nlp(document.text(), disable=unused))
             except InputError as error:
                 failures += 1
                 place = "" if str(error).startswith(document.place) else f"{document.place}: "
                 console.out(f"techtext: {place}{error}", highlight=False)
-            status.update(f"Documents read: {census.documents:,}")
+            status.update(f"Documents read: {counter.documents:,}")
     return failures

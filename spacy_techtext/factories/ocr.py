@@ -22,10 +22,10 @@ def create_ocr(
     tables: list[str],
 ) -> Callable[[Doc], Doc]:
     from spacy_techtext.ocr.component import OcrCorrector
-    from spacy_techtext.ocr.entries import Similarity
+    from spacy_techtext.ocr.core_lexicon import SimilaritySettings
 
     return OcrCorrector(
-        nlp, name, threshold=threshold, similarity=Similarity(direct, indirect, link, min_length), tables=tables
+        nlp, name, threshold=threshold, similarity=SimilaritySettings(direct, indirect, link, min_length), tables=tables
     )
 
 

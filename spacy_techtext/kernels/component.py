@@ -8,8 +8,8 @@ from spacy_techtext.core.index import index_of
 from spacy_techtext.core.store import FoundSpan, write_layer
 from spacy_techtext.core.words import words_of
 from spacy_techtext.kernels.islands import IslandSettings, find_islands
-from spacy_techtext.ocr.collocations import NO_RANK
 from spacy_techtext.ocr.component import OcrCorrector, check_range
+from spacy_techtext.ocr.core_lexicon import NO_RANK
 from spacy_techtext.ocr.corpus import WINDOW, is_break, is_hyphen
 
 

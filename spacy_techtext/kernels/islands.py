@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacy_techtext.ocr.core import CoreLexicon
+from spacy_techtext.ocr.core_lexicon import CoreLexicon
 
 
 class IslandSettings(NamedTuple):
@@ -16,7 +16,7 @@ class IslandSettings(NamedTuple):
     max_length: int
 
 
-class Island(NamedTuple):
+class IslandPhrase(NamedTuple):
     is_bare: bool  # Whether the top word has only function words around it.
     weight: float  # The mean of its transitions.
     start: int
@@ -24,7 +24,7 @@ class Island(NamedTuple):
     head: str
 
 
-def find_islands(ranks: Sequence[int], lexicon: CoreLexicon, growth: IslandSettings) -> list[Island]:
+def find_islands(ranks: Sequence[int], lexicon: CoreLexicon, growth: IslandSettings) -> list[IslandPhrase]:
     """Phrases that do not overlap, best first, in a text that is given as its words' ranks."""
     heads = {
         rank: entry.head
@@ -48,7 +48,7 @@ def find_islands(ranks: Sequence[int], lexicon: CoreLexicon, growth: IslandSetti
             taken[start:end] = [True] * (end - start)
             is_bare = sum(not _is_short(rank, lexicon) for rank in ranks[start:end]) < 2
             weight = sum(pairs[start : end - 1]) / (end - start - 1)
-            islands.append(Island(is_bare, weight, start, end, heads[ranks[seed]]))
+            islands.append(IslandPhrase(is_bare, weight, start, end, heads[ranks[seed]]))
     return sorted(islands)
 
 

@@ -16,13 +16,12 @@ from spacy_techtext.core.index import index_of
 from spacy_techtext.core.store import FoundSpan, layer_spans, write_layer
 from spacy_techtext.lexicon import DATA
 from spacy_techtext.lexicon.attributes import LAYER
-from spacy_techtext.lexicon.chemistry.tables import Tables
+from spacy_techtext.lexicon.chemistry.formulae import ChemistryTables
 from spacy_techtext.lexicon.doc_passage import DocPassage
-from spacy_techtext.lexicon.entries import LexiconEntry, Terminology, entries_of
-from spacy_techtext.lexicon.matcher import Lexicon, Term
-from spacy_techtext.lexicon.passage import Styled
+from spacy_techtext.lexicon.entries import EntryTable, LexiconEntry, Terminology, entries_of
+from spacy_techtext.lexicon.matcher import TermMatch, TermMatcher
+from spacy_techtext.lexicon.passage import StyledText
 from spacy_techtext.lexicon.readers import is_shipped, load_lexicon
-from spacy_techtext.lexicon.table import Table
 from spacy_techtext.reading.reader import read_fragment
 
 _PLURAL_TAGS = {"NN": "NNS", "NNP": "NNPS"}
@@ -35,8 +34,8 @@ class TermFinder(Component[list[FoundSpan]]):
         super().__init__(name, scorer)
         self._names = list(dict.fromkeys(lexicons))
         self._chemistry = ResourceFiles(DATA / "chemistry", ".toml", chemistry)
-        self._copies: dict[str, Table] = {}  # Of the user's files that the config names.
-        self._added: list[Table] = []
+        self._copies: dict[str, EntryTable] = {}  # Of the user's files that the config names.
+        self._added: list[EntryTable] = []
 
     def add_entries(self, entries: Iterable[Mapping[str, object]]) -> None:
         """Add dicts with a `form` and, optionally, `synonyms`, `category`, `id`, `tag`, `concepts` and `standalone`."""
@@ -46,11 +45,11 @@ class TermFinder(Component[list[FoundSpan]]):
                 checked += entries_of(record)
             except InputError as error:
                 raise InputError(f"entry {number}: {error}") from None
-        self._add(Table.of(Terminology(checked, {})))
+        self._add(EntryTable.of(Terminology(checked, {})))
 
     def add_file(self, path: str | PathLike[str]) -> None:
         """Add a JSONL file, a table, a word list or an OBO ontology."""
-        self._add(Table.of(load_lexicon(fspath(path))))
+        self._add(EntryTable.of(load_lexicon(fspath(path))))
 
     def match(self, doc: Doc) -> list[FoundSpan]:
         return self._match_all([doc])[0]
@@ -69,8 +68,8 @@ class TermFinder(Component[list[FoundSpan]]):
         }
 
     def restore(self, state: Mapping[str, Any]) -> None:
-        self._copies = {name: Table.restored(saved) for name, saved in state["copies"].items()}
-        self._added = list(map(Table.restored, state["added"]))
+        self._copies = {name: EntryTable.restored(saved) for name, saved in state["copies"].items()}
+        self._added = list(map(EntryTable.restored, state["added"]))
         self._chemistry.restore(state["chemistry"])
 
     def _match_all(self, docs: list[Doc]) -> list[list[FoundSpan]]:
@@ -78,24 +77,24 @@ class TermFinder(Component[list[FoundSpan]]):
         return list(map(_on_tokens, passages, self._lexicon.find_all(passages)))
 
     @cached_property
-    def _lexicon(self) -> Lexicon:
-        lexicon = Lexicon(_read_markup, Tables(self._chemistry))
+    def _lexicon(self) -> TermMatcher:
+        lexicon = TermMatcher(_read_markup, ChemistryTables(self._chemistry))
         for table in (*map(self._open, self._names), *self._added):
             lexicon.add(table)
         return lexicon
 
-    def _open(self, name: str) -> Table:
-        table = self._copies.get(name) or Table.of(load_lexicon(name))
+    def _open(self, name: str) -> EntryTable:
+        table = self._copies.get(name) or EntryTable.of(load_lexicon(name))
         if not is_shipped(name):
             self._copies[name] = table
         return table
 
-    def _add(self, table: Table) -> None:
+    def _add(self, table: EntryTable) -> None:
         self._lexicon.add(table)
         self._added.append(table)
 
 
-def lexicon_of(finder: TermFinder) -> Lexicon:
+def lexicon_of(finder: TermFinder) -> TermMatcher:
     """For the workbench, which asks about words outside any Doc."""
     return finder._lexicon
 
@@ -105,7 +104,7 @@ def score_terms(examples: Iterable[Example], **settings: Any) -> dict[str, Any]:
     return SpacyScorer.score_spans(examples, LAYER, getter=layer_spans, has_annotation=lambda doc: LAYER in doc.spans)
 
 
-def _on_tokens(passage: DocPassage, terms: list[Term]) -> list[FoundSpan]:
+def _on_tokens(passage: DocPassage, terms: list[TermMatch]) -> list[FoundSpan]:
     return [
         FoundSpan(*passage.tokens(term.start, term.end), term.entry.category, _value(term), term.entry.id)
         for term in terms
@@ -113,7 +112,7 @@ def _on_tokens(passage: DocPassage, terms: list[Term]) -> list[FoundSpan]:
     ]
 
 
-def _value(term: Term) -> dict[str, Any]:
+def _value(term: TermMatch) -> dict[str, Any]:
     entry = term.entry
     value: dict[str, Any] = {"concepts": entry.concepts}
     if entry.form:
@@ -131,6 +130,6 @@ def _set_tags(doc: Doc, term: FoundSpan) -> None:
             doc[at].tag_ = term.value["tag"] if at == term.end - 1 else tag
 
 
-def _read_markup(form: str) -> Styled:
+def _read_markup(form: str) -> StyledText:
     reading = read_fragment(form)
-    return Styled(reading.text, reading.structure.styles)
+    return StyledText(reading.text, reading.structure.styles)

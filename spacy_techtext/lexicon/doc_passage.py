@@ -11,8 +11,8 @@ from spacy.tokens import Doc
 from spacy_techtext.citations.manuscript import RangeSet
 from spacy_techtext.core.index import index_of, sentence_bounds
 from spacy_techtext.core.words import words_of
-from spacy_techtext.lexicon.passage import Capitals, Styled, Styles
-from spacy_techtext.lexicon.spelling import DASHES
+from spacy_techtext.lexicon.keys import DASHES
+from spacy_techtext.lexicon.passage import ExtraCapitals, StyledText, Styles
 from spacy_techtext.reading.attributes import structure_of
 from spacy_techtext.reading.structure import Style
 
@@ -40,11 +40,11 @@ class DocPassage:
     def gap_before(self, at: int) -> str:
         return self._view.text[self._view.ends[self._ends[at - 1] - 1] : self._view.starts[self._starts[at]]]
 
-    def written(self, start: int, end: int) -> Styled:
+    def written(self, start: int, end: int) -> StyledText:
         text = self.words[start]
         for at in range(start + 1, end):
             text += self.gap_before(at) + self.words[at]
-        return Styled(text, self._styles(start, end, len(text))) if self._structure.styles else Styled(text)
+        return StyledText(text, self._styles(start, end, len(text))) if self._structure.styles else StyledText(text)
 
     def has_styles(self, start: int, end: int) -> bool:
         return bool(self._structure.styles and self._styles_near(start, end)[2])
@@ -66,8 +66,8 @@ class DocPassage:
         """A formula is one item, and its letters are variables."""
         return bool(self._structure.marks) and self._formulas.overlaps(*self.tokens(start, end))
 
-    def excuses(self, start: int, capitals: Capitals) -> bool:
-        if capitals is Capitals.INITIAL and self._opens_sentence(start):
+    def is_positional_case(self, start: int, capitals: ExtraCapitals) -> bool:
+        if capitals is ExtraCapitals.INITIAL and self._opens_sentence(start):
             return True
         return self._is_in_heading(start) or self._is_among_capitals(start, capitals)
 
@@ -102,11 +102,11 @@ class DocPassage:
         index = bisect_left(blocks, (self._view.starts[self._starts[at]] + 1,)) - 1
         return index >= 0 and blocks[index].label in _HEADINGS
 
-    def _is_among_capitals(self, start: int, capitals: Capitals) -> bool:
+    def _is_among_capitals(self, start: int, capitals: ExtraCapitals) -> bool:
         """Whether the sentence around the word is in capitals or title case, though nothing marks it as a heading."""
         near = range(max(start - _NEIGHBOURS, 0), min(start + _NEIGHBOURS + 1, len(self.words)))
         words = [self.words[at] for at in near if self.is_unbroken(min(at, start), max(at, start) + 1)]
-        if capitals is Capitals.ALL:
+        if capitals is ExtraCapitals.ALL:
             return " ".join(words).isupper()
         major = [word for word in words if len(word) > _MINOR_WORD and word.isalpha()]
         return len(major) > 2 and not any(map(str.islower, major)) and words[-1] not in _SENTENCE_ENDS

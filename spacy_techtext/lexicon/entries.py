@@ -1,8 +1,8 @@
-"""A lexicon's entries, and the checks that every format shares."""
+"""Lexicon entries: the checks that every file format shares, and the columnar table that stores them."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from spacy_techtext.core.errors import InputError, check_version
 
@@ -14,6 +14,8 @@ _LIST_SEPARATOR = {"synonyms": re.compile(r"\|"), "concepts": re.compile(r"[|;,]
 _TRUTH = {"true": True, "yes": True, "y": True, "1": True, "false": False, "no": False, "n": False, "0": False}
 _TAG = re.compile(r"<[^<>]*>")
 _NOT_TEXT = re.compile(r"[\x00-\x08\x0e-\x1b\ud800-\udfff]")
+
+_Traits = tuple[str, str, Sequence[str], bool]  # Category, tag, concepts and whether it stands alone.
 
 
 class LexiconEntry(NamedTuple):
@@ -117,3 +119,28 @@ def _is_standalone(value: object) -> bool:
 def _shown(value: object) -> str:
     shown = repr(value)
     return shown if len(shown) <= 40 else f"{shown[:39]}…"
+
+
+class EntryTable(NamedTuple):
+    """A terminology by columns, so that a large one loads as a few lists of strings."""
+
+    forms: list[str]
+    ids: list[str]
+    trait_numbers: list[int]
+    traits: list[_Traits]  # Most entries share theirs with many others.
+    parents: Mapping[str, Sequence[str]]
+
+    @classmethod
+    def of(cls, terminology: Terminology) -> "EntryTable":
+        entries = terminology.entries
+        traits: dict[_Traits, int] = {}
+        numbers = [traits.setdefault((e.category, e.tag, e.concepts, e.standalone), len(traits)) for e in entries]
+        return cls([e.form for e in entries], [e.id for e in entries], numbers, list(traits), terminology.parents)
+
+    @classmethod
+    def restored(cls, saved: Mapping[str, Any]) -> "EntryTable":
+        return cls(*(saved[field] for field in cls._fields))
+
+    def entry(self, row: int) -> LexiconEntry:
+        category, tag, concepts, standalone = self.traits[self.trait_numbers[row]]
+        return LexiconEntry(self.forms[row], category, self.ids[row], tag, tuple(concepts), standalone)

@@ -8,7 +8,7 @@ from collections.abc import Container, Iterable, Sequence
 from typing import NamedTuple
 
 from spacy_techtext.core.caches import Memo
-from spacy_techtext.lexicon.spelling import DASHES, LEADING_DASH, key_of, keys_of, opening_keys, plurals
+from spacy_techtext.lexicon.keys import DASHES, LEADING_DASH, key_of, keys_of, opening_keys, plurals
 
 _MOST_DASHES = 3  # In a row, within one term.
 _AFTER_HEAD = "of"  # The plural of "degree of freedom" is on the word before it.
@@ -18,7 +18,7 @@ Reading = tuple[str, bool]  # A key, and whether it comes from taking the word a
 Step = tuple[int, str, bool]  # The same for the words up to an end.
 
 
-class Hit(NamedTuple):
+class KeyMatch(NamedTuple):
     start: int
     end: int
     entries: Sequence[int]
@@ -62,9 +62,9 @@ class PhraseIndex:
     def entries_under(self, form: str) -> Sequence[int]:
         return self._entries.get(key_of(form), ())
 
-    def find(self, words: Sequence[str]) -> list[Hit]:
+    def find(self, words: Sequence[str]) -> list[KeyMatch]:
         """Every run of words that has a key, overlapping ones too. Each hit lists the latest entry first."""
-        hits: list[Hit] = []
+        hits: list[KeyMatch] = []
         for at in self._starts(words):
             word = words[at]
             if word in _DASHES:
@@ -84,11 +84,11 @@ class PhraseIndex:
         places = followers.positions(words)
         return [at for at in places if at == last or initials[words[at + 1][0]] in followers[words[at]]]
 
-    def _follow(self, words: Sequence[str], start: int, pending: list[Step], hits: list[Hit]) -> None:
+    def _follow(self, words: Sequence[str], start: int, pending: list[Step], hits: list[KeyMatch]) -> None:
         entries, prefixes, readings = self._entries, self._prefixes, self._readings
         for end, key, is_plural in pending:
             if key in entries:
-                hits.append(Hit(start, end, entries[key], is_plural))
+                hits.append(KeyMatch(start, end, entries[key], is_plural))
             if end == len(words):
                 continue
             if words[end - 1][-1] in DASHES and words[end - 1][0].isalpha() and not is_plural:

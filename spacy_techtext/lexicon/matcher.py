@@ -6,14 +6,12 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from spacy_techtext.lexicon.agreement import compare, with_small_capitals
-from spacy_techtext.lexicon.chemistry.finder import Chemistry
-from spacy_techtext.lexicon.chemistry.names import Kind
-from spacy_techtext.lexicon.chemistry.tables import Tables
-from spacy_techtext.lexicon.entries import LexiconEntry, ancestry
-from spacy_techtext.lexicon.lookup import Hit, PhraseIndex
-from spacy_techtext.lexicon.passage import Capitals, Passage, Styled
-from spacy_techtext.lexicon.table import Table
+from spacy_techtext.lexicon.chemistry.finder import ChemistryFinder
+from spacy_techtext.lexicon.chemistry.formulae import ChemistryTables
+from spacy_techtext.lexicon.chemistry.names import PieceKind
+from spacy_techtext.lexicon.entries import EntryTable, LexiconEntry, ancestry
+from spacy_techtext.lexicon.lookup import KeyMatch, PhraseIndex
+from spacy_techtext.lexicon.passage import ExtraCapitals, Passage, StyledText, compare, with_small_capitals
 
 CHEMICAL = "CHEMICAL"
 _END_TAG = r"</[A-Za-z][\w.:-]*>"
@@ -23,7 +21,7 @@ _MARKUP = re.compile(f"{_END_TAG}|{_SCRIPT_TAG}|{_ENTITY}", re.IGNORECASE)
 _CACHED_ENTRIES = 20_000
 
 
-class Term(NamedTuple):
+class TermMatch(NamedTuple):
     """Chemical notation has an entry without a form."""
 
     start: int
@@ -32,20 +30,20 @@ class Term(NamedTuple):
     is_plural: bool = False
 
 
-class Lexicon:
+class TermMatcher:
     """Entries from any number of terminologies. `read_markup` reads the forms that are written in markup."""
 
-    def __init__(self, read_markup: Callable[[str], Styled], chemistry: Tables) -> None:
+    def __init__(self, read_markup: Callable[[str], StyledText], chemistry: ChemistryTables) -> None:
         self._read_markup = read_markup
-        self._tables: list[Table] = []
+        self._tables: list[EntryTable] = []
         self._first_numbers = [0]
-        self._marked_up: dict[str, Styled] = {}
+        self._marked_up: dict[str, StyledText] = {}
         self._parents: dict[str, list[str]] = {}
         self._index = PhraseIndex()
         self._entry = lru_cache(_CACHED_ENTRIES)(self._look_up)
-        self.chemistry = Chemistry(chemistry, self._chemical_kind)
+        self.chemistry = ChemistryFinder(chemistry, self._chemical_kind)
 
-    def add(self, table: Table) -> None:
+    def add(self, table: EntryTable) -> None:
         texts = [self._text_of(form) if "<" in form or "&" in form else form for form in table.forms]
         self._index.add(texts, self._first_numbers[-1])
         self._tables.append(table)
@@ -58,7 +56,7 @@ class Lexicon:
     def entry_for(self, text: str) -> LexiconEntry | None:
         """The entry that this text is a way to write, in whatever case its place may call for."""
         for entry, form in map(self._entry, self._index.entries_under(text)):
-            if compare(form, Styled(text), is_plural=False) is not None:
+            if compare(form, StyledText(text), is_plural=False) is not None:
                 return entry
         return None
 
@@ -71,69 +69,71 @@ class Lexicon:
         """As they are written in the lexicons."""
         return (form for table in self._tables for form in table.forms)
 
-    def find_all(self, passages: Sequence[Passage]) -> list[list[Term]]:
+    def find_all(self, passages: Sequence[Passage]) -> list[list[TermMatch]]:
         """For each passage, terms that do not overlap, in order."""
         hits = [self._index.find(passage.words) for passage in passages]
         notation = [list(self.chemistry.find(passage)) for passage in passages]
         return list(map(self._choose, passages, hits, notation))
 
-    def _choose(self, passage: Passage, hits: list[Hit], notation: list[tuple[int, int, str]]) -> list[Term]:
+    def _choose(self, passage: Passage, hits: list[KeyMatch], notation: list[tuple[int, int, str]]) -> list[TermMatch]:
         """An entry outranks chemical notation of the same extent."""
         if not (hits or notation):
             return []
-        matches: dict[tuple[int, int], Term] = {}
+        matches: dict[tuple[int, int], TermMatch] = {}
         for hit in hits:
             rival = matches.get(hit[:2])
             if (rival is None or (rival.is_plural and not hit.is_plural)) and (term := self._confirm(hit, passage)):
                 matches[hit[:2]] = term
         for start, end, concept in notation:
             if (start, end) not in matches and passage.is_unbroken(start, end):
-                matches[start, end] = Term(start, end, LexiconEntry("", CHEMICAL, concepts=(CHEMICAL.lower(), concept)))
+                matches[start, end] = TermMatch(
+                    start, end, LexiconEntry("", CHEMICAL, concepts=(CHEMICAL.lower(), concept))
+                )
         return _longest([term for term in matches.values() if term.entry.standalone], passage.words)
 
-    def _confirm(self, hit: Hit, passage: Passage) -> Term | None:
+    def _confirm(self, hit: KeyMatch, passage: Passage) -> TermMatch | None:
         start, end, numbers, is_plural = hit
         entry, form = self._entry(numbers[0])
         if end - start == 1 and passage.words[start] == entry.form and entry.form.isascii():
-            return Term(start, end, entry, is_plural)  # Nothing about a plain word can contradict it.
+            return TermMatch(start, end, entry, is_plural)  # Nothing about a plain word can contradict it.
         if not passage.is_unbroken(start, end):
             return None
-        written, excused = passage.written(start, end), None
+        written, positional = passage.written(start, end), None
         for entry, form in map(self._entry, numbers):
             capitals = compare(form, written, is_plural)
-            if capitals is Capitals.NONE:
-                return Term(start, end, entry, is_plural)
-            if capitals and not excused and passage.excuses(start, capitals):
-                excused = Term(start, end, entry, is_plural)
-        return excused
+            if capitals is ExtraCapitals.NONE:
+                return TermMatch(start, end, entry, is_plural)
+            if capitals and not positional and passage.is_positional_case(start, capitals):
+                positional = TermMatch(start, end, entry, is_plural)
+        return positional
 
-    def _look_up(self, number: int) -> tuple[LexiconEntry, Styled]:
+    def _look_up(self, number: int) -> tuple[LexiconEntry, StyledText]:
         """An entry with its category and all ancestors among its concepts, and its form as a reader sees it."""
         at = bisect_right(self._first_numbers, number) - 1
         entry = self._tables[at].entry(number - self._first_numbers[at])
         concepts = tuple(ancestry((entry.category, *entry.concepts), self._parents))
-        return entry._replace(concepts=concepts), self._marked_up.get(entry.form) or Styled(entry.form)
+        return entry._replace(concepts=concepts), self._marked_up.get(entry.form) or StyledText(entry.form)
 
-    def _chemical_kind(self, word: str) -> Kind | None:
+    def _chemical_kind(self, word: str) -> PieceKind | None:
         entry = self.entry_for(word)
         if entry is None or CHEMICAL.lower() not in entry.concepts or not entry.standalone:
             return None
         if "nucleic acid" in entry.concepts:
-            return Kind.OTHER  # What is attached to "DNA" or "mRNA" is a count or a gene, never a locant.
-        return Kind.ELEMENT if "element" in entry.concepts else Kind.SUBSTANCE
+            return PieceKind.OTHER  # What is attached to "DNA" or "mRNA" is a count or a gene, never a locant.
+        return PieceKind.ELEMENT if "element" in entry.concepts else PieceKind.SUBSTANCE
 
     def _text_of(self, form: str) -> str:
         if not _MARKUP.search(form):
             return form
         text, styles = self._read_markup(form)
-        self._marked_up[form] = Styled(with_small_capitals(text, styles), styles)
+        self._marked_up[form] = StyledText(with_small_capitals(text, styles), styles)
         return text or form
 
 
-def _longest(terms: list[Term], words: Sequence[str]) -> list[Term]:
+def _longest(terms: list[TermMatch], words: Sequence[str]) -> list[TermMatch]:
     """Each cluster of overlapping terms is settled by itself, and most clusters are one term."""
-    chosen: list[Term] = []
-    cluster: list[Term] = []
+    chosen: list[TermMatch] = []
+    cluster: list[TermMatch] = []
     reach = 0
     for term in sorted(terms):
         if term.start >= reach and cluster:
@@ -144,8 +144,8 @@ def _longest(terms: list[Term], words: Sequence[str]) -> list[Term]:
     return chosen + _settled(cluster, words)
 
 
-def _settled(cluster: list[Term], words: Sequence[str]) -> list[Term]:
-    chosen: list[Term] = []
+def _settled(cluster: list[TermMatch], words: Sequence[str]) -> list[TermMatch]:
+    chosen: list[TermMatch] = []
     taken: set[int] = set()
     for term in sorted(cluster, key=lambda term: -sum(map(len, words[term.start : term.end]))):
         if taken.isdisjoint(extent := range(term.start, term.end)):

@@ -18,11 +18,10 @@ from spacy_techtext.core.store import FoundSpan, layer_spans, stored, write_laye
 from spacy_techtext.core.words import forget_words
 from spacy_techtext.ocr import DATA
 from spacy_techtext.ocr.attributes import LAYER, PROTOTYPES
-from spacy_techtext.ocr.core import CoreLexicon
-from spacy_techtext.ocr.entries import Similarity
-from spacy_techtext.ocr.knowledge import Knowledge
+from spacy_techtext.ocr.confusions import OcrTables, read_tables
+from spacy_techtext.ocr.core_lexicon import CoreLexicon, SimilaritySettings
+from spacy_techtext.ocr.corrector import OcrModel
 from spacy_techtext.ocr.repair import Repair, apply_repairs, place_in_repair
-from spacy_techtext.ocr.tables import Tables, read_tables
 from spacy_techtext.reading.attributes import structure_of
 
 _VERBATIM = ("code", "formula")
@@ -31,7 +30,7 @@ _BATCH_TEXTS, _BATCH_CHARACTERS = 128, 200_000
 
 class OcrCorrector(Component[list[FoundSpan]]):
     def __init__(
-        self, nlp: Language, name: str, *, threshold: float, similarity: Similarity, tables: Iterable[str]
+        self, nlp: Language, name: str, *, threshold: float, similarity: SimilaritySettings, tables: Iterable[str]
     ) -> None:
         super().__init__(name)
         check_range(name, "threshold", threshold, 0, 1)
@@ -42,16 +41,16 @@ class OcrCorrector(Component[list[FoundSpan]]):
         own = [language] if (DATA / f"{language}.toml").is_file() else []
         self._threshold = threshold
         self._sources = ResourceFiles(DATA, ".toml", ["latin", *own, *tables])
-        self._knowledge = Knowledge(language, similarity)
+        self._model = OcrModel(language, similarity)
 
     @property
     def lexicon(self) -> CoreLexicon:
         """The core lexicon, which is empty until `learn` is called."""
-        return self._knowledge.lexicon
+        return self._model.lexicon
 
     def learn(self, docs: Iterable[Doc], *, progress: Callable[[int, int], None] | None = None) -> None:
         """Add these texts to all that was learned before. `progress` is told how many steps of how many are done."""
-        self._knowledge = self._knowledge.updated(
+        self._model = self._model.updated(
             batches(map(_prose, docs), _BATCH_TEXTS, len, _BATCH_CHARACTERS), self._tables, progress
         )
 
@@ -77,17 +76,17 @@ class OcrCorrector(Component[list[FoundSpan]]):
         stored(doc)[PROTOTYPES] = [known, repaired]
 
     def state(self) -> dict[str, Any]:
-        return {"tables": self._sources.state(), "lexicon": self._knowledge.state()}
+        return {"tables": self._sources.state(), "lexicon": self._model.state()}
 
     def restore(self, state: Mapping[str, Any]) -> None:
         self._sources.restore(state["tables"])
-        self._knowledge = self._knowledge.restored(state["lexicon"])
+        self._model = self._model.restored(state["lexicon"])
 
     def _batches(self, docs: Iterable[Doc], count: int) -> Iterator[list[Doc]]:
         return batches(docs, min(count, _BATCH_TEXTS), lambda doc: len(index_of(doc).text), _BATCH_CHARACTERS)
 
     def _match_all(self, docs: list[Doc]) -> list[list[FoundSpan]]:
-        views, corrector = list(map(index_of, docs)), self._knowledge.corrector(self._tables)
+        views, corrector = list(map(index_of, docs)), self._model.corrector(self._tables)
         repairs = corrector.repairs([view.text for view in views], list(map(_verbatim, docs)), self._threshold)
         return [
             [_correction(view, *group) for group in _by_tokens(view, found)]
@@ -95,7 +94,7 @@ class OcrCorrector(Component[list[FoundSpan]]):
         ]
 
     @cached_property
-    def _tables(self) -> Tables:
+    def _tables(self) -> OcrTables:
         return read_tables(self._sources)
 
 

@@ -1,4 +1,4 @@
-"""What is kept of the text that was learned from: how often its words and short runs of them occur."""
+"""N-gram counts of the training text, up to five words."""
 
 from array import array
 from collections import Counter
@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from spacy_techtext.ocr.words import HYPHENS, LONGEST_WORD, Words
+from spacy_techtext.ocr.words import HYPHENS, LONGEST_WORD, ScannedWords
 
 WINDOW = 5
 BREAK = 0  # The id of no word: punctuation, or the end of a text.
@@ -16,7 +16,7 @@ _MOST_WINDOWS = 250_000  # Past this, a run of more than two words that has occu
 _INTEGER = np.dtype("<i4")
 
 
-class Corpus:
+class CorpusCounts:
     """Each row of `windows` holds a word's id and those of the words after it; it occurred `times` times."""
 
     def __init__(self) -> None:
@@ -29,7 +29,7 @@ class Corpus:
         self.times = np.zeros(0, np.int64)
         self._pending = array("i")
 
-    def add(self, scanned: Words) -> None:
+    def add(self, scanned: ScannedWords) -> None:
         """Count a text's words. `settle` must follow the last text."""
         ids, pending, previous = self.ids, self._pending, ""
         for word, gap in zip(scanned.words, scanned.gaps, strict=True):
@@ -76,7 +76,7 @@ class Corpus:
         }
 
     @classmethod
-    def restored(cls, state: Mapping[str, Any]) -> "Corpus":
+    def restored(cls, state: Mapping[str, Any]) -> "CorpusCounts":
         corpus = cls()
         corpus.ids = {word: number for number, word in enumerate(state["words"])}
         corpus.hyphenated = Counter(dict(state["hyphenated"]))

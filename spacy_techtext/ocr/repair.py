@@ -1,4 +1,4 @@
-"""A stretch of scanned text, and what was printed there."""
+"""A correction of a character range, and how to apply corrections to a text."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from math import exp
@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 
 class Repair(NamedTuple):
+    """Replace `text[start:end]` of the scanned text with `text`."""
+
     start: int
     end: int
     text: str
@@ -22,6 +24,7 @@ def apply_repairs(text: str, repairs: Iterable[Repair], start: int = 0, end: int
 
 
 def chance(log_odds: float) -> float:
+    """Convert log odds to a probability."""
     return 1 / (1 + exp(-max(log_odds, -50)))
 
 

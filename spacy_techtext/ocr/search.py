@@ -9,22 +9,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacy_techtext.ocr.confusions import ANY_LETTER, ANY_MARK, Confusions
-from spacy_techtext.ocr.tables import Edit
-from spacy_techtext.ocr.trie import LENGTHS, Trie, code_points
+from spacy_techtext.ocr.confusions import ANY_LETTER, ANY_MARK, ConfusionModel, Edit
+from spacy_techtext.ocr.trie import LENGTHS, ArrayTrie, code_points
 
-Path = tuple[tuple[int, Edit], ...]  # Edits, each with its position in the string that was read.
+EditPath = tuple[tuple[int, Edit], ...]  # Edits, each with its position in the string that was read.
 
 _BATCH = 500
 _BEAM = 3.5  # Words that cost this much more than the best are not worth finding.
 _MOST_FOUND = 6
-_MOST_TURNS = 2_000  # For each string and round.
+_MOST_PATHS = 2_000  # For each string and round.
 _MOST_LOST = 2
 _MOST_SPENT = 24.0  # On the edits of one word.
 _WIDE = 2.0  # The extra cost, for each further character, of an unforeseen edit that merges or splits letters.
 
 
-class Query(NamedTuple):
+class SearchQuery(NamedTuple):
     text: str
     limit: float  # On the cost of the word and its edits together.
     edits: int
@@ -32,7 +31,7 @@ class Query(NamedTuple):
     guess_marks: bool = False
 
 
-class _Turns(NamedTuple):
+class _EditPaths(NamedTuple):
     """Paths as they stand after their last edit."""
 
     places: np.ndarray
@@ -42,28 +41,28 @@ class _Turns(NamedTuple):
     edits: np.ndarray
 
 
-class _Stops(NamedTuple):
+class _PathStates(NamedTuple):
     """Where those paths lead without a further edit."""
 
-    turns: _Turns
+    paths: _EditPaths
     origins: np.ndarray
     places: np.ndarray
     nodes: np.ndarray
 
 
 def search(
-    queries: Sequence[Query], trie: Trie, confusions: Confusions, *, wide: bool
-) -> list[list[tuple[float, Path]]]:
+    queries: Sequence[SearchQuery], trie: ArrayTrie, confusions: ConfusionModel, *, wide: bool
+) -> list[list[tuple[float, EditPath]]]:
     """For each query, the cheapest edits that lead to a known word, with their cost.
 
     With `wide`, an edit that no rule names may span two letters.
     """
     batches = (queries[start : start + _BATCH] for start in range(0, len(queries), _BATCH))
-    return [found for batch in batches for found in _Search(batch, trie, confusions, wide).run()]
+    return [found for batch in batches for found in _BeamSearch(batch, trie, confusions, wide).run()]
 
 
-class _Search:
-    def __init__(self, queries: Sequence[Query], trie: Trie, confusions: Confusions, wide: bool) -> None:
+class _BeamSearch:
+    def __init__(self, queries: Sequence[SearchQuery], trie: ArrayTrie, confusions: ConfusionModel, wide: bool) -> None:
         self._trie, self._confusions, self._wide = trie, confusions, wide
         texts, limits, edits, letters, marks = zip(*queries, strict=True)
         self._read = "\0".join(texts) + "\0\0\0"
@@ -83,10 +82,10 @@ class _Search:
         self._cheapest_guess = min(self._letter_prices.min(), self._mark_prices.min()) - _WIDE
         self._found: list[tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]] = []
 
-    def run(self) -> list[list[tuple[float, Path]]]:
+    def run(self) -> list[list[tuple[float, EditPath]]]:
         count = len(self._starts)
         reached = [
-            self._walk(_Turns(self._starts, np.zeros(count, int), np.zeros(count), np.zeros((count, 0, 5), int)))
+            self._walk(_EditPaths(self._starts, np.zeros(count, int), np.zeros(count), np.zeros((count, 0, 5), int)))
         ]
         for made in range(self._most_edits.max()):
             reached = [self._open(stops, made) for stops in reached]
@@ -98,8 +97,8 @@ class _Search:
                 *(self._by_rule(stops) for stops in reached[1:] if len(stops.nodes)),
                 *self._by_guess(self._open(reached[0], made)),
             ]
-            if any(len(turns.nodes) for turns in guessed):
-                following.append(self._walk(_Turns(*map(np.concatenate, zip(*guessed, strict=True)))))
+            if any(len(paths.nodes) for paths in guessed):
+                following.append(self._walk(_EditPaths(*map(np.concatenate, zip(*guessed, strict=True)))))
             reached = following
         return self._results()
 
@@ -109,41 +108,41 @@ class _Search:
         )
         return room
 
-    def _open(self, stops: _Stops, made: int) -> _Stops:
-        turns, origins, places, nodes = stops
-        kept = (self._room(places, nodes, turns.costs[origins]) > 1) & (self._most_edits[self._owners[places]] > made)
-        return _Stops(turns, origins[kept], places[kept], nodes[kept])
+    def _open(self, stops: _PathStates, made: int) -> _PathStates:
+        paths, origins, places, nodes = stops
+        kept = (self._room(places, nodes, paths.costs[origins]) > 1) & (self._most_edits[self._owners[places]] > made)
+        return _PathStates(paths, origins[kept], places[kept], nodes[kept])
 
-    def _most_promising(self, turns: _Turns) -> np.ndarray:
-        owners = self._owners[turns.places]
+    def _most_promising(self, paths: _EditPaths) -> np.ndarray:
+        owners = self._owners[paths.places]
         counts = np.bincount(owners)
-        if counts.max(initial=0) <= _MOST_TURNS:
+        if counts.max(initial=0) <= _MOST_PATHS:
             return np.arange(len(owners))
-        order = np.lexsort((-self._room(*turns[:3]), owners))
-        kept: np.ndarray = order[np.arange(len(order)) - (np.cumsum(counts) - counts)[owners[order]] < _MOST_TURNS]
+        order = np.lexsort((-self._room(*paths[:3]), owners))
+        kept: np.ndarray = order[np.arange(len(order)) - (np.cumsum(counts) - counts)[owners[order]] < _MOST_PATHS]
         return kept
 
-    def _walk(self, turns: _Turns) -> _Stops:
-        origins = self._most_promising(turns)
-        steps = [(origins, turns.places[origins], turns.nodes[origins])]
+    def _walk(self, paths: _EditPaths) -> _PathStates:
+        origins = self._most_promising(paths)
+        steps = [(origins, paths.places[origins], paths.nodes[origins])]
         while len(steps[-1][0]):
             origins, places, nodes = steps[-1]
             kept, nodes = self._trie.follow(nodes, self._text[places])
             steps.append((origins[kept], places[kept] + 1, nodes))
         origins, places, nodes = map(np.concatenate, zip(*steps, strict=True))
         ends = ((self._text[places] == 0) & (self._trie.cost[nodes] < np.inf)).nonzero()[0]
-        if turns.edits.shape[1]:
-            owners, costs = self._owners[places[ends]], turns.costs[origins[ends]]
+        if paths.edits.shape[1]:
+            owners, costs = self._owners[places[ends]], paths.costs[origins[ends]]
             totals = costs + self._trie.cost[nodes[ends]]
             np.minimum.at(self._limits, owners, totals + _BEAM)
-            self._found.append((owners, totals, costs, turns.edits[origins[ends]]))
-        return _Stops(turns, origins, places, nodes)
+            self._found.append((owners, totals, costs, paths.edits[origins[ends]]))
+        return _PathStates(paths, origins, places, nodes)
 
-    def _by_rule(self, stops: _Stops) -> _Turns:
-        turns, origins, places, nodes = stops
+    def _by_rule(self, stops: _PathStates) -> _EditPaths:
+        paths, origins, places, nodes = stops
         groups = self._groups[places]
         which, lengths = (groups >= 0).nonzero()
-        room = self._room(places, nodes, turns.costs[origins])
+        room = self._room(places, nodes, paths.costs[origins])
         members, rules = self._confusions.rules(groups[which, lengths], room[which])
         which = which[members]
         nodes = nodes[which]
@@ -156,11 +155,11 @@ class _Search:
             alive = np.ones(len(nodes), bool)
             alive[going], alive[going[kept]] = False, True
             which, rules, nodes = which[alive], rules[alive], nodes[alive]
-        return self._turn(stops, which, nodes, self._confusions.prices[rules], rules, self._confusions.lengths[rules])
+        return self._extend(stops, which, nodes, self._confusions.prices[rules], rules, self._confusions.lengths[rules])
 
-    def _by_guess(self, stops: _Stops) -> Iterator[_Turns]:
-        turns, origins, places, nodes = stops
-        room = self._room(places, nodes, turns.costs[origins])
+    def _by_guess(self, stops: _PathStates) -> Iterator[_EditPaths]:
+        paths, origins, places, nodes = stops
+        room = self._room(places, nodes, paths.costs[origins])
         if room.max(initial=0) < self._cheapest_guess:
             return
         prices = self._guess_prices(places)
@@ -175,7 +174,7 @@ class _Search:
                     # Two faults in a row are too many: the next character must be right.
                     kept = self._trie.may_have(nodes, self._text[places[which] + length]).nonzero()[0]
                     printed = [column[kept] for column in letters]
-                    yield self._turn(stops, which[kept], nodes[kept], price[which[kept]], -1, length, *printed)
+                    yield self._extend(stops, which[kept], nodes[kept], price[which[kept]], -1, length, *printed)
 
     def _guess_prices(self, places: np.ndarray) -> np.ndarray:
         """By the number of letters that were printed, the number of characters read, and the place."""
@@ -189,26 +188,26 @@ class _Search:
         prices = [[never, one - _WIDE * ~first, never], [letter - 1, one, two]]
         return np.array([*prices, [never, one + _WIDE, two + _WIDE]] if self._wide else prices)
 
-    def _turn(
+    def _extend(
         self,
-        stops: _Stops,
+        stops: _PathStates,
         which: np.ndarray,
         nodes: np.ndarray,
         prices: np.ndarray,
         rules: np.ndarray | int,
         lengths: np.ndarray | int,
         *printed: np.ndarray,
-    ) -> _Turns:
+    ) -> _EditPaths:
         origins, places = stops.origins[which], stops.places[which]
-        costs = stops.turns.costs[origins] + prices
+        costs = stops.paths.costs[origins] + prices
         kept = (self._room(places, nodes, costs) > 0).nonzero()[0]
         edit = np.zeros((len(kept), 1, 5), int)
         for column, values in enumerate((places, rules, lengths, *printed)):
             edit[:, 0, column] = values if isinstance(values, int) else values[kept]
-        edits = np.concatenate([stops.turns.edits[origins[kept]], edit], axis=1)
-        return _Turns((places + lengths)[kept], nodes[kept], costs[kept], edits)
+        edits = np.concatenate([stops.paths.edits[origins[kept]], edit], axis=1)
+        return _EditPaths((places + lengths)[kept], nodes[kept], costs[kept], edits)
 
-    def _results(self) -> list[list[tuple[float, Path]]]:
+    def _results(self) -> list[list[tuple[float, EditPath]]]:
         found: list[list[tuple[float, float, list[list[int]]]]] = [[] for _ in self._starts]
         for owners, totals, costs, edits in self._found:
             kept = (totals < self._limits[owners]).nonzero()[0]

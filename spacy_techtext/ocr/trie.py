@@ -19,7 +19,7 @@ def spread(firsts: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarr
     return owners, np.arange(len(owners)) + (firsts - np.cumsum(counts) + counts)[owners]
 
 
-class Trie:
+class ArrayTrie:
     """Nodes are numbered level by level from the root, 0.
 
     By node, `cost` is that of the word that ends there. `best` has, for each of the `LENGTHS`, the lowest cost of a

@@ -12,8 +12,8 @@ from typing import Any
 from spacy_techtext.core.datafiles import DataFile
 from spacy_techtext.core.errors import InputError
 from spacy_techtext.lexicon.entries import entries_of
+from spacy_techtext.lexicon.keys import key_of
 from spacy_techtext.lexicon.readers import checked_entries, json_records, open_lexicon
-from spacy_techtext.lexicon.spelling import key_of
 from spacy_techtext.workbench.sheet import Suggestion
 
 _SUFFIXES = (".jsonl", ".ndjson")

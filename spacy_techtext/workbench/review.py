@@ -1,13 +1,17 @@
-"""Show suggestions one by one, and take one key for each."""
+"""The interactive review: show each suggestion, and read one key for it."""
 
+import codecs
+import os
+import re
+import sys
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from rich.console import Console
 from rich.padding import Padding
 from rich.text import Text
 
 from spacy_techtext.workbench.decisions import DecisionStore
-from spacy_techtext.workbench.keyboard import ESCAPE
 from spacy_techtext.workbench.sheet import Suggestion, printable
 
 _ACTIONS = ("accept", "category", "reject", "skip", "undo", "quit")
@@ -15,6 +19,11 @@ _KEYS = {action[0]: action for action in _ACTIONS} | {"y": "accept", "n": "rejec
 _OUTCOMES = {True: ("accepted", "green"), False: ("rejected", "red"), None: ("skipped", "yellow")}
 _BACKSPACE = ("\x7f", "\b")
 _ENTER = ("\n", "\r")
+
+ESCAPE = "\x1b"
+_SEQUENCE = r"\x1b(?:\[[0-9;]*[ -~]|O.)"  # An arrow or function key, whose last letter must not count as a key.
+_KEY = re.compile(f"{_SEQUENCE}|.", re.DOTALL)
+_END_OF_INPUT = "\x04"
 
 
 class ReviewSession:
@@ -111,3 +120,33 @@ class ReviewSession:
 
     def _say(self, message: str, colour: str) -> None:
         self._console.print(Text(f"  {message}", colour))
+
+
+@contextmanager
+def keyboard() -> Iterator[Iterator[str]]:
+    if not sys.stdin.isatty():
+        yield iter(lambda: sys.stdin.read(1), "")
+    elif sys.platform == "win32":
+        import typer
+
+        yield iter(typer.getchar, "")
+    else:
+        import termios
+        import tty
+
+        terminal = sys.stdin.fileno()
+        before = termios.tcgetattr(terminal)
+        try:
+            tty.setcbreak(terminal, termios.TCSANOW)
+            yield _pressed(terminal)
+        finally:
+            termios.tcsetattr(terminal, termios.TCSADRAIN, before)
+
+
+def _pressed(terminal: int) -> Iterator[str]:
+    decoder = codecs.getincrementaldecoder(sys.stdin.encoding)("ignore")
+    while typed := os.read(terminal, 1024):
+        for key in _KEY.findall(decoder.decode(typed)):
+            if key == _END_OF_INPUT:
+                return
+            yield key

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from spacy_techtext.core.datafiles import DataFile, user_file
 from spacy_techtext.core.errors import InputError, check_version
 from spacy_techtext.lexicon.entries import DEFAULT_CATEGORY, entries_of
-from spacy_techtext.lexicon.sheets import find_header, guarded, read_rows
+from spacy_techtext.lexicon.spreadsheets import find_header, guarded, read_rows
 
 SHEET_VERSION = 1
 COLUMNS = ("decision", "form", "category", "count", "documents", "reason", "context", "synonyms", "id", "version")

@@ -3,8 +3,7 @@
 import pytest
 import spacy
 
-from spacy_techtext.ocr.collocations import collocation_weight
-from spacy_techtext.ocr.distance import distance
+from spacy_techtext.ocr.core_lexicon import collocation_weight, distance
 
 REQUESTS = [
     *["please send your annual report today"] * 4,

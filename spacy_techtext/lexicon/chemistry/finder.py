@@ -5,11 +5,15 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate, pairwise
 
 from spacy_techtext.core.caches import Memo
-from spacy_techtext.lexicon.chemistry.formulae import LONGEST_FORMULA, Formulae, has_formula_shape
-from spacy_techtext.lexicon.chemistry.names import WORDS, Kind, Names
-from spacy_techtext.lexicon.chemistry.tables import Tables
-from spacy_techtext.lexicon.passage import Passage, Styled
-from spacy_techtext.lexicon.spelling import DASHES
+from spacy_techtext.lexicon.chemistry.formulae import (
+    LONGEST_FORMULA,
+    ChemistryTables,
+    FormulaChecker,
+    has_formula_shape,
+)
+from spacy_techtext.lexicon.chemistry.names import WORDS, NameParser, PieceKind
+from spacy_techtext.lexicon.keys import DASHES
+from spacy_techtext.lexicon.passage import Passage, StyledText
 
 _SMALL_FORMS = {
     "sup": str.maketrans("0123456789+-−–", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻"),
@@ -35,15 +39,15 @@ _NOTHING, _NOTATION, _SYMBOLS, _JOINT = range(4)
 Range = tuple[int, int]
 
 
-class Chemistry:
-    """Words are looked at one by one only once for each spelling, and so are runs of words."""
+class ChemistryFinder:
+    """Find chemical notation. The analysis of each word, and of each run of words, is cached."""
 
-    def __init__(self, tables: Tables, listed: Callable[[str], Kind | None]) -> None:
+    def __init__(self, tables: ChemistryTables, listed: Callable[[str], PieceKind | None]) -> None:
         self._symbols = tables.states
         self._classes = tables.classes
-        formulae = Formulae(tables)
+        formulae = FormulaChecker(tables)
         self._is_formula = Memo(formulae.is_formula)
-        self._names = Names(tables, formulae, listed)
+        self._names = NameParser(tables, formulae, listed)
         self._clues = Memo(self._clue)
         self._is_name_part = Memo(self._may_be_in_name)
         self._analyses = Memo(self._analyse)
@@ -69,12 +73,12 @@ class Chemistry:
             yield start, end, "systematic name"
 
     def forget(self) -> None:
-        """To be called once the lexicon has changed."""
+        """Clear the caches after the lexicon has changed."""
         for memo in (self._clues, self._is_name_part, self._analyses):
             memo.clear()
 
     def is_substance(self, word: str) -> bool:
-        return self._names.kind_of(word) in (Kind.SUBSTANCE, Kind.ELEMENT, Kind.GUESS)
+        return self._names.kind_of(word) in (PieceKind.SUBSTANCE, PieceKind.ELEMENT, PieceKind.GUESS)
 
     def goes_with(self, name: str, word: str) -> bool:
         """Whether the word says what class such a name is in: "acid" after "-ic"."""
@@ -180,7 +184,7 @@ def _cut_text(passage: Passage, start: int, end: int) -> str:
     return " ".join(text[left:right] for left, right in pairwise(edges))
 
 
-def _with_small_scripts(written: Styled) -> str:
+def _with_small_scripts(written: StyledText) -> str:
     text = written.text
     for start, end, style in written.styles:
         if style in _SMALL_FORMS:

@@ -1,4 +1,4 @@
-"""Tables as spreadsheets save them: any separator, any header case, a title above and empty rows between."""
+"""Read tables as spreadsheets save them: any separator, any header case, a title above and empty rows between."""
 
 import csv
 import io
@@ -20,7 +20,7 @@ _DATE_OR_NUMBER = rf"(?:{_MONTH}[-/ ]?\d+|\d+[-/ ]?{_MONTH}|\d+e\d+|0\d+|\d+[-/]
 _NEEDS_GUARD = re.compile(f"{_FORMULA}|{_DATE_OR_NUMBER}", re.IGNORECASE)
 
 
-class Header(NamedTuple):
+class TableHeader(NamedTuple):
     line: int
     separator: str
     columns: list[str]  # The field that each column holds, or "" for one that is not ours.
@@ -35,10 +35,10 @@ def unguarded(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _NEEDS_GUARD.match(cell, 1) else cell
 
 
-def find_header(file: DataFile, names: Mapping[str, str], required: str) -> Header | None:
+def find_header(file: DataFile, names: Mapping[str, str], required: str) -> TableHeader | None:
     """The line near the top that names the most fields. `names` maps headings, best first, to fields."""
     headers = [
-        Header(number, separator, columns)
+        TableHeader(number, separator, columns)
         for number, line in enumerate(islice(io.StringIO(file.text), _HEADER_WITHIN), 1)
         for separator in SEPARATORS
         if required in (columns := _columns(line, separator, names))
@@ -46,7 +46,7 @@ def find_header(file: DataFile, names: Mapping[str, str], required: str) -> Head
     return max(headers, key=lambda header: len(set(header.columns) - {""}), default=None)
 
 
-def read_rows(file: DataFile, header: Header) -> Iterator[tuple[int, dict[str, str]]]:
+def read_rows(file: DataFile, header: TableHeader) -> Iterator[tuple[int, dict[str, str]]]:
     """Each row below the header that is not empty, with its line number and its filled fields."""
     lines = islice(io.StringIO(file.text), header.line, None)
     rows = csv.reader(lines, delimiter=header.separator, skipinitialspace=True, strict=True)

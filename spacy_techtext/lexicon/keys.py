@@ -1,4 +1,4 @@
-"""Keys: what is left of a spelling once case, white space, dashes and the Greek alphabet no longer count."""
+"""Normalised keys: a spelling without its case, white space and dashes, and with Greek letters spelled out."""
 
 import re
 import unicodedata
