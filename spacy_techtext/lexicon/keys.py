@@ -2,13 +2,13 @@
 
 import re
 import unicodedata
+from collections.abc import Collection
 from functools import cache
 
 from spacy_techtext.core import DATA
 from spacy_techtext.core.datafiles import shipped
 
 DASHES = "-‐‑‒–—―−﹣－\u00ad"
-LEADING_DASH = "-"
 GREEK = {
     letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
     for letter in map(chr, range(ord("α"), ord("ω") + 1))
@@ -29,7 +29,7 @@ _HYPHEN_IN_WORD = re.compile(rf"(?<=[^\W\d_])[{DASHES}](?=[^\W\d_])")
 
 
 def key_of(text: str) -> str:
-    """Runs of letters, runs of digits and other characters, with a space between each two."""
+    """The text's atoms with a space between each two: runs of letters, runs of digits and other characters."""
     folded = text.lower() if text.isascii() else unicodedata.normalize("NFKC", text).lower().translate(_FOLDED)
     if _GREEK_NAME.search(folded):
         folded = _GREEK_NAME.sub(r" \1 ", folded)
@@ -43,10 +43,12 @@ def keys_of(text: str) -> list[str]:
     return list(dict.fromkeys([key_of(text), key_of(_HYPHEN_IN_WORD.sub("", text))]))
 
 
-def opening_keys(text: str) -> list[str]:
-    """The keys of a form, or of the word that opens it. A dash counts there, as in "--force"."""
-    keys = keys_of(text)
-    return [f"{LEADING_DASH} {key}".rstrip() for key in keys] if text[:1] in DASHES else keys
+def first_atoms(text: str) -> Collection[str]:
+    """The first atom of each of the text's keys."""
+    word = text.partition(" ")[0].lower()
+    if word.isalpha() and word.isascii() and not _GREEK_NAME.search(word):
+        return (word,)
+    return {key.partition(" ")[0] for key in keys_of(text)}
 
 
 @cache
@@ -63,6 +65,15 @@ class PluralRules:
         self._endings: dict[str, tuple[str, ...]] = {}  # By last letter.
         for ending in self._singulars:
             self._endings[ending[-1]] = (*self._endings.get(ending[-1], ()), ending)
+
+    def plurals(self, word: str) -> list[str]:
+        """Whatever `singulars` would lead back to this word."""
+        return [
+            word.removesuffix(singular) + ending
+            for ending, singulars in self._singulars.items()
+            for singular in singulars
+            if word.endswith(singular)
+        ]
 
     def singulars(self, word: str) -> list[str]:
         """Whatever this word, which is in lower case, may be the plural of."""

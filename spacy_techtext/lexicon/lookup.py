@@ -1,146 +1,272 @@
-"""Find the runs of words that have an entry's key.
+"""Find the runs of words that have an entry's key, with spaCy's PhraseMatcher.
 
-The prefixes of all keys are computed beforehand, so a search ends at the first word that no entry goes on with. A
-key does not depend on where a tokenizer cuts, and most words cost one dictionary look-up however large the lexicon.
+A key is a sequence of atoms (see `keys`), and a pattern is the hashes of a key's atoms or of its plural's. The matcher
+runs on a scratch Doc whose NORM column holds the atoms of the text, so matches do not depend on where a tokenizer cuts.
+
+The matcher needs about a kilobyte for each pattern. An entry's patterns are therefore added only once a text has
+the word that they start with.
 """
 
-from collections.abc import Container, Iterable, Sequence
-from typing import NamedTuple
+from array import array
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, compress, count
+from threading import RLock
+from typing import Any, NamedTuple
+
+import numpy as np
+from spacy.attrs import NORM
+from spacy.matcher import PhraseMatcher
+from spacy.strings import get_string_id
+from spacy.tokens import Doc
+from spacy.vocab import Vocab
 
 from spacy_techtext.core.caches import Memo
-from spacy_techtext.lexicon.keys import DASHES, LEADING_DASH, key_of, keys_of, opening_keys, plurals
+from spacy_techtext.lexicon.keys import DASHES, first_atoms, key_of, keys_of, plurals
 
-_MOST_DASHES = 3  # In a row, within one term.
+MATCH_LABEL = "TERM"
 _AFTER_HEAD = "of"  # The plural of "degree of freedom" is on the word before it.
+_MOST_HEADS = 3
+_MOST_DASHES = 3  # In a row, within one term.
+_MOST_DASHED_WORDS = 100_000
 _DASHES = frozenset(DASHES)
-
-Reading = tuple[str, bool]  # A key, and whether it comes from taking the word as a plural.
-Step = tuple[int, str, bool]  # The same for the words up to an end.
+_HASH_BYTES = 8
+_CHUNK = 2048  # Atoms that are matched at a time.
+_SMALLEST_DOC = 64
 
 
 class KeyMatch(NamedTuple):
     start: int
     end: int
-    entries: Sequence[int]
+    entries: Sequence[int]  # The latest first.
     is_plural: bool
 
 
-class _Anything:
-    def __contains__(self, initial: object) -> bool:
-        return True
-
-
-_ANYTHING = _Anything()
-
-
 class PhraseIndex:
+    """Numbered forms, and the PhraseMatcher that finds them."""
+
     def __init__(self) -> None:
+        # With a vocabulary of its own, the matcher outlives the pipeline's memory zones.
+        self._matcher = PhraseMatcher(Vocab(), attr="NORM")
         self._plurals = plurals()
-        self._entries: dict[str, tuple[int, ...]] = {}
-        self._prefixes: set[int] = set()  # Hashes, so that a long key takes room in step with its length.
-        self._second_initials: dict[str, str] = {}  # By the first part of a key.
-        self._initials = Memo(lambda character: key_of(character)[:1] or LEADING_DASH)
-        self._readings = Memo(self._read)
-        self._followers = Memo(self._may_follow)
+        self._forms: list[str] = []
+        self._pending: dict[str, list[int]] = defaultdict(list)  # Not in the matcher yet, by first atom.
+        self._entries: dict[str, tuple[int, ...]] = {}  # By key.
+        self._pattern_keys: dict[bytes, list[tuple[int, str]]] = {}  # With 0 for the singular, or a plural rule's rank.
+        self._atoms: set[str] = set()
+        self._signed: set[str] = set()  # The keys of forms with a dash at either end: "--force", "Cl-".
+        self._longest = 0
+        self._hashes = Memo(self._encode)
+        self._dashed: set[str] = set()  # The words in `_hashes` that have a dash.
+        self._joined_atoms = Memo(self._atoms_of_joined)
+        self._scratch: dict[int, Doc] = {}
+        self._lock = RLock()
 
-    def add(self, forms: Iterable[str], first_number: int) -> None:
-        """File these forms under consecutive numbers."""
-        entries, prefixes, second_initials = self._entries, self._prefixes, self._second_initials
-        for number, form in enumerate(forms, first_number):
-            for key in opening_keys(form):
-                entries[key] = (number, *entries[key]) if key in entries else (number,)
-                first, _, rest = key.partition(" ")
-                if rest and rest[0] not in (known := second_initials.get(first, LEADING_DASH)):
-                    second_initials[first] = known + rest[0]
-                prefix = key
-                while (prefix := prefix.rpartition(" ")[0]) and hash(prefix) not in prefixes:
-                    prefixes.add(hash(prefix))
-                if form[-1] in DASHES:
-                    prefixes.add(hash(key))
-        self._followers.clear()
+    def add(self, forms: Iterable[str]) -> None:
+        """Add forms under the next free numbers."""
+        with self._lock:
+            first, pending = len(self._forms), self._pending
+            self._forms += forms
+            for number in range(first, len(self._forms)):
+                for atom in first_atoms(self._forms[number]):
+                    pending[atom].append(number)
+            self._load("")
+            self._hashes.clear()
+            self._joined_atoms.clear()
 
-    def entries_under(self, form: str) -> Sequence[int]:
-        return self._entries.get(key_of(form), ())
+    def complete_matcher(self) -> PhraseMatcher:
+        """The matcher, with the patterns of all forms."""
+        with self._lock:
+            for atom in list(self._pending):
+                self._load(atom)
+        return self._matcher
+
+    def entries_under(self, text: str) -> Sequence[int]:
+        key = key_of(text)
+        with self._lock:
+            self._load(key.partition(" ")[0])
+        return self._entries.get(key, ())
 
     def find(self, words: Sequence[str]) -> list[KeyMatch]:
-        """Every run of words that has a key, overlapping ones too. Each hit lists the latest entry first."""
-        hits: list[KeyMatch] = []
-        for at in self._starts(words):
-            word = words[at]
-            if word in _DASHES:
-                if at and words[at - 1].isalpha() and not self._followers[words[at - 1]]:
-                    halves = self._readings[words[at - 1]][:1]
-                    self._follow(
-                        words, at - 1, [s for key, _ in halves for s in self._joined(words, key, at + 1)], hits
-                    )
-                if not self._leads_anywhere(LEADING_DASH):
-                    continue
-            self._follow(words, at, [(at + 1, key, is_plural) for key, is_plural in self._openings(word)], hits)
-        return hits
+        """Every run of words that has a key, overlapping ones too. Of those with one extent, the best comes first."""
+        with self._lock:
+            if len(self._dashed) > _MOST_DASHED_WORDS:
+                self._dashed.clear()
+                self._hashes.clear()
+            matches = self._matches(words)
+            if self._dashed.isdisjoint(words):
+                return matches
+            dashed = list(compress(count(), map(self._dashed.__contains__, words)))
+            if "" in self._entries:
+                matches += [KeyMatch(at, at + 1, self._entries[""], False) for at in dashed if _is_dash(words[at])]
+            joins = [join for at in dashed if (join := self._join(words, at))]
+            return [*self._joined_matches(words, joins), *matches] if joins else matches
 
-    def _starts(self, words: Sequence[str]) -> list[int]:
-        """Where a term may start, by each word and the first letter of the next."""
-        followers, initials, last = self._followers, self._initials, len(words) - 1
-        places = followers.positions(words)
-        return [at for at in places if at == last or initials[words[at + 1][0]] in followers[words[at]]]
-
-    def _follow(self, words: Sequence[str], start: int, pending: list[Step], hits: list[KeyMatch]) -> None:
-        entries, prefixes, readings = self._entries, self._prefixes, self._readings
-        for end, key, is_plural in pending:
-            if key in entries:
-                hits.append(KeyMatch(start, end, entries[key], is_plural))
-            if end == len(words):
-                continue
-            if words[end - 1][-1] in DASHES and words[end - 1][0].isalpha() and not is_plural:
-                pending += self._joined(words, key, end)  # Some tokenizers leave a line's last hyphen on its word.
-            if words[end] in _DASHES or (hash(key) in prefixes and not readings[words[end]]):
-                if not is_plural:
-                    pending += self._past_dash(words, key, end)
-            elif hash(key) in prefixes:
-                for more, plural in readings[words[end]]:
-                    if not is_plural or more == _AFTER_HEAD or _is_past_head(key):
-                        pending.append((end + 1, f"{key} {more}", is_plural or plural))
-
-    def _past_dash(self, words: Sequence[str], key: str, dash: int) -> list[Step]:
-        steps = self._joined(words, key, dash + 1)
-        if hash(key) in self._prefixes:
-            before = words[max(dash - _MOST_DASHES, 0) : dash]
-            if len(before) < _MOST_DASHES or any(map(self._readings.__getitem__, before)):
-                steps.append((dash + 1, key, False))
-        return steps
-
-    def _joined(self, words: Sequence[str], key: str, at: int) -> list[Step]:
-        """Read the word after a hyphen as the rest of the one before: "chlo-ride", "knock-out"."""
-        if at == len(words) or not (key[-1:].isalpha() and words[at][:1].isalpha()):
+    def _matches(self, words: Sequence[str]) -> list[KeyMatch]:
+        parts = list(map(self._hashes.__getitem__, words))
+        hashes = b"".join(parts)
+        ranges = self._run_matcher(hashes) if self._longest else None
+        if not ranges:
             return []
-        readings = self._readings[words[at]]
-        return [(at + 1, key + more, is_plural) for more, is_plural in readings if self._leads_anywhere(key + more)]
+        edges, matches = list(accumulate(map(len, parts), initial=0)), []
+        for left, right in ranges:
+            start, end = bisect_right(edges, left) - 1, bisect_left(edges, right)
+            if edges[start] != left or edges[end] != right:
+                continue  # It begins or ends inside a word.
+            if end - start > _MOST_DASHES + 2 and _has_rule(parts[start:end]):
+                continue
+            for rank, key in self._pattern_keys[hashes[left:right]]:
+                if not rank or self._has_plural(words, start, end):
+                    matches.append(KeyMatch(start, end, self._entries[key], rank > 0))
+                    if key in self._signed:
+                        matches += _with_signs(matches[-1], words)
+        return matches
 
-    def _leads_anywhere(self, key: str) -> bool:
-        return key in self._entries or hash(key) in self._prefixes
+    def _run_matcher(self, hashes: bytes) -> list[tuple[int, int]]:
+        """The byte ranges of the matches."""
+        ranges, step = [], max(_CHUNK, self._longest) * _HASH_BYTES
+        for offset in range(0, len(hashes), step):
+            chunk = hashes[offset : offset + step + self._longest * _HASH_BYTES]
+            size = max(1 << (len(chunk) // _HASH_BYTES - 1).bit_length(), _SMALLEST_DOC)
+            if (doc := self._scratch.get(size)) is None:
+                doc = self._scratch[size] = Doc(self._matcher.vocab, ["_"] * size)
+            doc.from_array([NORM], np.frombuffer(chunk.ljust(size * _HASH_BYTES, b"\xff"), np.uint64))
+            for _, start, end in self._matcher(doc):
+                if start * _HASH_BYTES < step:
+                    ranges.append((offset + start * _HASH_BYTES, offset + end * _HASH_BYTES))
+        return ranges
 
-    def _read(self, word: str) -> tuple[Reading, ...]:
-        """Nothing for a dash."""
-        lower = word.lower()
-        readings = [(key_of(lower), False)] if word.isalnum() else [(key, False) for key in keys_of(word) if key]
-        for singular in self._plurals.singulars(lower):
-            readings += [(key, True) for key in keys_of(singular)]
-        return tuple(readings)
+    def _has_plural(self, words: Sequence[str], start: int, end: int) -> bool:
+        """Whether a head is one word in the plural. The atoms of "IL-6 s" are those of "IL-6s"."""
+        if end - start == 1:
+            return bool(self._plurals.singulars(words[start].lower()))
+        spelled = [word.lower() for word in words[start:end] if word not in _DASHES]
+        heads = (word for word, after in zip(spelled, [*spelled[1:], _AFTER_HEAD], strict=True) if after == _AFTER_HEAD)
+        return any(map(self._plurals.singulars, heads))
 
-    def _openings(self, word: str) -> Sequence[Reading]:
-        return [(key, False) for key in opening_keys(word)] if word[0] in DASHES else self._readings[word]
+    def _join(self, words: Sequence[str], at: int) -> tuple[int, int, str] | None:
+        """The words that a hyphen here may make one, and that word, if a pattern has it: "chlo-ride", "knock-out"."""
+        word = words[at]
+        if word[-1] not in _DASHES:
+            start, end, joined = at, at + 1, word
+        else:
+            start, end = at - (len(word) == 1), at + 2
+            if start < 0 or end > len(words):
+                return None
+            joined = f"{words[start].removesuffix(word[-1])}-{words[end - 1]}"
+        atoms = self._joined_atoms[joined]
+        return (start, end, " ".join(atoms)) if atoms and self._atoms.issuperset(atoms) else None
 
-    def _may_follow(self, word: str) -> Container[str]:
-        """The initials of the words with which an entry that starts with this word may go on."""
-        if word[-1] in DASHES:
-            return _ANYTHING  # It may join the halves of a word.
-        initials = ""
-        for key, _ in self._read(word) if word.isalnum() else self._openings(word):
-            if key in self._entries or (" " in key and hash(key) in self._prefixes):
-                return _ANYTHING
-            initials += self._second_initials.get(key, "")
-        return initials
+    def _joined_matches(self, words: Sequence[str], joins: list[tuple[int, int, str]]) -> Iterator[KeyMatch]:
+        """Match the words around each join again: with that join alone, and with those after it."""
+        reach = 2 * self._longest
+        for number, (start, end, _) in enumerate(joins):
+            near = [join for join in joins[number : number + reach] if join[0] < end + reach]
+            for made in [near[:1], near] if near[1:] else [near]:
+                window, edges = _with_joins(words, made, max(start - reach, 0), min(end + reach, len(words)))
+                for match in self._matches(window):
+                    if edges[match.start] <= start < edges[match.end]:
+                        yield match._replace(start=edges[match.start], end=edges[match.end])
+
+    def _atoms_of_joined(self, word: str) -> list[str]:
+        """Nothing unless a hyphen in the word stands between letters."""
+        _, *joined = keys_of(word)
+        if not joined:
+            return []
+        self._load_for(joined[0], joined[0])
+        return joined[0].split()
+
+    def _encode(self, word: str) -> bytes:
+        key = key_of(word)
+        if self._pending:
+            self._load_for(word.lower(), key)
+        if not word.isalnum() and not _DASHES.isdisjoint(word):
+            self._dashed.add(word)
+        return _packed(key)
+
+    def _load_for(self, word: str, key: str) -> None:
+        """Add the patterns that may start with this word."""
+        if (atom := key.partition(" ")[0]) in self._pending:
+            self._load(atom)
+        for singular in self._plurals.singulars(word):
+            self._load(key_of(singular).partition(" ")[0])
+
+    def _load(self, atom: str) -> None:
+        patterns: list[Any] = []
+        for number in self._pending.pop(atom, ()):
+            form = self._forms[number]
+            for key in keys_of(form):
+                if key.partition(" ")[0] != atom:
+                    continue
+                if key and key not in self._entries:
+                    patterns += self._new_patterns(key)
+                self._entries[key] = (number, *self._entries.get(key, ()))
+                if form[0] in _DASHES or form[-1] in _DASHES:
+                    self._signed.add(key)
+        if patterns:
+            self._matcher.add(MATCH_LABEL, patterns)
+
+    def _new_patterns(self, key: str) -> Iterator["array[int]"]:
+        for rank, spelling in [(0, key), *self._plural_keys(key)]:
+            atoms = spelling.split()
+            pattern = array("Q", map(get_string_id, atoms))
+            keys = self._pattern_keys.setdefault(pattern.tobytes(), [])
+            keys.append((rank, key))
+            keys.sort()
+            self._atoms.update(atoms)
+            self._longest = max(self._longest, len(atoms))
+            yield pattern
+
+    def _plural_keys(self, key: str) -> list[tuple[int, str]]:
+        """With the plural on the last word, on a word before "of", or on both."""
+        lasts = self._last_plurals(key)
+        joint = f" {_AFTER_HEAD} "
+        if joint not in f"{key} ":
+            return lasts
+        found, parts = list(lasts), f"{key} ".split(joint, _MOST_HEADS)
+        for cut in range(1, len(parts)):
+            rest = f"{joint}{joint.join(parts[cut:])}".rstrip()
+            for rank, head in self._last_plurals(joint.join(parts[:cut])):
+                found += [(rank, head + tail) for _, tail in [(0, rest), *self._last_plurals(rest)]]
+        return found
+
+    def _last_plurals(self, key: str) -> list[tuple[int, str]]:
+        before, space, last = key.rpartition(" ")
+        return [(rank, before + space + key_of(plural)) for rank, plural in enumerate(self._plurals.plurals(last), 1)]
 
 
-def _is_past_head(key: str) -> bool:
-    return f" {_AFTER_HEAD} " in f"{key} "
+def _packed(key: str) -> bytes:
+    return array("Q", map(get_string_id, key.split())).tobytes()
+
+
+def _is_dash(word: str) -> bool:
+    return not word.strip(DASHES)
+
+
+def _has_rule(parts: list[bytes]) -> bool:
+    """Whether more dashes stand in a row than a term may hold."""
+    return bytes(_MOST_DASHES + 1) in bytes(map(bool, parts))
+
+
+def _with_signs(match: KeyMatch, words: Sequence[str]) -> list[KeyMatch]:
+    """The match with the dashes before and after it, which have no atoms."""
+    starts, ends = [match.start], [match.end]
+    while len(starts) <= _MOST_DASHES and starts[-1] and _is_dash(words[starts[-1] - 1]):
+        starts.append(starts[-1] - 1)
+    while len(ends) <= _MOST_DASHES and ends[-1] < len(words) and _is_dash(words[ends[-1]]):
+        ends.append(ends[-1] + 1)
+    return [match._replace(start=start, end=end) for start in starts for end in ends][1:]
+
+
+def _with_joins(
+    words: Sequence[str], joins: list[tuple[int, int, str]], first: int, last: int
+) -> tuple[list[str], list[int]]:
+    """These words with the joins made, and the place of each among the original words."""
+    window, edges = list[str](), list[int]()
+    for start, end, joined in joins:
+        if start >= first:
+            window += [*words[first:start], joined]
+            edges += range(first, start + 1)
+            first = end
+    return [*window, *words[first:last]], [*edges, *range(first, max(first, last) + 1)]

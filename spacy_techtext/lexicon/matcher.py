@@ -45,7 +45,7 @@ class TermMatcher:
 
     def add(self, table: EntryTable) -> None:
         texts = [self._text_of(form) if "<" in form or "&" in form else form for form in table.forms]
-        self._index.add(texts, self._first_numbers[-1])
+        self._index.add(texts)
         self._tables.append(table)
         self._first_numbers.append(self._first_numbers[-1] + len(texts))
         for concept, parents in table.parents.items():
