@@ -19,20 +19,30 @@ def create_lexicon_scorer() -> _Scorer:
 
 @Language.factory(
     "techtext_lexicon",
-    assigns=["doc.spans"],
+    assigns=["doc.spans", "span._.entry"],
     default_config={
         "lexicons": ["starter"],
         "chemistry": ["common"],
+        "spans_key": "terms",
+        "overwrite": None,
         "scorer": {"@scorers": "techtext.lexicon_scorer.v1"},
     },
     default_score_weights={"terms_f": 1.0, "terms_p": 0.0, "terms_r": 0.0, "terms_per_type": None},
 )
 def create_lexicon(
-    nlp: Language, name: str, lexicons: list[str], chemistry: list[str], scorer: _Scorer | None
+    nlp: Language,
+    name: str,
+    lexicons: list[str],
+    chemistry: list[str],
+    spans_key: str,
+    overwrite: bool | None,
+    scorer: _Scorer | None,
 ) -> Callable[[Doc], Doc]:
     from spacy_techtext.lexicon.component import TermFinder
 
-    return TermFinder(name, lexicons=lexicons, chemistry=chemistry, scorer=scorer)
+    return TermFinder(
+        name, lexicons=lexicons, chemistry=chemistry, spans_key=spans_key, overwrite=overwrite, scorer=scorer
+    )
 
 
 @Language.factory("techtext_merge", retokenizes=True)

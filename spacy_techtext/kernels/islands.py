@@ -24,13 +24,15 @@ class IslandPhrase(NamedTuple):
     head: str
 
 
+def top_words(lexicon: CoreLexicon, growth: IslandSettings) -> dict[int, str]:
+    """The heads that a phrase may start from, by their ranks."""
+    best = enumerate(lexicon.entries[: growth.top_words], 1)
+    return {rank: entry.head for rank, entry in best if lexicon.similarity.has_variants(entry.head)}
+
+
 def find_islands(ranks: Sequence[int], lexicon: CoreLexicon, growth: IslandSettings) -> list[IslandPhrase]:
     """Phrases that do not overlap, best first, in a text that is given as its words' ranks."""
-    heads = {
-        rank: entry.head
-        for rank, entry in enumerate(lexicon.entries[: growth.top_words], 1)
-        if lexicon.similarity.has_variants(entry.head)
-    }
+    heads = top_words(lexicon, growth)
     text = np.array(ranks, np.int64)
     weights = {size: lexicon.network.weights_along(text, size).tolist() for size in range(2, growth.window + 1)}
     pairs = [*weights[2], inf]

@@ -8,10 +8,11 @@ from itertools import accumulate
 
 from spacy.tokens import Doc
 
-from spacy_techtext.citations.manuscript import RangeSet
-from spacy_techtext.core.index import index_of, sentence_bounds
-from spacy_techtext.core.words import words_of
+from spacy_techtext.core.index import index_of
+from spacy_techtext.core.ranges import RangeSet
+from spacy_techtext.core.words import WordOffsets, sentence_word_ranges, word_offsets, words_of
 from spacy_techtext.lexicon.keys import DASHES
+from spacy_techtext.lexicon.matcher import TermMatch
 from spacy_techtext.lexicon.passage import ExtraCapitals, StyledText, Styles
 from spacy_techtext.reading.attributes import structure_of
 from spacy_techtext.reading.structure import Style
@@ -26,19 +27,17 @@ _MINOR_WORD = 4  # The letters of the longest word that title case leaves alone.
 
 
 class DocPassage:
-    """All ranges count the words of `content_of(doc)`. What few Docs need is computed on first use."""
+    """All ranges count the words of `words_of(doc)`. What few Docs need is computed on first use."""
 
     def __init__(self, doc: Doc) -> None:
         self._doc = doc
-        self._view = index_of(doc)
         self._structure = structure_of(doc)
-        self.words, self._starts, self._ends = words_of(doc)
-
-    def tokens(self, start: int, end: int) -> tuple[int, int]:
-        return self._starts[start], self._ends[end - 1]
+        index = words_of(doc)
+        self.words, self.tokens = index.words, index.tokens
 
     def gap_before(self, at: int) -> str:
-        return self._view.text[self._view.ends[self._ends[at - 1] - 1] : self._view.starts[self._starts[at]]]
+        starts, ends = self._offsets
+        return self._text[ends[at - 1] : starts[at]]
 
     def written(self, start: int, end: int) -> StyledText:
         text = self.words[start]
@@ -58,13 +57,14 @@ class DocPassage:
         return start, end
 
     def is_unbroken(self, start: int, end: int) -> bool:
-        if end - start == 1:
-            return True
-        return bisect_right(self._breaks, self._starts[start]) == bisect_left(self._breaks, self._ends[end - 1])
+        return end - start == 1 or bisect_right(self._breaks, start) == bisect_left(self._breaks, end)
 
-    def is_in_formula(self, start: int, end: int) -> bool:
+    def outside_formulas(self, terms: list[TermMatch]) -> list[TermMatch]:
         """A formula is one item, and its letters are variables."""
-        return bool(self._structure.marks) and self._formulas.overlaps(*self.tokens(start, end))
+        if not (terms and self._structure.marks):
+            return terms
+        formulas = RangeSet(mark[:2] for mark in self._structure.marks if mark.kind == "formula")
+        return [term for term in terms if not formulas.overlaps(*self._offsets.characters(term.start, term.end))]
 
     def is_positional_case(self, start: int, capitals: ExtraCapitals) -> bool:
         if capitals is ExtraCapitals.INITIAL and self._opens_sentence(start):
@@ -82,7 +82,7 @@ class DocPassage:
         return [(max(s.start, left) - left, min(s.end, right) - left, s.style) for s in near if s.end > left]
 
     def _styles_near(self, start: int, end: int) -> tuple[int, int, Sequence[Style]]:
-        left, right = self._view.starts[self._starts[start]], self._view.ends[self._ends[end - 1] - 1]
+        left, right = self._offsets.characters(start, end)
         styles = self._structure.styles
         last = bisect_left(styles, (right,))
         # One long style would otherwise bring every style inside it along.
@@ -99,7 +99,7 @@ class DocPassage:
 
     def _is_in_heading(self, at: int) -> bool:
         blocks = self._structure.blocks
-        index = bisect_left(blocks, (self._view.starts[self._starts[at]] + 1,)) - 1
+        index = bisect_left(blocks, (self._offsets.starts[at] + 1,)) - 1
         return index >= 0 and blocks[index].label in _HEADINGS
 
     def _is_among_capitals(self, start: int, capitals: ExtraCapitals) -> bool:
@@ -113,16 +113,19 @@ class DocPassage:
 
     @cached_property
     def _breaks(self) -> list[int]:
-        """The tokens before which no term may run on: those that start a sentence, block or citation mark."""
+        """The words before which no term may run on: those that start a sentence, block or citation mark."""
         edges = [block.start for block in self._structure.blocks[1:]]
         edges += [edge for mark in self._structure.marks if mark.kind == "citation" for edge in mark[:2]]
-        bounds = sentence_bounds(self._doc)
-        return sorted(bounds + [bisect_left(self._view.starts, edge) for edge in edges]) if edges else bounds
+        starts = [start for start, _ in sentence_word_ranges(self._doc)]
+        return sorted(starts + [bisect_left(self._offsets.starts, edge) for edge in edges]) if edges else starts
 
     @cached_property
-    def _formulas(self) -> RangeSet:
-        marks = self._structure.marks
-        return RangeSet(self._view.token_range(mark.start, mark.end) for mark in marks if mark.kind == "formula")
+    def _offsets(self) -> WordOffsets:
+        return word_offsets(self._doc)
+
+    @cached_property
+    def _text(self) -> str:
+        return index_of(self._doc).text
 
     @cached_property
     def _style_reach(self) -> list[int]:

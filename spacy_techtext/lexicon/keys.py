@@ -5,8 +5,7 @@ import unicodedata
 from collections.abc import Collection
 from functools import cache
 
-from spacy_techtext.core import DATA
-from spacy_techtext.core.datafiles import shipped
+from spacy_techtext.core.english import plurals
 
 DASHES = "-‐‑‒–—―−﹣－\u00ad"
 GREEK = {
@@ -33,7 +32,7 @@ def key_of(text: str) -> str:
     folded = text.lower() if text.isascii() else unicodedata.normalize("NFKC", text).lower().translate(_FOLDED)
     if _GREEK_NAME.search(folded):
         folded = _GREEK_NAME.sub(r" \1 ", folded)
-    return folded if folded.isalpha() else " ".join(_ATOM.findall(folded))
+    return folded if folded.isalpha() or folded.isdecimal() else " ".join(_ATOM.findall(folded))
 
 
 def keys_of(text: str) -> list[str]:
@@ -52,34 +51,14 @@ def first_atoms(text: str) -> Collection[str]:
 
 
 @cache
-def plurals() -> "PluralRules":
-    return PluralRules()
+def _plural_endings() -> dict[str, list[tuple[str, str]]]:
+    """Each singular ending with a plural one, by the singular's last letter. Those under "" fit any word."""
+    pairs = [(singular, plural) for plural, singulars in plurals().endings.items() for singular in singulars]
+    return {last[-1:]: [pair for pair in pairs if pair[0][-1:] in ("", last[-1:])] for last, _ in pairs}
 
 
-class PluralRules:
-    def __init__(self) -> None:
-        file = shipped(DATA / "plurals.toml")
-        table = file.table(["never", "endings"])
-        self._never = frozenset(file.words(table, "never"))
-        self._singulars: dict[str, list[str]] = table["endings"]
-        self._endings: dict[str, tuple[str, ...]] = {}  # By last letter.
-        for ending in self._singulars:
-            self._endings[ending[-1]] = (*self._endings.get(ending[-1], ()), ending)
-
-    def plurals(self, word: str) -> list[str]:
-        """Whatever `singulars` would lead back to this word."""
-        return [
-            word.removesuffix(singular) + ending
-            for ending, singulars in self._singulars.items()
-            for singular in singulars
-            if word.endswith(singular)
-        ]
-
-    def singulars(self, word: str) -> list[str]:
-        """Whatever this word, which is in lower case, may be the plural of."""
-        endings = self._endings.get(word[-1:], ())
-        if not word.endswith(endings) or word in self._never:
-            return []
-        fitting = filter(word.endswith, endings)
-        stems = [word.removesuffix(ending) + singular for ending in fitting for singular in self._singulars[ending]]
-        return [stem for stem in stems if len(stem) > 1 and stem[-1].isalnum()]
+def plurals_of(word: str) -> list[str]:
+    """Every spelling that the plural rules would lead back to this word."""
+    endings = _plural_endings()
+    pairs = endings.get(word[-1:], endings[""])
+    return [word.removesuffix(singular) + plural for singular, plural in pairs if word.endswith(singular)]

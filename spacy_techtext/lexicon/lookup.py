@@ -3,8 +3,8 @@
 A key is a sequence of atoms (see `keys`), and a pattern is the hashes of a key's atoms or of its plural's. The matcher
 runs on a scratch Doc whose NORM column holds the atoms of the text, so matches do not depend on where a tokenizer cuts.
 
-The matcher needs about a kilobyte for each pattern. An entry's patterns are therefore added only once a text has
-the word that they start with.
+The matcher needs about a kilobyte for each pattern. In a large lexicon, an entry's patterns are therefore added only
+once a text has the word that they start with.
 """
 
 from array import array
@@ -23,7 +23,8 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from spacy_techtext.core.caches import Memo
-from spacy_techtext.lexicon.keys import DASHES, first_atoms, key_of, keys_of, plurals
+from spacy_techtext.core.english import plurals
+from spacy_techtext.lexicon.keys import DASHES, first_atoms, key_of, keys_of, plurals_of
 
 MATCH_LABEL = "TERM"
 _AFTER_HEAD = "of"  # The plural of "degree of freedom" is on the word before it.
@@ -32,6 +33,8 @@ _MOST_DASHES = 3  # In a row, within one term.
 _MOST_DASHED_WORDS = 100_000
 _DASHES = frozenset(DASHES)
 _HASH_BYTES = 8
+_NO_ATOM = b"\xff" * _HASH_BYTES
+_SMALL_LEXICON = 3_000  # Forms, whose patterns are added at once.
 _CHUNK = 2048  # Atoms that are matched at a time.
 _SMALLEST_DOC = 64
 
@@ -54,12 +57,11 @@ class PhraseIndex:
         self._pending: dict[str, list[int]] = defaultdict(list)  # Not in the matcher yet, by first atom.
         self._entries: dict[str, tuple[int, ...]] = {}  # By key.
         self._pattern_keys: dict[bytes, list[tuple[int, str]]] = {}  # With 0 for the singular, or a plural rule's rank.
-        self._atoms: set[str] = set()
+        self._atoms: dict[str, None] = {}  # Of the patterns.
         self._signed: set[str] = set()  # The keys of forms with a dash at either end: "--force", "Cl-".
         self._longest = 0
         self._hashes = Memo(self._encode)
         self._dashed: set[str] = set()  # The words in `_hashes` that have a dash.
-        self._joined_atoms = Memo(self._atoms_of_joined)
         self._scratch: dict[int, Doc] = {}
         self._lock = RLock()
 
@@ -71,9 +73,9 @@ class PhraseIndex:
             for number in range(first, len(self._forms)):
                 for atom in first_atoms(self._forms[number]):
                     pending[atom].append(number)
-            self._load("")
+            for atom in list(pending) if len(self._forms) <= _SMALL_LEXICON else [""]:
+                self._load(atom)
             self._hashes.clear()
-            self._joined_atoms.clear()
 
     def complete_matcher(self) -> PhraseMatcher:
         """The matcher, with the patterns of all forms."""
@@ -85,7 +87,8 @@ class PhraseIndex:
     def entries_under(self, text: str) -> Sequence[int]:
         key = key_of(text)
         with self._lock:
-            self._load(key.partition(" ")[0])
+            if self._pending:
+                self._load(key.partition(" ")[0])
         return self._entries.get(key, ())
 
     def find(self, words: Sequence[str]) -> list[KeyMatch]:
@@ -149,14 +152,16 @@ class PhraseIndex:
         """The words that a hyphen here may make one, and that word, if a pattern has it: "chlo-ride", "knock-out"."""
         word = words[at]
         if word[-1] not in _DASHES:
-            start, end, joined = at, at + 1, word
+            start, end, (_, *keys) = at, at + 1, keys_of(word)
         else:
             start, end = at - (len(word) == 1), at + 2
             if start < 0 or end > len(words):
                 return None
-            joined = f"{words[start].removesuffix(word[-1])}-{words[end - 1]}"
-        atoms = self._joined_atoms[joined]
-        return (start, end, " ".join(atoms)) if atoms and self._atoms.issuperset(atoms) else None
+            first, second = words[start].removesuffix(word[-1]), words[end - 1]
+            keys = [key_of(first + second)] if first[-1:].isalpha() and second[0].isalpha() else []
+        if keys and self._pending:
+            self._load_for(keys[0], keys[0])
+        return (start, end, keys[0]) if keys and all(map(self._atoms.__contains__, keys[0].split())) else None
 
     def _joined_matches(self, words: Sequence[str], joins: list[tuple[int, int, str]]) -> Iterator[KeyMatch]:
         """Match the words around each join again: with that join alone, and with those after it."""
@@ -169,21 +174,15 @@ class PhraseIndex:
                     if edges[match.start] <= start < edges[match.end]:
                         yield match._replace(start=edges[match.start], end=edges[match.end])
 
-    def _atoms_of_joined(self, word: str) -> list[str]:
-        """Nothing unless a hyphen in the word stands between letters."""
-        _, *joined = keys_of(word)
-        if not joined:
-            return []
-        self._load_for(joined[0], joined[0])
-        return joined[0].split()
-
     def _encode(self, word: str) -> bytes:
         key = key_of(word)
-        if self._pending:
-            self._load_for(word.lower(), key)
         if not word.isalnum() and not _DASHES.isdisjoint(word):
             self._dashed.add(word)
-        return _packed(key)
+        if self._pending:
+            self._load_for(word.lower(), key)
+        elif key and key.partition(" ")[0] not in self._atoms:
+            return _NO_ATOM  # Most words share this value, which keeps the cache small.
+        return array("Q", map(get_string_id, key.split())).tobytes()
 
     def _load_for(self, word: str, key: str) -> None:
         """Add the patterns that may start with this word."""
@@ -214,7 +213,7 @@ class PhraseIndex:
             keys = self._pattern_keys.setdefault(pattern.tobytes(), [])
             keys.append((rank, key))
             keys.sort()
-            self._atoms.update(atoms)
+            self._atoms.update(dict.fromkeys(atoms))
             self._longest = max(self._longest, len(atoms))
             yield pattern
 
@@ -233,11 +232,7 @@ class PhraseIndex:
 
     def _last_plurals(self, key: str) -> list[tuple[int, str]]:
         before, space, last = key.rpartition(" ")
-        return [(rank, before + space + key_of(plural)) for rank, plural in enumerate(self._plurals.plurals(last), 1)]
-
-
-def _packed(key: str) -> bytes:
-    return array("Q", map(get_string_id, key.split())).tobytes()
+        return [(rank, before + space + key_of(plural)) for rank, plural in enumerate(plurals_of(last), 1)]
 
 
 def _is_dash(word: str) -> bool:

@@ -4,12 +4,17 @@ import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
+from itertools import chain, pairwise
+from operator import itemgetter
 from typing import NamedTuple
 
+from spacy.matcher import PhraseMatcher
+
+from spacy_techtext.core.ranges import non_overlapping
 from spacy_techtext.lexicon.chemistry.finder import ChemistryFinder
 from spacy_techtext.lexicon.chemistry.formulae import ChemistryTables
 from spacy_techtext.lexicon.chemistry.names import PieceKind
-from spacy_techtext.lexicon.entries import EntryTable, LexiconEntry, ancestry
+from spacy_techtext.lexicon.entries import EntryTable, LexiconEntry, ancestry, lineage
 from spacy_techtext.lexicon.lookup import KeyMatch, PhraseIndex
 from spacy_techtext.lexicon.passage import ExtraCapitals, Passage, StyledText, compare, with_small_capitals
 
@@ -19,6 +24,7 @@ _SCRIPT_TAG = r"<su[bp]>"
 _ENTITY = r"&#?\w+;"
 _MARKUP = re.compile(f"{_END_TAG}|{_SCRIPT_TAG}|{_ENTITY}", re.IGNORECASE)
 _CACHED_ENTRIES = 20_000
+_EXTENT = itemgetter(0, 1)
 
 
 class TermMatch(NamedTuple):
@@ -39,6 +45,7 @@ class TermMatcher:
         self._first_numbers = [0]
         self._marked_up: dict[str, StyledText] = {}
         self._parents: dict[str, list[str]] = {}
+        self._hierarchy: dict[str, Sequence[str]] = {}
         self._index = PhraseIndex()
         self._entry = lru_cache(_CACHED_ENTRIES)(self._look_up)
         self.chemistry = ChemistryFinder(chemistry, self._chemical_kind)
@@ -50,8 +57,15 @@ class TermMatcher:
         self._first_numbers.append(self._first_numbers[-1] + len(texts))
         for concept, parents in table.parents.items():
             self._parents.setdefault(concept, []).extend(map(str.lower, parents))
+        # A term of another file that is only named as a parent must not hide that file's own entry.
+        self._hierarchy |= {
+            term: row for term, row in table.hierarchy.items() if len(row) > 1 or term not in self._hierarchy
+        }
         self._entry.cache_clear()
         self.chemistry.forget()
+
+    def phrase_matcher(self) -> PhraseMatcher:
+        return self._index.complete_matcher()
 
     def entry_for(self, text: str) -> LexiconEntry | None:
         """The entry that this text is a way to write, in whatever case its place may call for."""
@@ -110,9 +124,17 @@ class TermMatcher:
     def _look_up(self, number: int) -> tuple[LexiconEntry, StyledText]:
         """An entry with its category and all ancestors among its concepts, and its form as a reader sees it."""
         at = bisect_right(self._first_numbers, number) - 1
-        entry = self._tables[at].entry(number - self._first_numbers[at])
-        concepts = tuple(ancestry((entry.category, *entry.concepts), self._parents))
-        return entry._replace(concepts=concepts), self._marked_up.get(entry.form) or StyledText(entry.form)
+        table, row = self._tables[at], number - self._first_numbers[at]
+        entry = table.entry(row)
+        concepts = ancestry((entry.category, *entry.concepts), self._parents)
+        if entry.id in self._hierarchy:
+            names = lineage(entry.id, self._hierarchy)
+            concepts += [name.lower() for name in names.values() if name]
+        else:
+            names = {entry.id: name} if entry.id and (name := table.preferred_name(row)) != entry.form else {}
+        above = tuple(dict.fromkeys(filter(None, chain.from_iterable(names.items()))))
+        entry = entry._replace(concepts=tuple(dict.fromkeys(concepts)), lineage=above)
+        return entry, self._marked_up.get(entry.form) or StyledText(entry.form)
 
     def _chemical_kind(self, word: str) -> PieceKind | None:
         entry = self.entry_for(word)
@@ -131,24 +153,10 @@ class TermMatcher:
 
 
 def _longest(terms: list[TermMatch], words: Sequence[str]) -> list[TermMatch]:
-    """Each cluster of overlapping terms is settled by itself, and most clusters are one term."""
-    chosen: list[TermMatch] = []
-    cluster: list[TermMatch] = []
-    reach = 0
-    for term in sorted(terms):
-        if term.start >= reach and cluster:
-            chosen += cluster if len(cluster) == 1 else _settled(cluster, words)
-            cluster = []
-        cluster.append(term)
-        reach = max(reach, term.end)
-    return chosen + _settled(cluster, words)
-
-
-def _settled(cluster: list[TermMatch], words: Sequence[str]) -> list[TermMatch]:
-    chosen: list[TermMatch] = []
-    taken: set[int] = set()
-    for term in sorted(cluster, key=lambda term: -sum(map(len, words[term.start : term.end]))):
-        if taken.isdisjoint(extent := range(term.start, term.end)):
-            taken.update(extent)
-            chosen.append(term)
-    return sorted(chosen)
+    """The terms with the most letters that do not overlap, in order. Of equal ones, the first wins."""
+    if len(terms) > 1:
+        terms.sort(key=_EXTENT)
+        if any(before.end > after.start for before, after in pairwise(terms)):
+            terms.sort(key=lambda term: -sum(map(len, words[term.start : term.end])))
+            return sorted(non_overlapping(terms, _EXTENT, bytearray(len(words))), key=_EXTENT)
+    return terms

@@ -73,7 +73,7 @@ def read_lexicon(file: DataFile) -> Terminology:
         records = json_records(file)
     else:
         records = _table_records(file, is_table=suffix in _TABLE_SUFFIXES)
-    return Terminology(checked_entries(file.name, records), {})
+    return Terminology.of(checked_entries(file.name, records))
 
 
 def checked_entries(name: str, records: Records) -> list[LexiconEntry]:
@@ -162,6 +162,7 @@ def read_obo(file: DataFile) -> Terminology:
     names = {term.id: term.name for term in terms}
     by_scope: dict[str, list[LexiconEntry]] = {scope: [] for scope in _SCOPES}
     parents: dict[str, list[str]] = {}
+    hierarchy: dict[str, tuple[str, ...]] = {}
     for term in terms:
         if not term.id:
             raise InputError.at(file.name, term.line, "the term has no id")
@@ -170,11 +171,13 @@ def read_obo(file: DataFile) -> Terminology:
         concept = (term.name or term.id).lower()
         above = [(names.get(parent) or comment or parent).lower() for parent, comment in term.parents]
         parents.setdefault(concept, []).extend(above)
+        hierarchy[term.id] = (term.name, *(parent for parent, _ in term.parents))
+        hierarchy |= {parent: (comment,) for parent, comment in term.parents if parent not in names}
         category = _category(term)
         for form, scope in term.forms:
             if scope in by_scope:  # A broad synonym mostly means something else.
                 by_scope[scope].append(LexiconEntry(form, category, term.id, concepts=(concept,)))
-    return Terminology([entry for entries in by_scope.values() for entry in entries], parents)
+    return Terminology([entry for entries in by_scope.values() for entry in entries], parents, hierarchy)
 
 
 def _category(term: _OboTerm) -> str:

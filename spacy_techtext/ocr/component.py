@@ -8,13 +8,15 @@ from typing import Any
 
 from spacy.language import Language
 from spacy.tokens import Doc
+from spacy.training import Example
 
 from spacy_techtext.core.batching import batches
-from spacy_techtext.core.component import Component
+from spacy_techtext.core.component import SpanComponent
 from spacy_techtext.core.datafiles import ResourceFiles
 from spacy_techtext.core.errors import InputError
 from spacy_techtext.core.index import DocIndex, index_of
-from spacy_techtext.core.store import FoundSpan, layer_spans, stored, write_layer
+from spacy_techtext.core.ranges import RangeSet
+from spacy_techtext.core.store import FoundSpan, layer_spans, stored
 from spacy_techtext.core.words import forget_words
 from spacy_techtext.ocr import DATA
 from spacy_techtext.ocr.attributes import LAYER, PROTOTYPES
@@ -24,21 +26,51 @@ from spacy_techtext.ocr.corrector import OcrModel
 from spacy_techtext.ocr.repair import Repair, apply_repairs, place_in_repair
 from spacy_techtext.reading.attributes import structure_of
 
+_LABEL = "OCR"
 _VERBATIM = ("code", "formula")
 _BATCH_TEXTS, _BATCH_CHARACTERS = 128, 200_000
 
 
-class OcrCorrector(Component[list[FoundSpan]]):
+class OcrCorrector(SpanComponent[list[FoundSpan]]):
+    """`techtext_ocr`: corrects what a scanner misread, and learns a corpus's own words and confusions.
+
+    It sets `doc.spans["corrections"]`, `span._.correction`, `span._.confidence`, `doc._.corrected`, `token.norm_` and
+    `token._.prototype`. The text stays as scanned, and later components see the corrected words.
+
+    Args:
+        threshold: The least confidence of a correction.
+        similarity: The settings `direct`, `indirect`, `link` and `min_length`, which cluster the core lexicon.
+        tables: Paths of files that extend the shipped confusions and affixes.
+        spans_key: The key in `doc.spans`. Under another key than "corrections", they are listed but not applied.
+        overwrite: Whether to replace the group's spans. If false, only what overlaps none of them is added.
+
+    Example:
+        >>> spacy_techtext.load("ocr")("Tlie pumpwas off.")._.corrected
+        'The pump was off.'
+    """
+
+    layer = LAYER
+    labels = (_LABEL,)
+
     def __init__(
-        self, nlp: Language, name: str, *, threshold: float, similarity: SimilaritySettings, tables: Iterable[str]
+        self,
+        nlp: Language,
+        name: str,
+        *,
+        threshold: float,
+        similarity: SimilaritySettings,
+        tables: Iterable[str],
+        spans_key: str = LAYER,
+        overwrite: bool | None = True,
     ) -> None:
-        super().__init__(name)
+        super().__init__(name, spans_key=spans_key, overwrite=overwrite)
         check_range(name, "threshold", threshold, 0, 1)
         for setting in ("direct", "indirect", "link"):
             check_range(name, setting, getattr(similarity, setting), 0, 1)
         check_range(name, "min_length", similarity.min_length, 1)
         language = nlp.lang or "xx"
         own = [language] if (DATA / f"{language}.toml").is_file() else []
+        self._language = language
         self._threshold = threshold
         self._sources = ResourceFiles(DATA, ".toml", ["latin", *own, *tables])
         self._model = OcrModel(language, similarity)
@@ -48,23 +80,49 @@ class OcrCorrector(Component[list[FoundSpan]]):
         """The core lexicon, which is empty until `learn` is called."""
         return self._model.lexicon
 
+    def initialize(
+        self,
+        get_examples: Callable[[], Iterable[Example]] | None = None,
+        *,
+        nlp: Language | None = None,
+        texts: Iterable[str] | None = None,
+    ) -> None:
+        """Read the tables.
+
+        Args:
+            texts: Scanned text. If given, it is learned in place of all that was learned before.
+        """
+        self.prepare()
+        if texts is not None:
+            untrained = OcrModel(self._language, self.lexicon.similarity)
+            prose = map(_prose, map(nlp.make_doc, texts)) if nlp else texts
+            self._model = untrained.updated(batches(prose, _BATCH_TEXTS, len, _BATCH_CHARACTERS), self._tables, None)
+
     def learn(self, docs: Iterable[Doc], *, progress: Callable[[int, int], None] | None = None) -> None:
-        """Add these texts to all that was learned before. `progress` is told how many steps of how many are done."""
+        """Add scanned text to all that was learned before. It needs no labels.
+
+        Args:
+            docs: The texts, as `nlp.make_doc` gives them.
+            progress: Called with the number of steps done, and of all steps.
+        """
         self._model = self._model.updated(
             batches(map(_prose, docs), _BATCH_TEXTS, len, _BATCH_CHARACTERS), self._tables, progress
         )
 
-    def match(self, doc: Doc) -> list[FoundSpan]:
-        return self._match_all([doc])[0]
-
     def set_annotations(self, doc: Doc, matches: list[FoundSpan]) -> None:
-        view, lexicon = index_of(doc), self.lexicon
-        for span in layer_spans(doc, LAYER):
-            for token in span:
-                token.norm_ = token.lex.norm_
-        write_layer(doc, LAYER, matches)
+        """Write the corrections, the norms of the corrected tokens and the prototypes."""
+        view, lexicon, overwrites = index_of(doc), self.lexicon, self._overwrites(doc)
+        earlier = layer_spans(doc, self.spans_key)
+        if not overwrites:
+            kept = RangeSet((span.start, span.end) for span in earlier)
+            matches = [match for match in matches if not kept.overlaps(match.start, match.end)]
+        self._write_spans(doc, matches)
+        if self.spans_key != LAYER:
+            return
+        for token in (token for span in earlier if overwrites for token in span):
+            token.norm_ = token.lex.norm_
         forget_words(doc)
-        repaired = {}
+        repaired = {} if overwrites else dict(stored(doc).get(PROTOTYPES, ({}, {}))[1])
         for start, _, _, value, _ in matches:
             prototype = None
             for index, word in enumerate(value["words"], start):
@@ -146,4 +204,4 @@ def _correction(view: DocIndex, start: int, end: int, repairs: list[Repair]) -> 
     cuts = [0, *place_in_repair(view.starts[start + 1 : end], repairs, begin), len(text)]
     words = [text[left:right].strip() for left, right in pairwise(cuts)]
     confidence = round(min(repair.confidence for repair in repairs), 4)
-    return FoundSpan(start, end, "OCR", {"text": text, "confidence": confidence, "words": words})
+    return FoundSpan(start, end, _LABEL, {"text": text, "confidence": confidence, "words": words})

@@ -1,7 +1,6 @@
 """Correct batches of scanned text, and train and store the model that does it."""
 
 import re
-from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from copy import deepcopy
 from itertools import count, starmap
@@ -9,6 +8,7 @@ from math import exp, log
 from typing import Any, NamedTuple
 
 from spacy_techtext.core.errors import InputError, check_version
+from spacy_techtext.core.ranges import RangeSet, non_overlapping
 from spacy_techtext.ocr.candidates import CorrectionCandidate
 from spacy_techtext.ocr.confusions import ADDED_SPACE, OcrTables
 from spacy_techtext.ocr.core_lexicon import CoreLexicon, SimilaritySettings
@@ -167,14 +167,10 @@ def _choose(start: int, end: int, odds: Odds, keep: float) -> Repair:
 
 def _apart(repairs: list[Repair], blocked: list[tuple[int, int]], size: int) -> list[Repair]:
     """The repairs that overlap neither an earlier one nor a blocked stretch, in the order of the text."""
-    starts, ends = sorted(start for start, _ in blocked), sorted(end for _, end in blocked)
-    taken, kept = bytearray(size), []
-    for repair in repairs:
-        start, end = repair[:2]
-        if taken.find(1, start, end) < 0 and bisect_left(starts, end) == bisect_right(ends, start):
-            taken[start:end] = b"\1" * (end - start)
-            kept.append(repair)
-    return sorted(kept)
+    taken = bytearray(size)
+    for start, end in RangeSet(blocked).ranges():
+        taken[start:end] = b"\1" * (end - start)
+    return sorted(non_overlapping(repairs, lambda repair: repair[:2], taken))
 
 
 class OcrModel:

@@ -1,14 +1,12 @@
 """A language's general vocabulary from spacy-lookups-data, and a character n-gram model of its spelling."""
 
-import gzip
 import json
 from collections.abc import Collection, Iterator
 from functools import cached_property, lru_cache
-from importlib.util import find_spec
-from pathlib import Path
 
 import numpy as np
 
+from spacy_techtext.core.lookups import lookups_bytes, lookups_table
 from spacy_techtext.ocr.trie import ArrayTrie
 
 _MOST_LETTERS = 36  # Rarer letters share one symbol, which keeps the table small.
@@ -107,26 +105,16 @@ def vocabulary_of(language: str) -> GeneralVocabulary:
     return GeneralVocabulary(language)
 
 
-def _table(language: str, name: str, size: int = -1) -> bytes:
-    # Importing the package would cost more than finding its folder.
-    spec = find_spec("spacy_lookups_data")
-    path = Path(spec.origin).parent / "data" / f"{language}_{name}.json.gz" if spec and spec.origin else None
-    if path is None or not path.is_file():
-        return b""
-    with gzip.open(path) as file:
-        return file.read(size)
-
-
 def _frequent_words(language: str) -> dict[str, float]:
-    head = _table(language, "lexeme_prob", _HEAD_BYTES).rpartition(b",\n")[0]
+    head = lookups_bytes(language, "lexeme_prob", _HEAD_BYTES).rpartition(b",\n")[0]
     # Dropping the minus signs turns the logarithms into costs.
     costs: dict[str, float] = json.loads(head.replace(b'":-', b'":') + b"}") if head else {}
     return costs
 
 
 def _dictionary_words(language: str) -> Iterator[str]:
-    for lemmas in json.loads(_table(language, "lemma_index") or "{}").values():
+    for lemmas in lookups_table(language, "lemma_index").values():
         yield from lemmas
-    for form, lemma in json.loads(_table(language, "lemma_lookup") or "{}").items():
+    for form, lemma in lookups_table(language, "lemma_lookup").items():
         yield form
         yield from [lemma] if isinstance(lemma, str) else lemma

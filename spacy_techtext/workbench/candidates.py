@@ -12,12 +12,12 @@ from spacy.tokens import Doc
 
 from spacy_techtext.abbreviations.attributes import get_expansion
 from spacy_techtext.core.caches import Memo
-from spacy_techtext.core.english import english
+from spacy_techtext.core.english import english, plurals
 from spacy_techtext.core.index import index_of, sentence_bounds
 from spacy_techtext.core.store import layer_spans
 from spacy_techtext.core.words import words_of
 from spacy_techtext.handoff.items import Extent, extents_of
-from spacy_techtext.lexicon.keys import key_of, plurals
+from spacy_techtext.lexicon.keys import key_of
 from spacy_techtext.lexicon.matcher import TermMatcher
 from spacy_techtext.reading.attributes import get_section
 from spacy_techtext.workbench.categories import CategoryGuesser
