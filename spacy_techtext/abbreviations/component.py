@@ -80,6 +80,6 @@ def score_abbreviations(examples: Iterable[Example], *, spans_key: str = LAYER, 
     """Precision, recall and F-score of the uses of short forms, and of the long forms that they lead to."""
     examples = list(examples)
     return {
-        **score_layer(examples, LAYER, "abbreviations", lambda _: [None]),
-        **score_layer(examples, LAYER, "expansions", lambda value: value and [tuple(sorted(value.items()))]),
+        **score_layer(examples, LAYER, "abbreviations", lambda _: [None], spans_key),
+        **score_layer(examples, LAYER, "expansions", lambda value: value and [tuple(sorted(value.items()))], spans_key),
     }

@@ -16,15 +16,19 @@ from spacy_techtext.citations.candidates import (
 from spacy_techtext.citations.cited_authors import CitedAuthorReader, CitedAuthors
 from spacy_techtext.citations.index import EntryIndex
 from spacy_techtext.citations.words import DASH, GAP, LETTER, SPACE, CitationWords, plain, word_before
+from spacy_techtext.core.english import english
 from spacy_techtext.core.regexes import any_of
 
 _YEAR = r"(?:1[5-9][0-9]|20[0-4])[0-9]"
 _FIRST_YEAR = re.compile(r"[12](?<![\w/–-].)(?:(?<=1)[5-9][0-9]|(?<=2)0[0-4])[0-9](?![0-9]|[.,][0-9]{1,3}\b)")
 _ORIGINAL = rf"(?:/{_YEAR}|\s?\[{_YEAR}\])?"  # Of a reprint.
 _MODERN = "1850"
+_LAST_OLD_SPECIES = "1940"
 _REACH = 400
 _BRACKET = re.compile(r"[()\[\]]|\n\s*\n")
-_GLOSS = re.compile(r"(?<=\w)\s\([A-Z][A-Za-z\s.-]{1,80}\)\Z")  # NRC (National Research Council), 1996
+# A body's other name: "NRC (National Research Council), 1996", "Rail Safety Board [RSB], 2010".
+_GLOSS = re.compile(r"(?<=\w)\s(?:\([A-Z][A-Za-z\s.-]{1,80}\)|\[[A-Z][\w\s.&-]{1,20}\])\Z")
+_SPECIES = re.compile(r"\b[A-Z](?:[a-z]+|\.)\s+(?P<epithet>[a-z]{4,})\s+\(\Z")
 _CLAUSE_REACH = 80
 _CLAUSE_END = re.compile(r"[;()\[\]]|(?<!\bal)[.?!]\s|\n\s*\n")
 _EARLIER_NAME = re.compile(rf"\b(?P<surname>[^\W\d_a-z](?:{LETTER}|-){{1,30}}+)(?P<sign>['’]s\b|\set al\b)?")
@@ -110,10 +114,10 @@ class AuthorYearFinder:
         year = years[0][:4]
         gloss = (
             _GLOSS.search(text, max(joint.start() - 90, floor), joint.start())
-            if text[joint.start() - 1] == ")"
+            if text[joint.start() - 1] in ")]"
             else None
         )
-        names_end = gloss.start() if gloss and joint["comma"] else joint.start()
+        names_end = gloss.start() if gloss and (joint["comma"] or gloss[0][-1] == "]") else joint.start()
         authors = self._authors.read(
             text, floor, names_end, et_al=et_al, in_prose=in_prose, is_listed=lambda name: index.has(name, year)
         )
@@ -172,6 +176,9 @@ class AuthorYearFinder:
     def _certainty(self, text: str, authors: CitedAuthors, joint: re.Match[str], years: re.Match[str]) -> Certainty:
         if joint["et_al"]:
             return Certainty.SURE
+        species = years[0][:4] < _LAST_OLD_SPECIES and _SPECIES.search(text, max(authors.start - 80, 0), authors.start)
+        if species and not english().is_ordinary(species["epithet"]):  # Who named it: "Mus alpinus (Orlen, 1788)".
+            return Certainty.NEVER
         words = authors.surnames[-1].split()
         if words[-1].lower() in self._words["before_years"]:
             could_be_name = (joint["comma"] or joint["opener"]) and len(words) == 1

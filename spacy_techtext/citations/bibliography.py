@@ -79,7 +79,7 @@ def _marked_entry(
         tuple(values["surname"]) or guess.authors,
         _year(label, first.get("year") or guess.year),
         (first.get("title") or first.get("source") or guess.title or "").rstrip(".") or None,
-        doi_in(first.get("doi") or written),
+        doi_in(first.get("doi") or written) or doi_in(reference.attributes.get("doi", "")),
         first.get("pmid") or pmid_in(written),
     )
 
@@ -217,8 +217,8 @@ def _is_prose(text: str, piece: _ListPart) -> bool:
     return bool(_PROSE.search(text, _opening(text, piece.start, piece.end).end(), piece.end))
 
 
-def _has_author(text: str, piece: _ListPart) -> bool:
-    return bool(_opening(text, piece.start, piece.end)["author"])
+def _has_author(text: str, part: Range | _ListPart) -> bool:
+    return bool(_opening(text, part[0], part[1])["author"])
 
 
 def _opening(text: str, start: int, end: int) -> re.Match[str]:
@@ -267,7 +267,7 @@ def _split(text: str, start: int, end: int) -> Iterator[Range]:
             if _succeeds(text, last, label):
                 starts.append(label.start())
                 last = label
-    return between(text, starts, end)
+    return _between(text, starts, end)
 
 
 def _succeeds(text: str, last: re.Match[str], label: re.Match[str]) -> bool:
@@ -286,26 +286,40 @@ _MAY_END = re.compile(r"(?:[0-9)/\]]|(?<!\b[A-Z])(?<!\bal)\.|(?:http|www|10\.)\S
 _LONGEST_AUTHOR_LIST = 400
 
 
-def joined(text: str, ranges: Sequence[Range]) -> list[Range]:
-    """The stretches between blank lines."""
+def _joined(text: str, ranges: Sequence[Range], fields: EntryParser) -> list[Range]:
+    """The stretches between blank lines, but for those that double spacing has put into an entry."""
     runs: list[Range] = []
     for start, end in ranges:
-        if runs and text.count("\n", runs[-1][1], start) == 1:
+        if runs and (text.count("\n", runs[-1][1], start) == 1 or _goes_on(text, runs[-1], (start, end), fields)):
             runs[-1] = runs[-1][0], end
         else:
             runs.append((start, end))
     return runs
 
 
+def _goes_on(text: str, entry: Range, block: Range, fields: EntryParser) -> bool:
+    if text[entry[1] : block[0]].strip() or block[1] - entry[0] > _LONGEST_ENTRY or _BULLET.match(text, block[0]):
+        return False
+    if _indent(text, block[0]) > _indent(text, entry[0]):
+        return True
+    is_unfinished = not _MAY_END.search(text, max(entry[0], entry[1] - 200), entry[1]) and _has_author(text, entry)
+    is_rest = is_unfinished or (text[block[0]].islower() and not _has_author(text, block))
+    return is_rest and not fields.opens_entry(text[block[0] : min(block[1], block[0] + _LONGEST_AUTHOR_LIST)])
+
+
+def _indent(text: str, start: int) -> int:
+    return start - text.rfind("\n", 0, start)
+
+
 def _unlabelled_entries(text: str, ranges: Sequence[Range], fields: EntryParser) -> list[Range]:
-    runs = joined(text, ranges)
+    runs = _joined(text, ranges, fields)
     lines = [[line.span() for line in _LINE.finditer(text, start, end)] for start, end in runs]
     if _holds_entry_a_line(text, [line for run in lines for line in run]):
         return [line for run in lines for line in run]
-    return [entry for run in lines if run for entry in between(text, _starts(text, run, fields), run[-1][1])]
+    return [entry for run in lines if run for entry in _between(text, _starts(text, run, fields), run[-1][1])]
 
 
-def between(text: str, starts: list[int], end: int) -> Iterator[Range]:
+def _between(text: str, starts: list[int], end: int) -> Iterator[Range]:
     for first, following in pairwise([*starts, end]):
         yield first, first + len(text[first:following].rstrip())
 
@@ -313,7 +327,7 @@ def between(text: str, starts: list[int], end: int) -> Iterator[Range]:
 def _starts(text: str, lines: list[Range], fields: EntryParser) -> list[int]:
     if _BULLET.match(text, lines[0][0]):
         return [start for start, _ in lines if _BULLET.match(text, start)]
-    indents = [start - text.rfind("\n", 0, start) for start, _ in lines]
+    indents = [_indent(text, start) for start, _ in lines]
     if 4 * sum(indent != indents[0] for indent in indents) >= len(lines):  # A hanging indent, or its reverse.
         return [start for (start, _), indent in zip(lines, indents, strict=True) if indent == indents[0]]
     width = max(end - start for start, end in lines)

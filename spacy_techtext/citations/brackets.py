@@ -1,6 +1,7 @@
 """Citations by number or key: "[3]", "(4, 5)", "[OL99]", "ref. 3". Intervals, indices and list labels are none."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -16,10 +17,10 @@ from spacy_techtext.citations.candidates import (
     numbered_works,
 )
 from spacy_techtext.citations.index import EntryIndex
-from spacy_techtext.citations.words import DASH, GAP, LETTER, CitationWords, word_before
+from spacy_techtext.citations.words import DASH, GAP, LETTER, CitationWords, positions, word_before
 from spacy_techtext.core.regexes import any_of
 
-_USUAL_COUNT = 250  # Few articles cite more works than this.
+USUAL_COUNT = 250  # Few articles cite more works than this.
 _RELATIONS = frozenset("=∈∉⊂⊆×±<>≤≥≈→+*/^_")
 _GOES_ON = re.compile(rf"\w|{DASH}{LETTER}|{GAP}[=<>≤≥×%°∈]")  # [18]crown, [6,6]-phenyl, F(1,9) = 3
 _NEXT_WORD = re.compile(rf"{GAP}(\w{{1,30}})")
@@ -30,7 +31,8 @@ _EXAMPLE_LABEL = re.compile(r"\n\s{0,4}\n[^\S\n]{0,9}\(([0-9]{1,3})[a-z]?\)\s")
 _ET_AL = re.compile(r"\bet\sal\.?,?\s?$")
 
 _KEY = rf"{LETTER}[\w+.:/'’-]{{0,30}}"
-_KEYS = re.compile(_KEY)
+_SENTENCE_END = re.compile(r"[a-z)]{2}[.?!]\s+[A-Z]|\n\s*\n")
+_SCALE_REACH = 200
 _ALPHABETIC = re.compile(
     rf"(?:[a-z]{{0,2}}[A-Z]{LETTER}{{1,6}}\+?[0-9]{{2}}|[A-Z]{LETTER}{{1,15}}(?:19|20)[0-9]{{2}})[a-z]?"
 )
@@ -42,7 +44,11 @@ class BracketCitationFinder:
         self._further = re.compile(rf";{GAP}(?P<numbers>{syntax.numbers})(?:,{GAP}(?P<locator>{syntax.locator}))?")
         further = rf"(?P<further>;{GAP}[0-9][^\[\]()]{{0,80}}+(?=\]))?"  # [4, p. 3; 6, ch. 2]
         closing = rf"(?:[,:;]?{GAP}(?P<locator>{syntax.locator}){further})??(?:{syntax.tail})?{GAP}(?P<closer>[\])])"
-        keys = rf"{_KEY}(?:[,;]{GAP}{_KEY}){{0,{MAX_ITEMS}}}?"
+        series = any_of(map(str.upper, words["key_series"]))
+        self._series_key = re.compile(rf"{series}[ -]?[0-9][\w.:-]{{0,20}}|I-D\.[\w.-]{{1,80}}")
+        self._keys = re.compile(key := rf"(?:{self._series_key.pattern}|{_KEY})")
+        self._scale_word = re.compile(rf"\b{words.pattern('scale_words')}\b")
+        keys = rf"{key}(?:[,;]{GAP}{key}){{0,{MAX_ITEMS}}}?"
         # A list that is followed by other matter, as in [12; data not shown].
         left_open = rf"(?=;{GAP}{LETTER}|,?{GAP}{syntax.conjunction}{GAP}{LETTER})"
         self._groups = re.compile(
@@ -140,8 +146,8 @@ class BracketCitationFinder:
         start, end = group.span()
         if text[start] != "[" or group["closer"] != "]" or _GOES_ON.match(text, end):
             return None
-        works = [CitedWork(*key.span(), key[0]) for key in _KEYS.finditer(text, *group.span("keys"))]
-        if all(index.has_label(work.key) for work in works):
+        works = [CitedWork(*key.span(), key[0]) for key in self._keys.finditer(text, *group.span("keys"))]
+        if all(index.has_label(work.key) or self._series_key.fullmatch(work.key) for work in works):
             certainty = Certainty.SURE
         elif not all(_ALPHABETIC.fullmatch(work.key) for work in works) or text[start - 1 : start].isalnum():
             return None
@@ -166,16 +172,47 @@ class BracketCitationFinder:
         for first, second in pairwise(opening):
             if second.start in labels and (first.works[0].key, second.works[0].key) == ("1", "2"):
                 labels.add(first.start)
+        labels.update(
+            single.start for run in _runs(text, singles) if self._is_scale(text, run, found) for single in run
+        )
         if not index.is_labelled:
             examples = set(_EXAMPLE_LABEL.findall(text))
             labels.update(single.start for single in singles if single.works[0].key in examples)
         yield from (candidate for candidate in found if candidate.start not in labels)
+
+    def _is_scale(self, text: str, run: list[CitationCandidate], found: list[CitationCandidate]) -> bool:
+        """Whether the numbers of one sentence label items or the points of a scale: "none (1), mild (2), ..."."""
+        if sum(word_before(text, single.start).lower() in self._words["scale_points"] for single in run) > 1:
+            return True
+        numbers = [int(single.works[0].key.lstrip("S")) for single in run]
+        if min(numbers) > 1 or sorted(numbers) != list(range(1, len(run) + 1)):
+            return False
+        before = _SENTENCE_END.split(text[max(run[0].start - _SCALE_REACH, 0) : run[0].start])[-1]
+        if "(0)" in before or self._scale_word.search(before):
+            return True
+        # Works are numbered as they are first cited, so the first few are seldom cited in turn once more.
+        return len(run) > 2 and bisect_left(found, (run[0].start,)) > len(run)
 
     def _follows_pause(self, text: str, at: int) -> bool:
         before = word_before(text, at)
         if not before or before[-1] in ".,:;?" or text.endswith("\n\n", 0, at):
             return True
         return before in self._words["conjunctions"] or before == "or"
+
+
+def _runs(text: str, singles: list[CitationCandidate]) -> Iterator[list[CitationCandidate]]:
+    """Two or more candidates that stand in one sentence."""
+    run: list[CitationCandidate] = []
+    for single in singles:
+        if run and (
+            single.start - run[-1].end > _SCALE_REACH or _SENTENCE_END.search(text, run[-1].end - 2, single.start)
+        ):
+            if len(run) > 1:
+                yield run
+            run = []
+        run.append(single)
+    if len(run) > 1:
+        yield run
 
 
 def by_numbers(works: list[CitedWork]) -> Certainty:
@@ -186,7 +223,7 @@ def by_numbers(works: list[CitedWork]) -> Certainty:
     for work, (low, high) in zip(works[1:], pairwise(numbers), strict=True):
         if low == high or (work.closes_range and not 0 < high - low < MAX_RANGE):
             return Certainty.DOUBTFUL
-    return Certainty.DOUBTFUL if max(numbers) > _USUAL_COUNT else Certainty.SURE
+    return Certainty.DOUBTFUL if max(numbers) > USUAL_COUNT else Certainty.SURE
 
 
 def _is_spread(text: str, start: int, works: list[CitedWork]) -> bool:
@@ -217,7 +254,7 @@ class NamedCitationFinder:
 
     def find(self, text: str, numbered: list[CitationCandidate]) -> list[CitationCandidate]:
         """The numbered groups, each with the "Ref." that stands before it, and those that have no brackets."""
-        starts = [start for stem in self._stems for start in _positions(text, stem)]
+        starts = [start for stem in self._stems for start in positions(text, stem)]
         if not starts:
             return numbered
         by_start = {candidate.start: candidate for candidate in numbered}
@@ -238,10 +275,3 @@ def _bare(text: str, start: int, numbers: re.Match[str], *, is_short: bool) -> C
     works = numbered_works(text, *numbers.span())
     certainty = min(by_numbers(works), Certainty.SURE if is_short else Certainty.LIKELY)
     return CitationCandidate(start, numbers.end(), CitationStyle.NAMED, certainty, works, nominal=True)
-
-
-def _positions(text: str, stem: str) -> Iterator[int]:
-    at = text.find(stem)
-    while at >= 0:
-        yield at
-        at = text.find(stem, at + 1)

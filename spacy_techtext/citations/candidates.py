@@ -8,6 +8,7 @@ from typing import NamedTuple
 from spacy_techtext.citations.words import DASH, DASHES, GAP, LETTER, SPACE, CitationWords
 from spacy_techtext.core.regexes import any_of
 
+PREVIOUS_WORK = "ibid."  # The key of a work that is cited again, until the reader knows which.
 MAX_RANGE = 100  # A longer range keeps its ends only.
 
 

@@ -9,7 +9,7 @@ from spacy.training import Example
 
 from spacy_techtext.citations.candidates import CitationStyle
 from spacy_techtext.citations.entries import BibliographyEntry
-from spacy_techtext.citations.manuscript import Manuscript, with_line_feeds
+from spacy_techtext.citations.manuscript import Manuscript, with_plain_spaces
 from spacy_techtext.citations.reader import ReferenceMatches, ReferenceReader
 from spacy_techtext.citations.words import CitationWords
 from spacy_techtext.core.datafiles import DataFile
@@ -31,7 +31,7 @@ class CitationSpans(NamedTuple):
 
 
 def manuscript_of(doc: Doc) -> Manuscript:
-    return Manuscript(with_line_feeds(index_of(doc).text), structure_of(doc))
+    return Manuscript(with_plain_spaces(index_of(doc).text), structure_of(doc))
 
 
 def style_named(name: str | None) -> CitationStyle | None:

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Protocol
 
+from spacy_techtext.citations.candidates import CitedWork
 from spacy_techtext.citations.entries import BibliographyEntry
 
 _MAX_RIVALS = 200  # With more entries than this to choose from, no choice is made.
@@ -13,17 +13,6 @@ _SIMILAR = 82  # Per cent: enough for "Mueller" and "Müller", or one slip in a 
 _PLAIN_LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı": "i", "æ": "ae", "œ": "oe"})
 _NOT_LETTERS = re.compile(r"[\W_]+")
 _NAME_PARTS = re.compile(r"[\s‐-]+")
-
-
-class Cited(Protocol):
-    @property
-    def key(self) -> str: ...
-    @property
-    def authors(self) -> tuple[str, ...]: ...
-    @property
-    def et_al(self) -> bool: ...
-    @property
-    def year(self) -> str: ...
 
 
 def folded(name: str) -> str:
@@ -41,16 +30,20 @@ class EntryIndex:
         self._labels: dict[str, int] = {}
         self._names: dict[tuple[str, str], list[int]] = defaultdict(list)
         self._name_parts: dict[tuple[str, str], list[int]] = defaultdict(list)
+        self._authors: dict[str, list[int]] = defaultdict(list)
         self._years: dict[str, dict[int, str]] = defaultdict(dict)
         for position, entry in enumerate(entries):
             if entry.label:
                 self._labels.setdefault(entry.label, position)
+                self._labels.setdefault(entry.label.replace(" ", ""), position)
             if entry.authors:
                 name, year = folded(entry.authors[0]), _digits(entry.year)
                 self._names[name, year].append(position)
+                self._authors[name].append(position)
                 self._years[year][position] = name
                 for part in _parts(entry.authors[0]):
                     self._name_parts[part, year].append(position)
+        self.has_authors = bool(self._authors)
         self.is_labelled = 2 * sum(map(str.isdecimal, self._labels)) > len(entries)
 
     def __bool__(self) -> bool:
@@ -62,17 +55,21 @@ class EntryIndex:
     def has(self, surname: str, year: str) -> bool:
         return bool(self._names) and (folded(surname), _digits(year)) in self._names
 
-    def find(self, cited: Cited) -> int | None:
+    def has_author(self, surname: str) -> bool:
+        return folded(surname) in self._authors
+
+    def find(self, cited: CitedWork) -> int | None:
         return self._by_author(cited) if cited.authors else self.by_label(cited.key)
 
     def by_label(self, label: str) -> int | None:
-        position = self._labels.get(label)
+        position = self._labels.get(label, self._labels.get(label.replace(" ", "")))
         if position is None and not self.is_labelled and label.isdecimal() and len(label) < 6:
             return int(label) - 1 if 0 < int(label) <= len(self.entries) else None
         return position
 
-    def _by_author(self, cited: Cited) -> int | None:
-        rivals = self._rivals(cited.authors[0], _digits(cited.year))
+    def _by_author(self, cited: CitedWork) -> int | None:
+        surname = cited.authors[0]
+        rivals = self._rivals(surname, _digits(cited.year)) if cited.year else self._authors.get(folded(surname), [])
         if len(rivals) <= 1 or len(rivals) > _MAX_RIVALS:
             return rivals[0] if len(rivals) == 1 else None
         fits = {position: _fit(self.entries[position], cited) for position in rivals}
@@ -118,7 +115,7 @@ def _parts(surname: str) -> list[str]:
     return list(dict.fromkeys(map(folded, parts)))
 
 
-def _fit(entry: BibliographyEntry, cited: Cited) -> tuple[bool, ...]:
+def _fit(entry: BibliographyEntry, cited: CitedWork) -> tuple[bool, ...]:
     has_letter = len(cited.year) > 4 and entry.year == cited.year
     others = [folded(name) for name in cited.authors[1:]]
     has_others = others == [folded(name) for name in entry.authors[1 : len(cited.authors)]]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 from spacy_techtext.citations.candidates import (
@@ -13,6 +14,7 @@ from spacy_techtext.citations.candidates import (
     CitationStyle,
     CitedWork,
     keys_between,
+    keys_of,
     numbered_works,
 )
 from spacy_techtext.citations.index import EntryIndex
@@ -21,6 +23,7 @@ from spacy_techtext.citations.words import DASHES
 from spacy_techtext.core.ranges import RangeSet
 from spacy_techtext.reading.structure import Mark
 
+_MANY = 5  # A text that cites fewer works may be a fragment.
 _BETWEEN_MARKS = re.compile(rf"[\])]?[^\S\n]?(?:[,;{DASHES}]{{1,2}})?\s?(?:(?:and|&)\s)?[\[(]?")
 _NUMBERS = re.compile(rf"[\[(\s]*[0-9](?:[0-9\s,;{DASHES}()\[\]&.]|and|(?<=[0-9(,])[a-z]\b)*")
 
@@ -139,22 +142,63 @@ def _with_brackets(text: str, start: int, end: int) -> tuple[int, int]:
 
 
 class CitationLinker:
-    def __init__(self, index: EntryIndex, ids: Sequence[str]) -> None:
+    """Finds each work's entry: by the markup's link, else by the list's labels and names, else by counting entries."""
+
+    def __init__(self, index: EntryIndex, ids: Sequence[str], chosen: Sequence[MarkedCandidate]) -> None:
         self._index = index
         self._ids = ids
         self._positions = {name: position for position, name in enumerate(ids)}
+        self._stated = _stated_numbers(chosen)
+        numbers = {int(key) for item in chosen for key in keys_of(item.candidate.works) if _is_number(key)}
+        self._counted = None if index.is_labelled or not numbers else self._count(numbers)
 
     def targets(self, works: list[CitedWork], marks: Sequence[Mark]) -> list[str]:
-        looked_up = self._along(works, [self._look_up(work) for work in works])
+        looked_up = [self._look_up(work) for work in works]
+        if not marks:
+            return self._along(works, looked_up)
         stated = [target for mark in marks for target in targets_of(mark)]
-        if set(stated) <= set(looked_up):
-            return looked_up
         own = [[t for m in marks if m.start < w.end and w.start < m.end for t in targets_of(m)] for w in works]
-        ends = [targets or self._look_up(work) for work, targets in zip(works, own, strict=True)]
+        # One link may cover several works, and name the entries of only some.
+        is_confirmed = all(
+            len(marks) == 1 or not (targets and found) or found[0] in targets
+            for targets, found in zip(own, looked_up, strict=True)
+        )
+        if is_confirmed and set(stated) <= set(all_found := self._along(works, looked_up)):
+            return all_found
+        ends = [targets or found for targets, found in zip(own, looked_up, strict=True)]
         return list(dict.fromkeys(self._along(works, ends) + stated))
 
+    def _count(self, numbers: set[int]) -> Sequence[str]:
+        """The ids of the entries that the numbers from 1 up stand for, as far as counting can be trusted."""
+        ids, entries = self._ids, self._index.entries
+        linked = {int(key): target for key, target in self._stated.items() if target in self._positions}
+        if linked:
+            wrong = [number for number, target in linked.items() if self._positions[target] != number - 1]
+            return ids[: max((n for n in linked if n < min(wrong)), default=0)] if wrong else ids
+        # A number far above the others is more likely no citation than a sign of lost entries.
+        highest = max((number for number in numbers if {number - 1, number - 2} & numbers), default=0)
+        if highest > len(ids):
+            return ()
+        if highest < _MANY or highest == len(ids) or 4 * len(numbers) < 3 * highest:
+            return ids
+        # Nearly every number is cited, and entries are left over: some may be parts of others.
+        is_whole = [bool(entry.year and entry.authors) for entry in entries]
+        if sum(is_whole) == highest:
+            return list(compress(ids, is_whole))
+        return ids[: is_whole.index(False)] if not all(is_whole[:highest]) else ids
+
     def _look_up(self, work: CitedWork) -> list[str]:
-        position = self._index.find(work)
+        if work.authors:
+            position = self._index.find(work)
+            return [] if position is None else [self._ids[position]]
+        return self._by_key(work.key)
+
+    def _by_key(self, key: str) -> list[str]:
+        if key in self._stated:
+            return [self._stated[key]]
+        if self._counted is not None and _is_number(key):
+            return list(self._counted[int(key) - 1 : int(key)])
+        position = self._index.by_label(key)
         return [] if position is None else [self._ids[position]]
 
     def _along(self, works: list[CitedWork], own: list[list[str]]) -> list[str]:
@@ -172,4 +216,19 @@ class CitationLinker:
             return self._ids[low + 1 : high]
         if first and first == last and len(first) > 1:
             return []
-        return [self._ids[position] for key in keys if (position := self._index.by_label(key)) is not None]
+        return [target for key in keys for target in self._by_key(key)]
+
+
+def _is_number(key: str) -> bool:
+    return key.isdecimal() and len(key) < 6 and int(key) > 0
+
+
+def _stated_numbers(chosen: Sequence[MarkedCandidate]) -> dict[str, str]:
+    """The entry of each number that the markup links, and always to the same one."""
+    stated: dict[str, set[str]] = {}
+    for candidate, marks in chosen:
+        for mark in marks:
+            keys = [work.key for work in candidate.works if mark.start < work.end and work.start < mark.end]
+            if len(keys) == len(targets := targets_of(mark)) == 1 and _is_number(keys[0]):
+                stated.setdefault(keys[0], set()).update(targets)
+    return {key: targets.pop() for key, targets in stated.items() if len(targets) == 1}

@@ -1,9 +1,12 @@
 """A document's text with its structure, as the readers of citations and definitions query it."""
 
+import re
 from typing import NamedTuple
 
 from spacy_techtext.core.ranges import NO_RANGES, Range, RangeSet
 from spacy_techtext.reading.structure import Mark, Structure
+
+_TIE = re.compile(r"~(?<=[^\W\d].|\..)")
 
 
 class Manuscript(NamedTuple):
@@ -33,8 +36,10 @@ def targets_of(mark: Mark) -> list[str]:
     return mark.attributes.get("targets", "").split()
 
 
-def with_line_feeds(text: str) -> str:
-    """The text at the same length, with line feeds for every other kind of line end."""
+def with_plain_spaces(text: str) -> str:
+    """The text at the same length, with a line feed for each kind of line end and a space for TeX's tie."""
+    if "~" in text:
+        text = _TIE.sub(" ", text)
     if "\r" not in text:
         return text
     return text.replace("\r\n\r\n", "\n\n\n\n").replace("\r\n", " \n").replace("\r", "\n")

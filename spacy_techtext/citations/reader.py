@@ -8,13 +8,22 @@ from typing import NamedTuple
 from spacy_techtext.citations.author_year import AuthorYearFinder
 from spacy_techtext.citations.bibliography import BibliographyReader
 from spacy_techtext.citations.brackets import BracketCitationFinder, NamedCitationFinder
-from spacy_techtext.citations.candidates import Certainty, CitationCandidate, CitationStyle, GroupSyntax, keys_of
+from spacy_techtext.citations.candidates import (
+    PREVIOUS_WORK,
+    Certainty,
+    CitationCandidate,
+    CitationStyle,
+    CitedWork,
+    GroupSyntax,
+    keys_of,
+)
 from spacy_techtext.citations.crossrefs import CrossrefMention, CrossrefReader
 from spacy_techtext.citations.entries import BibliographyEntry, with_ids
 from spacy_techtext.citations.index import EntryIndex
 from spacy_techtext.citations.links import CitationLinker, MarkedCandidate, with_marks
 from spacy_techtext.citations.manuscript import Manuscript
 from spacy_techtext.citations.superscripts import FlatSuperscriptFinder, SuperscriptFinder
+from spacy_techtext.citations.undated import UndatedCitationFinder
 from spacy_techtext.citations.words import GAP, CitationWords, word_before
 from spacy_techtext.core.ranges import Range, RangeSet
 
@@ -45,6 +54,7 @@ class CitationReader:
         self._author_year = AuthorYearFinder(words, syntax)
         self._flattened = FlatSuperscriptFinder(words)
         self._named = NamedCitationFinder(words, syntax)
+        self._undated = UndatedCitationFinder(words, syntax)
 
     def read(
         self, manuscript: Manuscript, entries: list[BibliographyEntry], solid: RangeSet, whole: RangeSet
@@ -59,14 +69,16 @@ class CitationReader:
             return [], []
         chosen, style = self._chosen(manuscript, candidates, index, solid, whole)
         entries = with_ids(entries, by_position=style in _BY_NUMBER) if entries else entries
-        linker = (
-            CitationLinker(index, [entry.id for entry in entries]) if entries or manuscript.structure.marks else None
-        )
+        is_linkable = entries or manuscript.structure.marks
+        linker = CitationLinker(index, [entry.id for entry in entries], chosen) if is_linkable else None
         citations: list[CitationMention] = []
+        earlier: dict[str, tuple[CitedWork, list[str]]] = {}
         for candidate, marks in chosen:
             if citations and candidate.start < citations[-1].end:
                 candidate = candidate._replace(start=citations[-1].end)
             targets = linker.targets(candidate.works, marks) if linker else []
+            if candidate.works:
+                candidate, targets = _with_earlier_work(candidate, targets, earlier)
             role = "nominal" if self._is_nominal(text, candidate, citations[-1] if citations else None) else "aside"
             locator = candidate.locator and " ".join(candidate.locator.split())
             citations.append(
@@ -77,7 +89,10 @@ class CitationReader:
     def _candidates(self, manuscript: Manuscript, index: EntryIndex, whole: RangeSet) -> list[CitationCandidate]:
         text = manuscript.text
         numbered = self._bracketed.find(text, index) + self._raised.find(manuscript)
-        found = self._named.find(text, numbered) + self._author_year.find(text, index)
+        if bold := manuscript.styled("bold"):  # Chemists number their compounds so.
+            is_bold = RangeSet(bold).overlaps
+            numbered = [c for c in numbered if c.style is not CitationStyle.ROUND or not is_bold(*c.works[0][:2])]
+        found = self._named.find(text, numbered) + self._author_year.find(text, index) + self._undated.find(text, index)
         return found + self._flattened.find(text, whole) if self._may_be_flattened(manuscript, found) else found
 
     def _may_be_flattened(self, manuscript: Manuscript, found: list[CitationCandidate]) -> bool:
@@ -132,6 +147,23 @@ class CitationReader:
         return opens_sentence and text[candidate.start] in "([" and bool(_LOWER_CASE_NEXT.match(text, candidate.end))
 
 
+def _with_earlier_work(
+    candidate: CitationCandidate, targets: list[str], earlier: dict[str, tuple[CitedWork, list[str]]]
+) -> tuple[CitationCandidate, list[str]]:
+    """Resolve "ibid." and "op. cit.". Keeps `earlier` at the last work cited, of all and of each author."""
+    work, is_alone = candidate.works[-1], len(candidate.works) == 1
+    if candidate.style is CitationStyle.NAMED and work.key in earlier and not work.year:
+        work, known = earlier[work.key]
+        candidate, targets = candidate._replace(works=[work]), targets or known
+    # After a group of several works, "ibid." may mean any.
+    earlier.pop(PREVIOUS_WORK, None)
+    if is_alone:
+        earlier[PREVIOUS_WORK] = work, targets
+        if work.authors:
+            earlier[work.authors[0]] = work, targets
+    return candidate, targets
+
+
 def _without_overlaps(candidates: list[CitationCandidate]) -> list[CitationCandidate]:
     """In order, keeping the more certain of two that overlap, and then the first."""
     kept: list[CitationCandidate] = []
@@ -158,9 +190,8 @@ def prevailing_style(candidates: Iterable[CitationCandidate]) -> CitationStyle |
 
 def checked(candidate: CitationCandidate, index: EntryIndex) -> CitationCandidate:
     """A candidate whose certainty allows for the reference list lacking all its works."""
-    if not candidate.certainty:
-        return candidate
-    if any(index.find(work) is not None for work in candidate.works):
+    is_undated = candidate.works[0].key == PREVIOUS_WORK or (candidate.works[0].authors and not candidate.works[0].year)
+    if is_undated or not candidate.certainty or any(index.find(work) is not None for work in candidate.works):
         return candidate
     is_name_alone = candidate.style is CitationStyle.AUTHOR_YEAR and candidate.certainty < Certainty.SURE
     if is_name_alone and len(index.entries) >= _WHOLE_LIST:  # Hurricane Katrina (2005)
@@ -244,7 +275,7 @@ class ReferenceReader:
 
 def _may_point(manuscript: Manuscript) -> bool:
     return len(manuscript.structure.blocks) > 1 or bool(
-        manuscript.structure.marks or _MAY_POINT.search(manuscript.text)
+        manuscript.structure.marks or _MAY_POINT.search(manuscript.text) or "bid" in manuscript.text
     )
 
 

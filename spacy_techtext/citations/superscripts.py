@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterator
+from itertools import accumulate, pairwise
 
-from spacy_techtext.citations.brackets import by_numbers
+from spacy_techtext.citations.brackets import USUAL_COUNT, by_numbers
 from spacy_techtext.citations.candidates import (
     MAX_ITEMS,
     Certainty,
@@ -89,7 +90,12 @@ _ATTACHED = (
     rf"(?<={LETTER}{{2}}.)|(?<=[^\s0-9]{_SIGN}.)|(?<=[0-9][)%].)|(?<={LETTER}[0-9][.,].)|(?<=\s[12][0-9]{{3}}\..)"
 )
 _DETACHED = rf"(?<=[a-z)][.,]\s.)|(?<=[a-zA-Z)]\s.)(?=[0-9]{{0,2}}+{_MORE}(?:[.,;)]|\sand\s))"
-_RUN = re.compile(rf"[1-9](?<![0-9].)(?:{_ATTACHED}|{_DETACHED})[0-9]{{0,2}}+{_MORE}(?={_CLOSE}|—)")
+_PART = r"(?:(?:(?<=[a-z]{3}[.,].)|(?<=[a-z]{3}[.,]..))[a-h])?"  # Chemists letter the works of one entry: 5b.
+_RUN_TOGETHER = r"(?<=[a-z]{3}.)[0-9]{3,60}+"  # Stripping has lost what parted the numbers: "melts91011".
+_WIDEST_STEP = 30
+_RUN = re.compile(
+    rf"[1-9](?<![0-9].)(?:{_ATTACHED}|{_DETACHED})(?:[0-9]{{0,2}}+{_PART}{_MORE}|{_RUN_TOGETHER})(?={_CLOSE}|—)"
+)
 _LOOSE_ITEM = re.compile(rf"(?:,\s|\s?{DASH}\s?|\s)(?P<number>{_NUMBER}){_MORE}(?={_CLOSE})")
 _LAST_NUMBER = re.compile(r"[0-9]+\Z")
 _HOST = re.compile(
@@ -98,7 +104,7 @@ _HOST = re.compile(
 _NEW_SENTENCE = re.compile(r"\s*\Z|\s+[(“‘'\"]?\w?[A-Zα-ω]|[^\S\n]*\n\s*\n")
 _PROSE_OPENS = re.compile(r"\s*\Z|\s+(?:[A-Z][a-z]|A\s)")  # Unlike "20 DNA samples" or "20 µg".
 _ENDS_CLAUSE = re.compile(r"[.;)](?![0-9])|,(?!\s?[0-9])|\s*\Z")
-_ASIDE = re.compile(r"\s\((?![ACGTUI:]+\))[^()]{2,200}\)\Z")
+_ASIDE = re.compile(r"\s\((?![ACGTUI:]+\)|cid:)[^()]{2,200}\)\Z")
 _NEAR = 15  # Works that are cited together mostly have numbers this close.
 
 
@@ -138,6 +144,12 @@ class FlatSuperscriptFinder:
             if host is None or run.start() < floor:
                 continue
             word, signs = host["word"][::-1], host["signs"][::-1]
+            if not (signs or host["space"]) and (parted := self._run_together(run, word)):
+                floor = run.end()
+                yield parted
+                continue
+            if len(run[0]) > 3 and run[0].isdecimal():
+                continue
             end = _extended(text, run.end(), opens_sentence=signs.endswith("."))
             if host["space"]:
                 certainty = self._after_space(text, end, word, signs, host["before"])
@@ -151,6 +163,22 @@ class FlatSuperscriptFinder:
                 yield CitationCandidate(
                     run.start(), end, CitationStyle.SUPERSCRIPT, min(certainty, by_numbers(works)), works
                 )
+
+    def _run_together(self, run: re.Match[str], word: str) -> CitationCandidate | None:
+        digits = run[0]
+        if not (digits.isdecimal() and int(digits) > USUAL_COUNT and word.islower() and self._is_noun(word)):
+            return None
+        numbers = _ascending(digits)
+        if not numbers:
+            return None
+        ends = list(accumulate(map(len, map(str, numbers)), initial=run.start()))
+        works = [
+            CitedWork(start, end, str(number)) for number, (start, end) in zip(numbers, pairwise(ends), strict=True)
+        ]
+        # A year or the number of an allele may rise by chance.
+        is_clear = numbers[-1] - numbers[0] < len(numbers) and not (len(numbers) == 2 and numbers[0] in (19, 20))
+        certainty = Certainty.LIKELY if is_clear else Certainty.DOUBTFUL
+        return CitationCandidate(*run.span(), CitationStyle.SUPERSCRIPT, certainty, works)
 
     def _after_word(self, numbers: str, word: str, before: str, uses: int) -> Certainty:
         lower, is_list = word.lower(), not numbers.isdecimal()
@@ -187,7 +215,7 @@ class FlatSuperscriptFinder:
         if "." in signs or "?" in signs:
             if not (_NEW_SENTENCE.match(text, end) or (len(word) > 3 and word.isalpha() and word.islower())):
                 return Certainty.NEVER
-            if ends_in_digit and word[:-1].rstrip("0123456789") in {"E", "P", "v", "V"}:  # Stages and versions.
+            if ends_in_digit and len(word.rstrip("0123456789")) == 1:  # A stage or version: E13.5, v2.1.
                 return Certainty.NEVER
             is_unclear = (ends_in_digit and len(text[start:end]) < 2) or (
                 len(signs) == 1 and len(word) < 3 and word not in listed_words()
@@ -230,6 +258,23 @@ class FlatSuperscriptFinder:
             and word not in self._words["numbered_names"]
             and self._is_ordinary(word)
         )
+
+
+def _ascending(digits: str) -> list[int]:
+    """The rising numbers that lie closest together and spell these digits, or none."""
+    readings: list[list[int]] = []
+    for size in (1, 2, 3):
+        numbers, at = [int(digits[:size])], size
+        while at < len(digits):
+            size += int(digits[at : at + size]) <= numbers[-1]
+            number = int(digits[at : at + size])
+            if digits[at] == "0" or not 0 < number - numbers[-1] <= _WIDEST_STEP:
+                break
+            numbers.append(number)
+            at += size
+        else:
+            readings += [numbers] * (len(numbers) > 1)
+    return min(readings, key=lambda numbers: numbers[-1] - numbers[0], default=[])
 
 
 def _extended(text: str, end: int, *, opens_sentence: bool) -> int:

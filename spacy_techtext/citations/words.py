@@ -19,6 +19,7 @@ SPACE = rf"(?:(?=\s){GAP})"
 _LISTS = """
     conjunctions et_al particles name_suffixes name_links bodies anonymous undated unpublished not_names before_years
     list_conjunctions editors editions media numbering sources
+    same_work work_cited_above key_series scale_words scale_points
     signals leads tails reference_nouns locators governors
     before_intervals before_intervals_at_times after_indices before_equations before_labels
     before_powers before_numbers numbered_names short_forms word_endings measures crossref_parts
@@ -83,6 +84,14 @@ def word_before(text: str, at: int) -> str:
     """The word or sign before a position, without the period of a short form."""
     found = _WORD_BEFORE.match(text[max(at - 72, 0) : at][::-1])
     return found[1][::-1] if found else ""
+
+
+def positions(text: str, string: str) -> Iterator[int]:
+    """Each offset at which a string occurs. This is several times as fast as a regular expression."""
+    at = text.find(string)
+    while at >= 0:
+        yield at
+        at = text.find(string, at + 1)
 
 
 def _words(file: DataFile, table: Mapping[str, Any], key: str) -> list[str]:

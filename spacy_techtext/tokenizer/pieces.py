@@ -41,7 +41,7 @@ _OPENS_PIECE = r"(?<![^(\[\"'“‘`=])"
 _SEGMENT = r"[\w.*~@$%{}<>+-]++"
 _VARIABLE = r"\$[A-Z_][A-Z_0-9]++\b|\$\{\w++\}|%[A-Za-z_]\w++%"
 _LONG_OPTION = r"--[a-z]\w*+(?:[-.]\w++)*+(?:=[\w/~.:$*<>{}-]*[\w/*>}])?"
-_CALL = rf"{_LETTER}\w{{0,60}}+(?:(?:(?:\.|::)\w{{1,60}}+){{0,9}}+\(\)|(?:::\w\w++)++)"
+_CALL = rf"{_LETTER}\w{{0,60}}+(?:(?:\.|::)\w{{1,60}}+){{0,9}}+\(\)"
 _BACKTICKED = re.compile(r"([(\[]*+)`([^`]++)`(?!`)(.*)")
 _INVISIBLE = re.compile(f"[{INVISIBLE}]")
 
@@ -57,11 +57,11 @@ _LEADING_POINT = r"(?<![\w.)\]%])\.(?=\d)"
 
 _DIGITS_THEN_LETTERS = re.compile(rf"(?P<number>\.?\d+(?:[.,]\d+)*+)(?P<letters>{_LETTER}+)(?P<power>\d?)")
 _DOTTED = re.compile(rf"(?:{_LETTER}{{1,2}}\.){{2,}}|[A-ZÀ-ÖØ-Þ]\.")
-_STOP_INSIDE = re.compile(rf"(?P<before>.*[^\W_])\.(?P<after>\d[\d,]*|{_LETTER}+)")
+_STOP_INSIDE = re.compile(rf"(?P<before>.*[^\W_])\.(?P<after>\d[\d,]*+[a-h]?|{_LETTER}+)")
 _RAISED = "¹²³⁴-⁹"
 _FUSED_NUMBER = re.compile(
     rf"(?P<word>(?<![/._@=#+\w])[^\W\d_⁰{_RAISED}]{{2,40}}+)"
-    rf"(?:(?P<numbers>[1-9][0-9]{{0,2}}+(?:[,–—-][1-9][0-9]{{0,2}}+)*+)(?=[.,;:)\]]*\Z|—)|[.,]?(?=[{_RAISED}]))"
+    rf"(?:(?P<numbers>[1-9][0-9]*+(?:[,–—-][1-9][0-9]{{0,2}}+)*+)(?=[.,;:)\]]*\Z|—)|[.,]?(?=[{_RAISED}]))"
 )
 _DIGIT_AFTER_LETTER = re.compile(rf"[a-zA-Z][1-9]|[{_RAISED}]")
 _SHORTEST_WORD = 4  # Anything shorter before ".1" is more likely a code, as in chr.1.
@@ -121,8 +121,12 @@ class PieceSplitter:
         elif len(word) > 3 and word[-1] == "s" and word[-3:-1].isupper():  # iPSCs12
             is_apart = True
         else:
-            is_long = len(word) > 5 and word[1:].islower()
-            is_apart = not is_small and (is_long or (len(word) > 2 and "," in numbers and len(numbers) > 4))
+            is_long = len(word) > 5 and word[1:].islower() and len(numbers) > 1
+            is_apart = (
+                not is_small
+                and (is_list or len(numbers) < 4)
+                and (is_long or (len(word) > 2 and "," in numbers and len(numbers) > 4))
+            )
         return found.end("word") if is_apart else 0
 
     def _split_visible(self, piece: str) -> list[str]:
