@@ -1,0 +1,163 @@
+"""Blocks in page order to the document's order: headings with levels, and paragraphs joined across breaks."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+
+from spacy_techtext.reading.pdf import signs
+from spacy_techtext.reading.pdf.blocks import has_room
+from spacy_techtext.reading.pdf.model import BOLD, ITALIC, TextBlock, overlap, same_size
+from spacy_techtext.reading.pdf.resources import pdf_data
+from spacy_techtext.reading.pdf.roles import BodyType, bookmark_key
+
+FLOATS = ("caption", "table", "cell", "fn")
+_DEEPEST_LEVEL = 6
+_FARTHEST_PAGES = 4  # A paragraph goes on after so many pages of tables and figures.
+
+HeadingType = tuple[bool, int, bool, bool, bool]
+
+
+def confirm_headings(blocks: list[TextBlock], body: BodyType, bookmarks: Mapping[str, int]) -> None:
+    """Keep the candidates that head some text and interrupt no sentence, and give them levels."""
+    following: TextBlock | None = None
+    for index in reversed(range(len(blocks))):
+        block = blocks[index]
+        if block.role == "h" and not _is_certain(block, bookmarks):
+            nearest = blocks[index + 1] if index + 1 < len(blocks) else None
+            if not following or (
+                nearest
+                and nearest.role in ("cell", "fn")
+                and block.size < 1.12 * body.size
+                and _is_under(block, nearest)
+            ):
+                block.role = "cell" if following else "p"
+            elif following.role == "p" and following.text[:4].islower() and following.text[:4].isalpha():
+                block.role = "p" if body.sets(block) and _is_under(block, following) else "cell"
+            elif nearest and nearest.role == "caption" and block.size < 0.95 * body.size:
+                block.role = "cell"
+        if block.role not in FLOATS or (block.role == "table" and not following):
+            following = block
+    _set_levels([block for block in blocks if block.role == "h"], bookmarks)
+
+
+def _is_certain(block: TextBlock, bookmarks: Mapping[str, int]) -> bool:
+    text = block.text
+    return bookmark_key(text) in bookmarks or signs.heading_name(text) in pdf_data().headings
+
+
+def _is_under(upper: TextBlock, lower: TextBlock) -> bool:
+    return (
+        upper.page is lower.page
+        and overlap(upper, lower) > 0
+        and 0 < lower.top - upper.top < upper.bottom - upper.top + 2 * upper.size
+    )
+
+
+def _heading_type(block: TextBlock) -> HeadingType:
+    """More prominent types sort later."""
+    is_capitals = block.text.isupper() and signs.word_share(block.text) > 0.5
+    return block.level >= 0, round(2 * block.size), block.share(BOLD) > 0.5, is_capitals, block.share(ITALIC) < 0.5
+
+
+def _set_levels(headings: list[TextBlock], bookmarks: Mapping[str, int]) -> None:
+    """A heading's number or bookmark gives its level. Others take that of their type, or of its rank among the types."""
+    types = [_heading_type(heading) for heading in headings]
+    stated = [_stated_level(heading, bookmarks) for heading in headings]
+    votes: dict[HeadingType, Counter[int]] = defaultdict(Counter)
+    for kind, level in zip(types, stated, strict=True):
+        votes[kind][level] += 1
+    standard = {
+        kind
+        for kind, h in zip(types, headings, strict=True)
+        if signs.heading_name(h.text) in ("introduction", "references")
+    }
+    levels, level = {}, 0
+    for kind in sorted(votes, reverse=True):
+        known = [(count, found) for found, count in votes[kind].items() if found]
+        levels[kind] = max(known)[1] if known else 1 if kind in standard else level + 1
+        if known or kind in standard or votes[kind].total() > 1 or len(headings) < 8:
+            level = levels[kind]
+    for heading, kind, level in zip(headings, types, stated, strict=True):
+        heading.level = min(level or levels[kind], _DEEPEST_LEVEL)
+
+
+def _stated_level(heading: TextBlock, bookmarks: Mapping[str, int]) -> int:
+    number = signs.SECTION_NUMBER.match(heading.text)
+    if number and number["number"][0].isdigit():
+        return number["number"].strip(".").count(".") + 1
+    return bookmarks.get(bookmark_key(heading.text), 0)
+
+
+def joined_across_breaks(blocks: list[TextBlock], body: BodyType) -> list[TextBlock]:
+    """Join the parts of each paragraph and table. What interrupted a paragraph then follows it."""
+    paragraphs = [b for b in blocks if b.role == "p" and len(b.lines) > 2 and body.sets(b)]
+    indents = 3 * sum(_is_indented(block) for block in paragraphs) > len(paragraphs)
+    joined: list[TextBlock] = []
+    unfinished: list[TextBlock] = []  # The last block of each size since the last heading or formula.
+    for block in blocks:
+        if block.role == "table" and joined and _extends_table(joined[-1], block):
+            continue
+        host = next((other for other in unfinished if same_size(other.size, block.size)), None)
+        if host and _continues(host, block, indents):
+            host.lines += block.lines
+            host.column = block.column
+            continue
+        joined.append(block)
+        if block.role in ("p", "li"):
+            unfinished = [block, *(other for other in unfinished if other is not host and body.sets(other))]
+        elif block.role not in FLOATS:
+            unfinished = []
+    return joined
+
+
+def _is_indented(block: TextBlock) -> bool:
+    margin = block.lines[1].left if len(block.lines) > 1 else block.column[0]
+    return block.lines[0].left - margin > 0.6 * block.size
+
+
+def _continues(host: TextBlock, block: TextBlock, indents: bool) -> bool:
+    last, first = host.lines[-1], block.lines[0]
+    if block.role not in ("p", "li") or first.page.number - last.page.number > _FARTHEST_PAGES:
+        return False
+    is_closed = signs.ends_sentence(last)
+    is_full = not has_room(last, first, host.column[1]) and last.width > 10 * last.size
+    if block.role == "li":  # Only a number or dash that happens to begin a line.
+        return (
+            host.role == "p"
+            and is_full
+            and signs.is_unfinished(last)
+            and signs.is_prose(first)
+            and first.text[0] not in "•▪●■◦"
+        )
+    if not is_closed and (first.text[0].islower() or signs.is_unfinished(last)):
+        return is_full or signs.is_prose(last) or first.page is last.page
+    if not is_full or _is_indented(block):
+        return False
+    is_next_column = first.page is not last.page or first.baseline < last.baseline
+    if not is_closed:
+        return is_next_column or first.baseline - last.baseline > 4 * last.size or not first.text[0].isupper()
+    return is_next_column and (indents or first.text[0].islower()) and last.text[-1] != ":" and host.role == "p"
+
+
+def _extends_table(table: TextBlock, rest: TextBlock) -> bool:
+    """Add a table's continuation on the next page, without the header that it repeats."""
+    if not (table.grid and rest.grid) or rest.page.number != table.lines[-1].page.number + 1:
+        return False
+    widths = {sum(cell.columns for cell in block.grid[0]) for block in (table, rest)}
+    label = rest.caption and pdf_data().caption.match(rest.caption.text)
+    is_announced = rest.caption and label and pdf_data().continued.match(rest.caption.text, label.end())
+    if len(widths) > 1 or (rest.caption and not is_announced):
+        return False
+    heads = [
+        [line.text for row in b.grid[: b.header_rows] for cell in row for line in cell.lines] for b in (table, rest)
+    ]
+    is_repeated = bool(heads[0]) and heads[0] == heads[1]
+    if not (
+        is_repeated
+        or is_announced
+        or (abs(rest.left - table.left) < rest.size and not table.notes and not rest.header_rows)
+    ):
+        return False
+    table.grid += rest.grid[rest.header_rows if is_repeated else 0 :]
+    table.lines += rest.lines
+    table.notes = [note for note in table.notes if not pdf_data().continued.match(note.text)] + rest.notes
+    return True

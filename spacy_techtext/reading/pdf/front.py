@@ -1,0 +1,164 @@
+"""The first page's title, authors and publisher's notes, and the DOI and year."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from spacy_techtext.core.english import listed_words
+from spacy_techtext.reading.pdf import signs
+from spacy_techtext.reading.pdf.model import SUP, TextBlock, TextLine, same_size
+from spacy_techtext.reading.pdf.resources import pdf_data
+from spacy_techtext.reading.pdf.roles import BodyType, bookmark_key
+
+_DOI = re.compile(r"\b10\.\d{4,9}/[^\s\"<>]*[^\s\"<>.,;:)\]/-]")
+_YEAR = r"(?<![\d./-])((?:19|20)\d\d)(?![\d/-]|\.\d)"
+_NAME_SEPARATOR = re.compile(r"[,;·•|&*†‡§¶#]|\band\b")
+_NAME_PART = re.compile(r"[^\W\d_](?:[^\W\d_]|[.'’‐-])*")
+_BLOCKS_TO_AUTHORS = 3
+
+
+class DocumentFacts(NamedTuple):
+    authors: list[str]
+    doi: str
+    year: str
+
+
+def read_front_matter(
+    blocks: list[TextBlock], body: BodyType, furniture: Sequence[TextLine], properties: Mapping[str, str]
+) -> DocumentFacts:
+    """Give the first page's blocks their roles. `properties` are those that the PDF states of itself."""
+    title = _title(blocks, body, properties.get("Title", ""))
+    authors: list[str] = []
+    if title:
+        place = blocks.index(title)
+        title.role = "title"
+        while blocks[place + 1 :] and _is_rest_of(title, blocks[place + 1]):
+            blocks[place] = title = TextBlock(title.lines + blocks.pop(place + 1).lines, "title")
+        under = sorted((b for b in blocks if b.top > title.top and b.right > title.left), key=lambda b: b.top)
+        authors = _authors(under)
+    _mark_notes(blocks, body, title)
+    texts = [*(block.text for block in blocks if block.role != "ref"), *(line.text for line in furniture)]
+    stated = " ".join(properties.get(key, "") for key in ("Subject", "Title", "Keywords"))
+    own = [line.text for line in furniture] + [b.text for b in blocks if b.role in ("fn", "cell") or len(b.text) < 150]
+    return DocumentFacts(authors, _doi([stated, *own]), _year(texts, furniture))
+
+
+def _title(blocks: list[TextBlock], body: BodyType, stated: str) -> TextBlock | None:
+    """The block that the PDF's properties name, or else large type of some length. A journal's name is shorter."""
+    key = bookmark_key(stated)
+    candidates = [
+        block
+        for block in blocks
+        if block.role in ("h", "p", "cell")
+        and (block.size > 1.1 * body.size or (block.role == "h" and block is blocks[0]))
+        and block.top < 0.65 * block.page.height
+        and 3 < len(block.text) < 400
+        and signs.word_share(block.text) > 0.3
+        and signs.heading_name(block.text) not in pdf_data().headings
+        and not (signs.SECTION_NUMBER.match(block.text) and block.size < 1.6 * body.size)
+    ]
+    named = [b for b in candidates if len(own := bookmark_key(b.text)) > 15 and key.startswith(own[:40])]
+    return max(named or candidates, key=lambda block: block.size * min(len(block.text), 60) ** 0.45, default=None)
+
+
+def _is_rest_of(title: TextBlock, block: TextBlock) -> bool:
+    return (
+        same_size(title.size, block.size)
+        and 0 < block.top - title.bottom + block.size < 1.8 * block.size
+        and not _names(block)
+    )
+
+
+def _authors(blocks: list[TextBlock]) -> list[str]:
+    authors: list[str] = []
+    size = 0.0
+    for index, block in enumerate(blocks):
+        names = _names(block) if block.role in ("h", "p", "cell", "fn") else []
+        if names and (not authors or same_size(size, block.size)):
+            authors, size, block.role = authors + names, block.size, "byline"
+        elif authors or index + 1 >= _BLOCKS_TO_AUTHORS:
+            break
+    return authors
+
+
+def _names(block: TextBlock) -> list[str]:
+    """The block's personal names, if it holds nothing else."""
+    facts = pdf_data()
+    text = " ".join(
+        "".join(
+            "," if style & SUP or char.isdigit() else char for char, style in zip(line.text, line.styles, strict=True)
+        )
+        for line in block.lines
+    )
+    parts = [part.split() for part in _NAME_SEPARATOR.split(re.sub(r"\([^()]*\)|^[Bb]y ", ",", text))]
+    parts = [
+        words
+        for words in parts
+        if len(words) > 1 or (words and words[0].replace(".", "").lower() not in facts.degrees and len(words[0]) > 2)
+    ]
+    names = [
+        words
+        for words in parts
+        if 1 < len(words) < 6
+        and all(_NAME_PART.fullmatch(word) and (word[0].isupper() or word in facts.name_particles) for word in words)
+    ]
+    if facts.institution.search(text) or len(names) < 0.75 * len(parts) or signs.heading_name(text) in facts.headings:
+        return []
+    if len(names) == 1 and all(word.lower() in listed_words() for word in names[0]) and "," not in text:
+        return []  # A subtitle, such as "User Guide".
+    return [" ".join(words) for words in names]
+
+
+def _mark_notes(blocks: list[TextBlock], body: BodyType, title: TextBlock | None) -> None:
+    facts = pdf_data()
+    opens_text = (
+        b
+        for b in blocks
+        if facts.abstract.match(b.text)
+        or (b.role == "p" and len(b.lines) > 3 and body.sets(b) and not facts.institution.search(b.text))
+    )
+    start = min((block.top for block in opens_text), default=0)
+    is_article = any(block.role == "byline" or facts.abstract.match(block.text) for block in blocks)
+    for block in blocks:
+        text = block.text
+        if block.role not in ("p", "h", "li", "cell") or facts.abstract.match(text):
+            continue
+        is_affiliation = (
+            facts.institution.search(text)
+            and "," in text
+            and (block.top < start or not body.sets(block))
+            and len(text) < 80 * text.count(",")
+        )
+        if facts.keywords.match(text):
+            block.role = "li" if len(text) > 14 else block.role
+        elif (facts.imprint.match(text) and (is_article or text[0] == "©")) or (
+            is_article and (is_affiliation or "@" in text or (title and block.bottom < title.top))
+        ):
+            block.role = "fn"
+        elif (
+            is_article
+            and block.role == "h"
+            and block.top < start - 3 * block.size
+            and not signs.SECTION_NUMBER.match(text)
+        ):
+            block.role = "h" if signs.heading_name(text) in facts.headings else "p"
+
+
+def _doi(texts: list[str]) -> str:
+    found = Counter(doi for text in texts for doi in _DOI.findall(text))
+    return max(
+        found,
+        key=lambda doi: sum(
+            n for other, n in found.items() if other.startswith(doi) and not other[len(doi) :].isalnum()
+        ),
+        default="",
+    )
+
+
+def _year(texts: list[str], furniture: Sequence[TextLine]) -> str:
+    """The year of publication or copyright, or else the one in the running heads."""
+    published = re.compile(pdf_data().publication.pattern + _YEAR)
+    years = Counter(year for text in texts for year in published.findall(text))
+    years = years or Counter(year for line in furniture if len(line.text) > 8 for year in re.findall(_YEAR, line.text))
+    return max(years, key=years.__getitem__, default="")

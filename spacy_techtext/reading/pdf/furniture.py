@@ -1,0 +1,144 @@
+"""Running heads and feet, page numbers, line numbers and watermarks."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from spacy_techtext.reading.pdf.model import PageLayout, TextLine, rows_of
+from spacy_techtext.reading.pdf.resources import pdf_data
+
+_MARGIN = 0.14  # Of the page's height.
+_SIDE_MARGIN = 0.08
+_MOST_ROWS = 4
+_NEAR_PAGES = 4
+_FEWEST_LINE_NUMBERS = 4
+_DIGITS = re.compile(r"\d+")
+_ROMAN = r"(?=[ivx])x{0,3}(?:ix|iv|v?i{0,3})"
+_PAGE_NUMBER = re.compile(
+    rf"(?:page |p\. ?)?[-–—(|\[ ]*(?:\d{{1,5}}|{_ROMAN})(?: ?(?:of|/) ?\d{{1,5}})?[-–—)|\] ]*", re.I
+)
+
+
+def remove_furniture(pages: Sequence[PageLayout], body_size: float) -> list[TextLine]:
+    """Take the furniture off the pages, and return it: a DOI or a year may stand only there."""
+    dropped: dict[TextLine, None] = dict.fromkeys(_stamps(pages, body_size))
+    fullest = {page.number: page for page in sorted(pages, key=lambda page: len(page.lines))}
+    upright = [page for page in pages if page.turn == 0 or page is fullest[page.number]]
+    for from_top in (True, False):
+        dropped |= dict.fromkeys(_running_lines(upright, from_top, body_size))
+    for page in pages:
+        page.lines = _without_line_numbers([line for line in page.lines if line not in dropped])
+    return list(dropped)
+
+
+def _key(line: TextLine) -> str:
+    return _DIGITS.sub("#", line.text.replace(" ", "").lower()).strip("#|")
+
+
+def _stamps(pages: Sequence[PageLayout], body_size: float) -> Iterator[TextLine]:
+    """Text that runs along a side margin, and very large text that has the same place on most pages."""
+    counts = Counter(page.number for page in pages for _ in page.lines)
+    places = defaultdict(list)
+    for page in pages:
+        is_sideways = page.turn % 2 and 2 * len(page.lines) < counts[page.number] and len(page.lines) <= _MOST_ROWS
+        for line in page.lines:
+            if is_sideways and not _SIDE_MARGIN < line.baseline / page.height < 1 - _SIDE_MARGIN:
+                yield line
+            elif line.size > 3 * body_size:
+                places[line.text, round(line.left / 5), round(line.baseline / 5)].append(line)
+    for lines in places.values():
+        if len(lines) > max(len(counts) / 2, 1):
+            yield from lines
+
+
+def _running_lines(pages: Sequence[PageLayout], from_top: bool, body_size: float) -> Iterator[TextLine]:
+    edges = [_edge_rows(page, from_top) for page in pages]
+    seen: dict[tuple[str, int], list[TextLine]] = defaultdict(list)
+    for line in (line for rows in edges for row, _ in rows for line in row):
+        seen[_key(line), line.page.number].append(line)
+
+    def recurs(line: TextLine) -> bool:
+        number, key = line.page.number, _key(line)
+        near = (
+            other for n in range(number - _NEAR_PAGES, number + _NEAR_PAGES + 1) for other in seen.get((key, n), ())
+        )
+        twins = [other for other in near if other.page is not line.page and _same_place(line, other, from_top)]
+        # A title that a few slides share, or "Chapter 2" at the head of its page, is no running head.
+        is_large = line.size > 1.25 * body_size
+        return len(twins) >= (_NEAR_PAGES if is_large else 1) and (bool(key) or _is_page_number(line))
+
+    for page, rows in zip(pages, edges, strict=True):
+        certain = 0
+        for count, (row, gap) in enumerate(rows, 1):
+            if pdf_data().caption.match(row[0].text) or len(row) > _MOST_ROWS:
+                break
+            is_numbered = count == 1 and gap > 0.7 * body_size and _has_page_number(row, page, body_size)
+            repeated = sum(len(line.text) for line in row if recurs(line))
+            if not (is_numbered or 2 * repeated >= sum(len(line.text) for line in row)):
+                break
+            certain = count if gap > 0.45 * body_size else certain
+        for row, _ in rows[:certain]:
+            yield from row
+
+
+def _edge_rows(page: PageLayout, from_top: bool) -> list[tuple[list[TextLine], float]]:
+    """The rows in a margin, from the outside in, each with the white space between it and the next."""
+    rows = rows_of(page.lines)[:: 1 if from_top else -1][: _MOST_ROWS + 1]
+    found = []
+    for row, inner in pairwise([*rows, []][: _MOST_ROWS + 1]):
+        gap = abs(inner[0].baseline - row[0].baseline) - 1.2 * row[0].size if inner else page.height
+        depth = _depth(row[0], from_top) / page.height
+        if depth > _MARGIN and not (depth < 2 * _MARGIN and not from_top and _is_page_number(row[0])):
+            break
+        found.append((row, gap))
+    return found
+
+
+def _depth(line: TextLine, from_top: bool) -> float:
+    return line.baseline if from_top else line.page.height - line.baseline
+
+
+def _same_place(line: TextLine, other: TextLine, from_top: bool) -> bool:
+    slack = 2.5 if line.page.is_recognized or len(line.text) > 25 else 0.5
+    return abs(_depth(line, from_top) - _depth(other, from_top)) < slack * line.size
+
+
+def _is_page_number(line: TextLine) -> bool:
+    return bool(_PAGE_NUMBER.fullmatch(line.text))
+
+
+def _has_page_number(row: list[TextLine], page: PageLayout, body_size: float) -> bool:
+    """True for a page number alone, or at the outer end of a running head that names the section."""
+    if len(row) == 1:
+        return _is_page_number(row[0]) and row[0].size < 1.5 * body_size
+    is_far = row[-1].left - row[0].right > 4 * body_size and max(line.size for line in row) < 1.1 * body_size
+    is_outermost = not 0.1 < row[0].baseline / page.height < 0.91
+    return is_far and is_outermost and _is_page_number(row[0]) != _is_page_number(row[-1])
+
+
+def _without_line_numbers(lines: list[TextLine]) -> list[TextLine]:
+    """Line numbers stand outside all other text, and count the lines beside them, in ones or fives."""
+    numbers = [line for line in lines if len(line.text) < 5 and line.text.isdecimal()]
+    prose = [line for line in lines if len(line.text) > 40]
+    if len(numbers) < _FEWEST_LINE_NUMBERS or len(prose) < _FEWEST_LINE_NUMBERS:
+        return lines
+    left, right = min(line.left for line in prose), max(line.right for line in prose)
+    for margin in ([n for n in numbers if n.right < left], [n for n in numbers if n.left > right]):
+        margin.sort(key=lambda line: line.baseline)
+        steps = Counter(int(second.text) - int(first.text) for first, second in pairwise(margin))
+        step, count = max(steps.items(), key=lambda item: item[1], default=(0, 0))
+        if step in (1, 5, 10) and count >= max(0.8 * (len(margin) - 1), _FEWEST_LINE_NUMBERS - 1):
+            chosen = set(margin)
+            others = [line for line in lines if line not in chosen]
+            if _counts_lines(margin, others, step):
+                lines = others
+    return lines
+
+
+def _counts_lines(numbers: list[TextLine], others: list[TextLine], step: int) -> bool:
+    """False for the numbers of a list or a table, whose entries begin with capitals or take several lines."""
+    beside = [line for line in others if numbers[0].top < line.baseline < numbers[-1].bottom]
+    rows = rows_of(beside)
+    runs_on = sum(row[0].text[0].islower() and len(row[0].text) > 30 for row in rows)
+    return 4 * runs_on >= len(rows) and (step > 1 or len(rows) < 1.3 * len(numbers))

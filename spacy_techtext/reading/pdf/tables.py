@@ -1,0 +1,214 @@
+"""Finding a page's tables: between rules of one length, or where short lines align in rows and columns."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from spacy_techtext.reading.pdf.grids import Ruling, build_table, column_gaps
+from spacy_techtext.reading.pdf.model import PageLayout, Rect, TextBlock, TextLine, overlap, rows_of
+from spacy_techtext.reading.pdf.resources import pdf_data
+from spacy_techtext.reading.pdf.signs import LIST_MARKER, caption_kind, is_mathematical, is_prose
+
+_SLACK = 3.0  # Points by which the ends of a table's rules may differ.
+_SHORTEST_RULE = 60
+_ROW_REACH = 2.9  # Ems from one row of an unruled table to the next.
+_MOST_LINES = 4_000  # A page with more is a map or a plot.
+_MOST_RULES = 400
+_WORD = re.compile(r"[^\W\d_]{3}")
+
+
+def extract_tables(page: PageLayout) -> list[TextBlock]:
+    """Take the tables' lines off the page."""
+    if len(page.lines) > _MOST_LINES:
+        return []
+    ruling, tables = Ruling.of(page.rules), []
+
+    def take(region: Rect) -> None:
+        lines = [line for line in page.lines if region.holds(line)]
+        if lines and (table := build_table(lines, ruling.within(region))):
+            tables.append(table)
+            page.lines = [line for line in page.lines if not region.holds(line)]
+
+    for rules in _of_one_length(ruling.horizontal):
+        for region in list(_ruled_regions(rules, page, ruling)):
+            take(region)
+    for region in _aligned_regions(page):
+        take(region)
+    return tables
+
+
+def _of_one_length(rules: Sequence[Rect]) -> list[list[Rect]]:
+    """Groups of rules with the same ends, widest first, each from the top."""
+    groups: list[list[Rect]] = []
+    for rule in [rule for rule in rules if rule.right - rule.left >= _SHORTEST_RULE][:_MOST_RULES]:
+        fits = (g for g in groups if abs(g[0].left - rule.left) < _SLACK and abs(g[0].right - rule.right) < _SLACK)
+        if (group := next(fits, None)) is None:
+            groups.append([rule])
+        else:
+            group.append(rule)
+    return sorted((group for group in groups if len(group) > 1), key=lambda group: group[0].left - group[0].right)
+
+
+def _ruled_regions(rules: list[Rect], page: PageLayout, ruling: Ruling) -> Iterator[Rect]:
+    """Runs of the bands between these rules that hold cells."""
+    run: list[tuple[Rect, str]] = []
+    for upper, lower in pairwise([*rules, None]):
+        assert upper
+        band = Rect(upper.left - _SLACK, upper.top, upper.right + _SLACK, lower.top if lower else page.height)
+        lines = [line for line in page.lines if band.top < line.baseline - 0.3 * line.size < band.bottom]
+        lines = [line for line in lines if overlap(line, band) > 0]
+        if not lower:
+            lines = _open_end(lines, band) if run else []
+            band = band._replace(bottom=max((line.bottom for line in lines), default=band.top))
+        kind = _band_kind(lines, band, ruling, bool(run) or _follows_caption(band, page))
+        if kind == "cells" or (kind == "row" and run and lower):
+            run.append((band, kind))
+        if run and (kind == "text" or not lower):
+            while run[-1][1] == "row" and not ruling.within(run[-1][0]).vertical:
+                run.pop()
+            region = _with_ruled_head(Rect.around(band for band, _ in run), rules, page)
+            if _follows_caption(region, page) or not _is_drawing(region, page):
+                yield region
+            run = []
+
+
+def _open_end(lines: list[TextLine], band: Rect) -> list[TextLine]:
+    """The rows under the last rule of a table that goes on to the next page."""
+    taken: list[TextLine] = []
+    for row in rows_of(lines):
+        gap = row[0].top - (taken[-1].bottom if taken else band.top)
+        if gap > 1.6 * row[0].size or caption_kind(row[0].text) or (is_prose(row[0]) and len(row) < 3):
+            break
+        taken += row
+    rows = rows_of(taken)
+    return taken if len(rows) > 1 and 2 * sum(len(row) > 1 for row in rows) > len(rows) else []
+
+
+def _band_kind(lines: list[TextLine], band: Rect, ruling: Ruling, is_expected: bool) -> str:
+    """`cells`, `row` for what may be a row across a table, or `text`."""
+    if not lines:
+        return "row" if band.bottom - band.top < 25 else "text"
+    rows, size = rows_of(lines), lines[0].size
+    if any(line.left < band.left - size or line.right > band.right + size for line in lines):
+        return "text"
+    if any(caption_kind(row[0].text) for row in rows):
+        return "text"
+    inner = ruling.within(band).vertical
+    walls = [wall for wall in inner if band.left + 3 * _SLACK < wall.left < band.right - 3 * _SLACK]
+    if any(wall.top < band.top + _SLACK and wall.bottom > band.bottom - _SLACK for wall in walls):
+        return "cells" if len(rows) < 25 or is_expected else "text"
+    if not any(len(row) > 1 and not LIST_MARKER.fullmatch(row[0].text) for row in rows) and not column_gaps(rows):
+        return "row" if len(rows) <= 2 else "text"
+    wide = [line for line in lines if is_prose(line) and line.width > 0.4 * (band.right - band.left)]
+    is_wordy = 2 * sum(len(line.text) for line in wide) > sum(len(line.text) for line in lines)
+    if is_wordy and len(rows) > 3:
+        has_stubs = (
+            len({round(line.left / size) for line in wide}) < 3 and min(x.left for x in wide) > band.left + 4 * size
+        )
+        return "cells" if is_expected and has_stubs else "text"
+    if any(lower[0].top - upper[0].bottom > 6 * size for upper, lower in pairwise(rows)):
+        return "text"
+    return "cells" if column_gaps(rows) or (is_expected and len(rows) < 5) else "text"
+
+
+def _with_ruled_head(region: Rect, rules: list[Rect], page: PageLayout) -> Rect:
+    """Add header rows that have no rule above them, or only one cell."""
+    above = [
+        line for line in page.lines if 0 < region.top - line.baseline < 5 * line.size and overlap(line, region) > 0
+    ]
+    top = region.top
+    for row in reversed(rows_of(above)):
+        is_inside = row[0].left > region.left - _SLACK and row[-1].right < region.right + _SLACK
+        is_cells = len(row) > 1 or (row[0].left > region.left + 5 * row[0].size and _is_under_rule(row[0], rules))
+        if not (is_inside and is_cells and top - row[0].bottom < row[0].size) or caption_kind(row[0].text):
+            break
+        if any(is_prose(line) for line in row) and len(row) < 3:
+            break
+        top = row[0].top
+    return region._replace(top=top)
+
+
+def _is_under_rule(line: TextLine, rules: list[Rect]) -> bool:
+    return any(-1 < line.top - rule.top < line.size for rule in rules)
+
+
+def _follows_caption(region: Rect, page: PageLayout) -> bool:
+    near = (line for line in page.lines if 0 < region.top - line.top < 7 * line.size and overlap(line, region) > 0)
+    return any(caption_kind(line.text) in pdf_data().table_words for line in near)
+
+
+def _is_drawing(region: Rect, page: PageLayout) -> bool:
+    """True for the frame and grid of a chart, which holds curves or an image."""
+    area = (region.right - region.left) * (region.bottom - region.top)
+    inside = [p for p in page.pictures if region.holds(p) and p.right - p.left < 1.1 * (region.right - region.left)]
+    covered = sum((picture.right - picture.left) * (picture.bottom - picture.top) for picture in inside)
+    return covered > 0.25 * area or len(inside) > 10 + sum(map(region.holds, page.lines))
+
+
+def _aligned_regions(page: PageLayout) -> list[Rect]:
+    stacks: list[list[list[TextLine]]] = []
+    for row in _cell_rows(page):
+        above = (stack for stack in reversed(stacks[-8:]) if _goes_on(stack, row, page))
+        if (stack := next(above, None)) is None:
+            stacks.append([row])
+        else:
+            stack.append(row)
+    regions = []
+    for stack in stacks:
+        region = Rect.around(line for row in stack for line in row)
+        if len(stack) >= 3 - _follows_caption(region, page) and _is_tabular(stack, region, page):
+            regions.append(region)
+    return regions
+
+
+def _cell_rows(page: PageLayout) -> Iterator[list[TextLine]]:
+    """Lines side by side that are not running text in neighbouring columns."""
+    for row in rows_of(page.lines):
+        cells = row[:1]
+        for line in row[1:]:
+            last = cells[-1]
+            is_next = 0 < line.order - last.order <= 4
+            if not (is_next and not (is_prose(line) and is_prose(last))) and not (
+                _is_short(line) and _is_short(last) and page.is_recognized
+            ):
+                if len(cells) > 1:
+                    yield cells
+                cells = []
+            cells.append(line)
+        if len(cells) > 1:
+            yield cells
+
+
+def _is_short(line: TextLine) -> bool:
+    return len(line.text) < 25
+
+
+def _goes_on(stack: list[list[TextLine]], row: list[TextLine], page: PageLayout) -> bool:
+    last, size = stack[-1], row[0].size
+    extent, drop = Rect.around([*last, *row]), row[0].baseline - last[0].baseline
+    if not 0 < drop < 3 * _ROW_REACH * size or caption_kind(row[0].text):
+        return False
+    between = [x for x in page.lines if last[0].bottom < x.baseline < row[0].top and overlap(x, extent) > 0]
+    levels = sorted(line.baseline for line in (last[0], *between, row[0]))
+    if max(lower - upper for upper, lower in pairwise(levels)) > _ROW_REACH * size:
+        return False
+    if any(is_prose(line) and line.left < min(last[1].left, row[1].left) - size for line in between):
+        return False
+    shared = sum(any(overlap(cell, other) > 0 for other in last) for cell in row)
+    return shared >= max(2, 0.6 * min(len(row), len(last)))
+
+
+def _is_tabular(rows: list[list[TextLine]], region: Rect, page: PageLayout) -> bool:
+    lines = [line for line in page.lines if region.holds(line)]
+    if not lines or 2 * sum(len(row) == 2 and bool(LIST_MARKER.fullmatch(row[0].text)) for row in rows) > len(rows):
+        return False
+    if any(is_prose(x) and (x.left < region.left - 2 * x.size or x.right > region.right + 8 * x.size) for x in lines):
+        return False
+    if _follows_caption(region, page):
+        return True
+    text = " ".join(line.text for line in lines)
+    is_justified = (
+        sum(abs(row[-1].right - region.right) < 1 and row[0].text[0].islower() for row in rows) > len(rows) / 2
+    )
+    is_figure = _is_drawing(region, page) or not _WORD.search(text)
+    return not (is_justified or is_figure or is_mathematical(text)) and bool(column_gaps(rows_of(lines)))
