@@ -11,15 +11,13 @@ from spacy.tokens import Doc, Span
 
 from spacy_techtext.core.index import DocCache, index_of
 from spacy_techtext.core.store import carried_data, stored
-from spacy_techtext.reading.joining import joined_structure
-from spacy_techtext.reading.markup.balance import balanced
 from spacy_techtext.reading.markup.dialects import shipped_dialects
+from spacy_techtext.reading.markup.element import Element
 from spacy_techtext.reading.markup.lexer import Primitive, primitives
-from spacy_techtext.reading.markup.tree import parse
+from spacy_techtext.reading.markup.tree import balanced, parse
 from spacy_techtext.reading.reader import is_markup
-from spacy_techtext.reading.scripts import with_scripts
 from spacy_techtext.reading.sourcemap import SourceMap
-from spacy_techtext.reading.structure import Block, Mark, Section, Structure, Style
+from spacy_techtext.reading.structure import Block, Mark, Section, Structure, Style, joined_structure, with_scripts
 
 _START = itemgetter(0)
 
@@ -70,13 +68,16 @@ def headings_at(doc: Doc, char_offset: int) -> list[str]:
 
 def display_text(doc: Doc, start_char: int, end_char: int) -> str:
     """This stretch of the text, with its superscripts and subscripts shown."""
-    view = index_of(doc)
-    if "scripts" not in view.cache:
-        scripts = [style for style in structure_of(doc).styles if style.style in ("sup", "sub")]
-        view.cache["scripts"] = scripts, list(accumulate((script.end for script in scripts), max))
-    scripts, reach = view.cache["scripts"]
+    scripts, reach = _scripts(doc)
     overlapping = scripts[bisect_right(reach, start_char) : bisect_left(scripts, end_char, key=_START)]
-    return with_scripts(view.text, start_char, end_char, overlapping)
+    return with_scripts(index_of(doc).text, start_char, end_char, overlapping)
+
+
+@DocCache
+def _scripts(doc: Doc) -> tuple[list[Style], list[int]]:
+    """The superscripts and subscripts, and how far they reach up to each."""
+    scripts = [style for style in structure_of(doc).styles if style.style in ("sup", "sub")]
+    return scripts, list(accumulate((script.end for script in scripts), max))
 
 
 def get_source(doc: Doc) -> str:
@@ -111,14 +112,18 @@ def store_source(doc: Doc, source: str, source_map: SourceMap) -> None:
     stored(doc).update(source=source, source_map=source_map.to_bytes())
 
 
+@DocCache
 def source_map(doc: Doc) -> SourceMap:
-    view = index_of(doc)
-    found: SourceMap | None = view.cache.get("source_map")
-    if found is None:
-        data = stored(doc).get("source_map")
-        found = SourceMap.identity(len(view.text)) if data is None else SourceMap.from_bytes(data)
-        view.cache["source_map"] = found
-    return found
+    data = stored(doc).get("source_map")
+    return SourceMap.identity(len(index_of(doc).text)) if data is None else SourceMap.from_bytes(data)
+
+
+@DocCache
+def source_tree(doc: Doc) -> Element:
+    """The elements of a source that is markup."""
+    format, dialects = get_format(doc), shipped_dialects()
+    # A user's own dialect may be unknown where a stored Doc is opened.
+    return parse(get_source(doc), dialects[format if format in dialects else "xml"], max_depth=sys.maxsize)
 
 
 def get_source_range(span: Span) -> tuple[int, int]:
@@ -127,14 +132,8 @@ def get_source_range(span: Span) -> tuple[int, int]:
 
 def get_markup(span: Span) -> str:
     doc, (start, end) = span.doc, get_source_range(span)
-    source, format, cache = get_source(doc), get_format(doc), index_of(doc).cache
-    if not is_markup(format):
-        return source[start:end]
-    if "tree" not in cache:
-        # A user's own dialect may be unknown where a stored Doc is opened.
-        dialect = shipped_dialects()[format if format in shipped_dialects() else "xml"]
-        cache["tree"] = parse(source, dialect, max_depth=sys.maxsize)
-    return balanced(source, cache["tree"], start, end)
+    source = get_source(doc)
+    return balanced(source, source_tree(doc), start, end) if is_markup(get_format(doc)) else source[start:end]
 
 
 def get_primitives(span: Span) -> list[Primitive]:

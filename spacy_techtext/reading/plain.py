@@ -5,8 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from spacy_techtext.core.datafiles import DataFile
-from spacy_techtext.reading.markup.outline import Outline
-from spacy_techtext.reading.structure import Block, Mark, Structure
+from spacy_techtext.reading.structure import Block, Mark, SectionOutline, Structure
 
 KEYS = ("name", "headings", "reference_headings", "captions", "bullets", "unfinished")
 _LONGEST_HEADING = 20  # words
@@ -36,7 +35,7 @@ _ENTRY_LABEL = re.compile(r"\[[\w+ .,-]{1,30}\]|\(?(?P<number>\d{1,3})[.)]?(?=\s
 _YEAR = re.compile(r"(?<!\d)(?:1[6-9]|20)\d\d(?!\d)")
 
 
-class _Line(NamedTuple):
+class _PlainLine(NamedTuple):
     start: int
     end: int
     text: str
@@ -44,16 +43,16 @@ class _Line(NamedTuple):
     after_blank: bool = True
 
 
-class _Draft:
+class _BlockDraft:
     """The block that is being read."""
 
-    def __init__(self, line: _Line, in_references: bool) -> None:
+    def __init__(self, line: _PlainLine, in_references: bool) -> None:
         self.first = self.last = line
         self.in_references = in_references
         self.is_code = self.is_open_code = line.text.startswith(_FENCE)
         self.has_year = in_references and bool(_YEAR.search(line.text))
 
-    def add(self, line: _Line) -> None:
+    def add(self, line: _PlainLine) -> None:
         self.last = line
         self.is_open_code &= not line.text.startswith(_FENCE)
         self.has_year |= self.in_references and bool(_YEAR.search(line.text))
@@ -78,7 +77,7 @@ class PlainReader:
 
     def read(self, text: str) -> Structure:
         if text.isprintable() and text[:1].strip() and text[-1] != " ":  # One line, as the paragraphs of a corpus are.
-            blocks = [Block(0, len(text), self._label(_Draft(_Line(0, len(text), text), False), "", None))]
+            blocks = [Block(0, len(text), self._label(_BlockDraft(_PlainLine(0, len(text), text), False), "", None))]
         else:
             blocks = list(self._blocks(list(_lines(text))))
         marks = [
@@ -90,7 +89,7 @@ class PlainReader:
             return Structure("plain", blocks, marks=marks)
         if self._opens_with_title(text, blocks):
             blocks[0] = blocks[0]._replace(label="title")
-        outline = Outline()
+        outline = SectionOutline()
         return Structure("plain", [_placed(block, text, outline) for block in blocks], outline.sections, marks=marks)
 
     def heads_references(self, line: str) -> bool:
@@ -99,21 +98,23 @@ class PlainReader:
     def _label_of(self, text: str, start: int, end: int, label: str) -> re.Match[str] | None:
         return (self._marker if label == "item" else _HEADING_NUMBER).match(text, start, end)
 
-    def _blocks(self, lines: Sequence[_Line]) -> Iterator[Block]:
+    def _blocks(self, lines: Sequence[_PlainLine]) -> Iterator[Block]:
         if not lines:
             return
         width = min(max(len(line.text) for line in lines), _LONGEST_WRAPPED_LINE)
-        draft, label = _Draft(lines[0], in_references=False), ""
+        draft, label = _BlockDraft(lines[0], in_references=False), ""
         for line in lines[1:]:
             if not self._ends_before(draft, line, width):
                 draft.add(line)
                 continue
             label = self._label(draft, label, line)
             yield Block(draft.first.start, draft.last.end, label)
-            draft = _Draft(line, self.heads_references(draft.first.text) if label == "heading" else draft.in_references)
+            draft = _BlockDraft(
+                line, self.heads_references(draft.first.text) if label == "heading" else draft.in_references
+            )
         yield Block(draft.first.start, draft.last.end, self._label(draft, label, None))
 
-    def _ends_before(self, draft: _Draft, line: _Line, width: int) -> bool:
+    def _ends_before(self, draft: _BlockDraft, line: _PlainLine, width: int) -> bool:
         if draft.is_code or line.text.startswith(_FENCE):
             return not draft.is_open_code
         if line.after_blank:
@@ -128,7 +129,7 @@ class PlainReader:
             return self._starts_entry(draft, line)
         return self._starts_item(draft, line) or self._starts_paragraph(draft.last, line, width)
 
-    def _runs_over_page_break(self, draft: _Draft, line: _Line) -> bool:
+    def _runs_over_page_break(self, draft: _BlockDraft, line: _PlainLine) -> bool:
         """Scans and PDFs put blank lines into sentences, at the end of a column."""
         is_unfinished = draft.last.text[-1].islower() or draft.last.text[-1] in ",-"
         goes_on = line.text[:2].islower() and line.text[0].isalpha() and not self._marker.match(line.text)
@@ -146,7 +147,7 @@ class PlainReader:
         is_numbered = bool(_heading_parts(text)["number"]) and len(text) < width * 0.8
         return is_short or is_numbered or (text.isupper() and not following.isupper())
 
-    def _starts_entry(self, draft: _Draft, line: _Line) -> bool:
+    def _starts_entry(self, draft: _BlockDraft, line: _PlainLine) -> bool:
         if _heading_words(line.text) in self._headings:
             return True
         if own := _ENTRY_LABEL.match(draft.first.text):
@@ -161,7 +162,7 @@ class PlainReader:
         is_complete = draft.has_year and draft.last.text[-1] not in ",;:&-–"
         return is_complete and bool(_AUTHOR.match(line.text)) and not _ends_in_year(draft.last.text, line.text)
 
-    def _starts_item(self, draft: _Draft, line: _Line) -> bool:
+    def _starts_item(self, draft: _BlockDraft, line: _PlainLine) -> bool:
         marker = self._marker.match(line.text)
         if not marker:
             return False
@@ -173,7 +174,7 @@ class PlainReader:
         last_word = draft.last.text.rsplit(None, 1)[-1]
         return bool(_FIRST_IN_LIST.fullmatch(marker[0])) and last_word.endswith(".") and last_word.islower()
 
-    def _starts_paragraph(self, last: _Line, line: _Line, width: int) -> bool:
+    def _starts_paragraph(self, last: _PlainLine, line: _PlainLine, width: int) -> bool:
         if line.text[0].islower() or last.text.rsplit(None, 1)[-1].lower() in self._unfinished:
             return False
         if line.text.startswith("#") or len(last.text) > _LONGEST_WRAPPED_LINE:
@@ -183,7 +184,7 @@ class PlainReader:
         is_short = width >= _NARROWEST_PAGE and len(last.text) < width / 2 and line.text[0].isupper()
         return is_short or line.indent > last.indent + 1 or _heading_words(line.text) in self._headings
 
-    def _label(self, draft: _Draft, label_before: str, following: _Line | None) -> str:
+    def _label(self, draft: _BlockDraft, label_before: str, following: _PlainLine | None) -> str:
         text = draft.first.text
         if draft.is_code:
             return "code"
@@ -195,7 +196,7 @@ class PlainReader:
             return "reference"
         return "item" if self._marker.match(text) else "paragraph"
 
-    def _is_heading(self, draft: _Draft, label_before: str, following: _Line | None) -> bool:
+    def _is_heading(self, draft: _BlockDraft, label_before: str, following: _PlainLine | None) -> bool:
         text = draft.first.text
         if not draft.is_one_line:
             return bool(_UNDERLINE.fullmatch(draft.last.text)) and draft.last.start - draft.first.end <= len("\r\n")
@@ -229,12 +230,12 @@ class PlainReader:
         return not (heading["hashes"] or heading["number"] or _heading_words(heading[0]) in self._headings)
 
 
-def _lines(text: str) -> Iterator[_Line]:
+def _lines(text: str) -> Iterator[_PlainLine]:
     previous_end = 0
     for found in _LINE.finditer(text):
         gap = text[previous_end : found.start()]
         indent = len(gap) - max(gap.rfind("\n"), gap.rfind("\r")) - 1
-        yield _Line(*found.span(), found[0], indent, gap.count("\n") > 1 or gap.count("\r") > 1 or "\u2029" in gap)
+        yield _PlainLine(*found.span(), found[0], indent, gap.count("\n") > 1 or gap.count("\r") > 1 or "\u2029" in gap)
         previous_end = found.end()
 
 
@@ -264,7 +265,7 @@ def _continues_list(marker: str, following: str) -> bool:
     return number.isdecimal() and following.startswith(marker.replace(number, str(int(number) + 1)) + " ")
 
 
-def _placed(block: Block, text: str, outline: Outline) -> Block:
+def _placed(block: Block, text: str, outline: SectionOutline) -> Block:
     if block.label != "heading":
         return block._replace(section=outline.current)
     heading = _heading_parts(text[block.start : block.end])

@@ -1,22 +1,24 @@
 """A source in any format to its text, its structure, and the way back."""
 
+import warnings
 from collections.abc import Sequence
 from functools import cache
 from importlib import import_module
 from typing import NamedTuple
 
-from spacy_techtext.core.collector import collector_paused
 from spacy_techtext.core.errors import LimitError
 from spacy_techtext.reading.markup.dialect import MarkupDialect
 from spacy_techtext.reading.markup.dialects import PLAIN, Dialects, shipped_dialects
 from spacy_techtext.reading.markup.element import Element
-from spacy_techtext.reading.markup.entities import Entities
+from spacy_techtext.reading.markup.entities import EntityResolver
 from spacy_techtext.reading.markup.metadata import MetadataReader
-from spacy_techtext.reading.markup.page import Page
-from spacy_techtext.reading.markup.renderer import Renderer
-from spacy_techtext.reading.markup.tree import parse
+from spacy_techtext.reading.markup.renderer import MarkupRenderer
+from spacy_techtext.reading.markup.tree import parse, resolve_types
+from spacy_techtext.reading.markup.writer import TextCopier
+from spacy_techtext.reading.records import warn_of_records
 from spacy_techtext.reading.sourcemap import SourceMap
 from spacy_techtext.reading.structure import Block, Section, Structure, Style
+from spacy_techtext.reading.tables import read_tables
 
 # Text formats that need a converter: its module and function. The function takes the source, and returns markup in
 # the dialect of the format's name, with a SourceMap from that markup to the source.
@@ -25,6 +27,20 @@ _CONVERTERS = {
     "alto": ("scans", "convert_alto"),
     "hocr": ("scans", "convert_hocr"),
     "page": ("scans", "convert_page"),
+}
+
+_LEAST_TO_WARN = 1_000  # Characters of markup.
+_LITTLE_TEXT = 0.01
+_ENOUGH_TEXT = 300
+# What markup without text is likely to be, by its root element.
+_OTHER_FORMATS = {
+    "html": "a page of images or frames; run OCR on the images, or read the frames' own files",
+    "svg": "an SVG drawing; export it as PDF or PNG",
+    "mets": "a METS file, which only lists pages; read the ALTO files that it names",
+    "document": "ABBYY's XML or a part of a Word file; export ALTO, or read the .docx file",
+    "worksheet": "a sheet of an Excel file; save it as HTML",
+    "xmi": "UIMA XMI, whose text stands in the sofaString attribute; export it as plain text",
+    "rdf": "RDF metadata; read the document that it describes",
 }
 
 
@@ -60,42 +76,49 @@ class SourceReader:
         format = format or self._dialects.guess(source)
         if format == PLAIN:
             return ParsedSource(source, self._dialects.plain.read(source))
-        with collector_paused():
-            dialect = self._dialects[format]
-            if format not in _CONVERTERS:
-                return self._read_markup(source, dialect)
-            module, function = _CONVERTERS[format]
-            markup, to_source = getattr(import_module(f"{__package__}.{module}"), function)(source)
-            text, structure, to_markup = self._read_markup(markup, dialect)
-            return ParsedSource(text, structure, to_markup and to_markup.through(to_source))
+        dialect = self._dialects[format]
+        if format not in _CONVERTERS:
+            return self._read_markup(source, dialect)
+        module, function = _CONVERTERS[format]
+        markup, to_source = getattr(import_module(f"{__package__}.{module}"), function)(source)
+        text, structure, to_markup = self._read_markup(markup, dialect)
+        return ParsedSource(text, structure, to_markup and to_markup.through(to_source))
 
     def _read_markup(self, source: str, dialect: MarkupDialect) -> ParsedSource:
         root = parse(source, dialect, self._limits.max_depth)
-        entities = Entities(source, self._limits.max_entity_expansion, windows_numbers=dialect.name in ("html", "sgml"))
+        resolve_types(source, root, dialect)
+        renderer = MarkupRenderer(self._copier(source, root, dialect), dialect)
+        renderer.render(root)
+        text, blocks, source_map = renderer.copier.writer.finish()
+        sections = renderer.outline.sections
+        marks = renderer.marks.finish(self._relabel_references(blocks, sections))
+        metadata = MetadataReader(dialect, renderer).read(root)
+        tables = read_tables(root, dialect, renderer.marks.ranges.get) if renderer.marks.has_table else ()
+        renderer.copier.entities.warn_of_unknown()
+        renderer.marks.warn_of_unresolved()
+        warn_of_records(root)
+        if dialect.name in ("xml", "html"):
+            _warn_of_little_text(source, text, root)
+        root.release()
+        styles = sorted(set(renderer.copier.styles))
+        return ParsedSource(
+            text, Structure(dialect.name, blocks, sections, styles, marks, metadata, tables), source_map
+        )
+
+    def _copier(self, source: str, root: Element, dialect: MarkupDialect) -> TextCopier:
+        windows_numbers = dialect.name in ("html", "sgml")
+        entities = EntityResolver(source, self._limits.max_entity_expansion, windows_numbers=windows_numbers)
         for node in root.children:
             if isinstance(node, Element) and node.name in ("!doctype", "!"):
                 entities.declare(source[node.start : node.end])
 
         @cache
         def read_replacement(replacement: str) -> tuple[str, Sequence[Style]]:
-            page = Page(replacement, entities, lambda text: (text, ()))
-            Renderer(page, dialect, is_excerpt=True).render(parse(replacement, dialect, self._limits.max_depth))
-            return page.writer.finish()[0], page.styles
+            copier = TextCopier(replacement, entities, lambda text: (text, ()))
+            MarkupRenderer(copier, dialect, is_excerpt=True).render(parse(replacement, dialect, self._limits.max_depth))
+            return copier.writer.finish()[0], copier.styles
 
-        renderer = Renderer(Page(source, entities, read_replacement), dialect)
-        renderer.render(root)
-        text, blocks, source_map = renderer.page.writer.finish()
-        sections = renderer.outline.sections
-        unmarked_entries = self._relabel_references(blocks, sections)
-        marks = renderer.marks.finish(unmarked_entries)
-        metadata = MetadataReader(dialect, renderer).read(root)
-        entities.warn_of_unknown()
-        styles = sorted(set(renderer.page.styles))
-        structure = Structure(dialect.name, blocks, sections, styles, marks, metadata)
-        if renderer.marks.has_table and "tables" in Structure._fields:
-            read_tables = import_module("spacy_techtext.reading.tables").read_tables
-            structure = structure._replace(tables=read_tables(root, dialect, renderer.marks.ranges.get))
-        return ParsedSource(text, structure, source_map)
+        return TextCopier(source, entities, read_replacement)
 
     def _relabel_references(self, blocks: list[Block], sections: Sequence[Section]) -> list[Block]:
         """Where no element marks the entries, they are the blocks under a heading such as "References"."""
@@ -108,6 +131,19 @@ class SourceReader:
                 blocks[index] = block._replace(label="reference")
                 entries.append(block)
         return entries
+
+
+def _warn_of_little_text(source: str, text: str, root: Element) -> None:
+    if len(source) < _LEAST_TO_WARN or len(text) > min(len(source) * _LITTLE_TEXT, _ENOUGH_TEXT):
+        return
+    name = next((element.name for element in root.elements()), "")
+    unknown = f"XML whose root is <{name}> and whose content stands in attributes; add a dialect for it"
+    likely = (
+        "a page that scripts fill in; save it from a browser"
+        if "<script" in source
+        else _OTHER_FORMATS.get(name, unknown)
+    )
+    warnings.warn(f"{len(source):,} characters of markup gave {len(text)} of text. It is likely {likely}", stacklevel=2)
 
 
 def read_fragment(source: str) -> ParsedSource:

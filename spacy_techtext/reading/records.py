@@ -5,8 +5,9 @@ import gzip
 import io
 import os
 import re
+import warnings
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 from typing import IO, NamedTuple
@@ -14,6 +15,7 @@ from typing import IO, NamedTuple
 from spacy_techtext.core.encodings import GZIP, MAX_BYTES, decode, unicode_encoding
 from spacy_techtext.core.errors import InputError, LimitError
 from spacy_techtext.reading.files import MAX_PAGES, MAX_PIXELS, FileOptions, read_bytes
+from spacy_techtext.reading.markup.element import Element
 
 HEAD_BYTES = 4096  # As much of a file as `holds_records` needs.
 _CHUNK = 1 << 18
@@ -109,6 +111,18 @@ def iter_records(
     if wide := _wide_encoding(plain_head, options.encoding):
         chunks, options = _as_utf8(chunks, wide, name), options._replace(encoding="utf-8")
     return _records(chunks, opening, name, options)
+
+
+def warn_of_records(root: Element) -> None:
+    """Warn if the tree of a source holds several records, whose metadata and links one Doc would mix."""
+    records = outermost = root.elements()
+    names: Iterable[str] = CONCATENATED
+    if outermost and outermost[0].name in COLLECTIONS:
+        records, names = outermost[0].elements(), map(str.lower, COLLECTIONS[outermost[0].name])
+    wanted = set(names)
+    if (count := sum(element.name in wanted for element in records)) > 1:
+        advice = "open its file with spacy_techtext.read_all for one Doc each"
+        warnings.warn(f"the source holds {count:,} records, and is read as one document; {advice}", stacklevel=2)
 
 
 def _records(

@@ -5,101 +5,126 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from spacy_techtext.core.datafiles import DataFile
-from spacy_techtext.reading.markup.element import Element
-from spacy_techtext.reading.markup.selectors import Selector
+from spacy_techtext.reading.markup.element import Element, ElementRule
+from spacy_techtext.reading.markup.selectors import Selector, passed_tests
 
 BLOCK_LABELS = ("title", "heading", "paragraph", "item", "caption", "cell", "footnote", "formula", "code", "reference")
 REFERENCE_FIELDS = ("surname", "given-names", "year", "title", "source", "doi", "pmid")
 _LAYOUTS = (*BLOCK_LABELS, "inline", "division", "hidden", "label", "alternatives", "greek", "math", "tex", "break")
-_PLACES = ("section", "float", "anchor", "postponed", "here")
 _TABLE_PARTS = ("wrapper", "table", "head", "foot", "row", "cell", "header", "caption", "label", "note")
+_PAGE_PARTS = ("main", "article", "abstract", "bibliography", "furniture", "likely-furniture", "label", "none")
 
-# The sections of a table that map a value to selectors: the Rule field that each sets, and the values allowed.
+# The sections of a table that map a value to selectors: the ElementRule field that each sets, and the values allowed.
 _FACETS: dict[str, tuple[str, tuple[str, ...] | None]] = {
     "layout": ("layout", _LAYOUTS),
-    "place": ("place", _PLACES),
+    "place": ("place", ("section", "float", "anchor", "postponed", "here")),
+    "visibility": ("visibility", ("collapsed", "shown")),
+    "page": ("page", _PAGE_PARTS),
     "styles": ("style", ("sup", "sub", "italic", "bold", "smallcaps", "code", "none")),
-    "marks": ("mark", ("sentence", "formula", "link", "citation", "term", "definition", "abbreviation", "none")),
+    "marks": (
+        "mark",
+        ("sentence", "formula", "link", "citation", "term", "definition", "abbreviation", "step", "none"),
+    ),
+    "literals": ("literal", ("code", "path", "option", "key", "ui", "none")),
+    "admonitions": ("admonition", ("note", "caution", "warning", "danger", "none")),
+    "pointers": ("pointer", ("title", "content", "none")),
     "targets": ("target", ("figure", "table", "equation", "section", "footnote", "supplement", "other")),
     "fields": ("field", (*REFERENCE_FIELDS, "editors", "none")),
     "tables": ("table", (*_TABLE_PARTS, "none")),
     "levels": ("level", ("1", "2", "3", "4", "5", "6")),
     "joins": ("join", None),
+    "separators": ("separator", None),
     "texts": ("text", None),
+    "prefixes": ("prefix", None),
+    "suffixes": ("suffix", None),
+    "headings": ("heading", None),
 }
-_WORD_LISTS = ("void", "opaque", "flags", "prefer", "links")
-KEYS = ("name", "extends", "signs", "content_signs", "open_vocabulary", "ends", "metadata", *_WORD_LISTS, *_FACETS)
+_WORD_LISTS = ("void", "opaque", "flags", "prefer", "links", "keys", "properties", "service_links", "site_headings")
+_SWITCHES = ("open_vocabulary", "short_references", "specialization")
+KEYS = ("name", "extends", "signs", "content_signs", "ends", "metadata", *_SWITCHES, *_WORD_LISTS, *_FACETS)
 _MAX_CACHED_RULES = 5_000
 
 
-class Rule(NamedTuple):
-    """All that a dialect says of one element; "" where it is silent."""
-
-    layout: str = ""
-    place: str = ""
-    style: str = ""
-    mark: str = ""
-    target: str = ""
-    field: str = ""
-    table: str = ""
-    level: str = ""
-    join: str = ""
-    text: str = ""
-
-
-class _Setting(NamedTuple):
+class _RuleSetting(NamedTuple):
+    rank: tuple[tuple[bool, ...], int]  # The more specific selector wins, and then the later one.
     selector: Selector
     field: str
     value: str
+
+
+class _ResolvedRule(NamedTuple):
+    """What the names of an element and its parent decide, and the settings that depend on more."""
+
+    rule: ElementRule
+    by_attribute: dict[str, dict[str, list[_RuleSetting]]]  # By an attribute of its own, and the test of that.
+    by_ancestors: list[_RuleSetting]
 
 
 class MarkupDialect:
     def __init__(self, name: str, tables: Iterable[tuple[DataFile, Mapping[str, Any]]]) -> None:
         """Later tables overrule earlier ones."""
         self.name = name
-        self.open_vocabulary = False
+        self.lineage: set[str] = set()  # Its name, and those of the dialects that it extends.
         self.vocabulary: set[str] = set()
         self.own_vocabulary: set[str] = set()  # Without what it inherits.
         self.ends: dict[str, set[str]] = defaultdict(set)
         self.metadata: dict[str, list[Selector]] = defaultdict(list)
+        self._switches = dict.fromkeys(_SWITCHES, False)
         self._lists: dict[str, list[str]] = defaultdict(list)
-        self._settings: dict[str, list[_Setting]] = defaultdict(list)
-        self._rules: dict[tuple[str, str], tuple[Rule, list[_Setting]]] = {}
+        self._settings: dict[str, list[_RuleSetting]] = defaultdict(list)
+        self._setting_count = 0
+        self._rules: dict[tuple[str, str], _ResolvedRule] = {}
         for file, table in tables:
             self._add(file, table)
-        self.prefer, self.links = self._lists["prefer"], self._lists["links"]
-        self.void, self.opaque, self.flags = (set(self._lists[key]) for key in ("void", "opaque", "flags"))
+        self.open_vocabulary, self.short_references, self.specialization = self._switches.values()
+        self.prefer, self.links, self.keys = (self._lists[key] for key in ("prefer", "links", "keys"))
+        self.void, self.opaque, self.flags, self.properties, self.service_links, self.site_headings = (
+            set(self._lists[key]) for key in ("void", "opaque", "flags", "properties", "service_links", "site_headings")
+        )
         self.may_stand_alone = self.void.union(*self.ends.values())
 
-    def rule(self, element: Element) -> Rule:
-        names = (element.parent or element).name, element.name
-        rule, conditional = self._rules.get(names) or self._resolve(*names)
-        for selector, field, value in conditional:
-            if selector.fits_attributes(element):
-                rule = _with(rule, field, value)
-        return rule
+    def rule(self, element: Element) -> ElementRule:
+        if element.rule is None:
+            names = (element.parent or element).name, element.name
+            rule, by_attribute, conditional = self._rules.get(names) or self._resolve(*names)
+            if by_attribute and element.has_attributes:
+                for attribute, written in element.attributes.items():
+                    if tests := by_attribute.get(attribute):
+                        conditional = conditional + [s for t in passed_tests(written) for s in tests.get(t, ())]
+            if conditional:
+                rule = _with(rule, (setting for setting in conditional if setting.selector.fits(element)))
+            element.rule = rule
+        return element.rule
+
+    def overrule(self, element: Element, **fields: str) -> None:
+        """Change what the tables say of this one element."""
+        element.rule = self.rule(element)._replace(**fields)
 
     def is_inline(self, element: Element) -> bool:
         rule = self.rule(element)
         return rule.layout in ("", "inline", "greek") and not rule.place
 
-    def _resolve(self, parent_name: str, name: str) -> tuple[Rule, list[_Setting]]:
-        candidates = self._settings.get(name, []) + self._settings["*"]
-        fitting = [setting for setting in candidates if setting.selector.fits_names(parent_name, name)]
-        rule, conditional = Rule(), []
-        for setting in sorted(fitting, key=lambda setting: setting.selector.specificity):
-            if setting.selector.tests_attributes:
-                conditional.append(setting)
+    def _resolve(self, parent_name: str, name: str) -> _ResolvedRule:
+        plain, by_ancestors = [], []
+        by_attribute: dict[str, dict[str, list[_RuleSetting]]] = {}
+        for setting in self._settings.get(name, []) + self._settings["*"]:
+            selector = setting.selector
+            if selector.parent_name not in (parent_name, "*"):
+                continue
+            if selector.own.attribute:
+                by_attribute.setdefault(selector.own.attribute, {}).setdefault(selector.own.test, []).append(setting)
             else:
-                rule = _with(rule, setting.field, setting.value)
+                (by_ancestors if selector.is_conditional else plain).append(setting)
         if len(self._rules) > _MAX_CACHED_RULES:
             self._rules.clear()
-        self._rules[parent_name, name] = rule, conditional
-        return rule, conditional
+        resolved = self._rules[parent_name, name] = _ResolvedRule(
+            _with(ElementRule(), plain), by_attribute, by_ancestors
+        )
+        return resolved
 
     def _add(self, file: DataFile, table: Mapping[str, Any]) -> None:
-        is_own = table["name"] == self.name
-        self.open_vocabulary = bool(table.get("open_vocabulary", self.open_vocabulary))
+        self.lineage.add(table["name"])
+        self._switches.update((key, bool(table[key])) for key in _SWITCHES if key in table)
         for key in _WORD_LISTS:
             self._lists[key] += [word.lower() for word in file.words(table, key)]
         names = {word.lower() for key in ("void", "opaque") for word in file.words(table, key)}
@@ -109,16 +134,19 @@ class MarkupDialect:
         for key in (metadata := _section(file, table, "metadata")):
             self.metadata[key][:0] = _selectors(file, metadata, key)
         for key in _FACETS:
-            for setting in _settings(file, table, key):
-                self._settings[setting.selector.own.name].append(setting)
-                names |= {setting.selector.own.name, setting.selector.parent.name} - {"*"}
+            for selector, field, value in _settings(file, table, key):
+                self._setting_count += 1
+                rank = selector.specificity, self._setting_count
+                self._settings[selector.own.name].append(_RuleSetting(rank, selector, field, value))
+                names |= {selector.own.name, selector.parent_name} - {"*"}
         self.vocabulary |= names
-        if is_own:
+        if table["name"] == self.name:
             self.own_vocabulary |= names
 
 
-def _with(rule: Rule, field: str, value: str) -> Rule:
-    return rule._replace(**{field: "" if value in ("none", "here") else value})
+def _with(rule: ElementRule, settings: Iterable[_RuleSetting]) -> ElementRule:
+    fields = {field: "" if value in ("none", "here", "shown") else value for _, _, field, value in sorted(settings)}
+    return rule._replace(**fields) if fields else rule
 
 
 def _section(file: DataFile, table: Mapping[str, Any], key: str) -> Mapping[str, Any]:
@@ -128,12 +156,12 @@ def _section(file: DataFile, table: Mapping[str, Any], key: str) -> Mapping[str,
     return section
 
 
-def _settings(file: DataFile, table: Mapping[str, Any], key: str) -> Iterable[_Setting]:
+def _settings(file: DataFile, table: Mapping[str, Any], key: str) -> Iterable[tuple[Selector, str, str]]:
     field, allowed = _FACETS[key]
     for value in (section := _section(file, table, key)):
         if allowed and value not in allowed:
             raise file.error(value, f"unknown key {value!r} in [{key}]; expected one of {', '.join(allowed)}")
-        yield from (_Setting(selector, field, value) for selector in _selectors(file, section, value))
+        yield from ((selector, field, value) for selector in _selectors(file, section, value))
 
 
 def _selectors(file: DataFile, section: Mapping[str, Any], key: str) -> list[Selector]:

@@ -11,9 +11,9 @@ from spacy_techtext.core.errors import InputError
 from spacy_techtext.reading import DATA, plain
 from spacy_techtext.reading.markup import dialect
 from spacy_techtext.reading.markup.dialect import MarkupDialect
-from spacy_techtext.reading.markup.lexer import NAME, Lexer, local_name
+from spacy_techtext.reading.markup.lexer import NAME, MarkupLexer, local_name
 
-Table = tuple[DataFile, Mapping[str, Any]]
+DialectTable = tuple[DataFile, Mapping[str, Any]]
 PLAIN = "plain"
 _FALLBACK = "xml"
 _BASE = "common"
@@ -27,19 +27,24 @@ _LEAST_KNOWN_SHARE = 0.6
 _LEAST_UNPAIRED = 5
 
 _LEAD = re.compile(r"[\s\ufeff]*+")
+_BODY = re.compile("<body", re.IGNORECASE)
+# Markdown's code: fenced, indented after a blank line, or between backticks.
+_FENCED = r"^[ \t]*+(?P<fence>```|~~~)(?s:.*?)(?:^[ \t]*+(?P=fence)|\Z)"
+_INDENTED = r"(?<=\n)\r?\n(?:(?: {4}|\t).*+\n?)++"
+_QUOTED_CODE = re.compile(rf"{_FENCED}|{_INDENTED}|`[^`'\n]{{1,200}}+`", re.MULTILINE)
 _TAG_NAME = re.compile(rf"<({NAME})[\s/>]")
 _END_TAG_NAME = re.compile(rf"</({NAME})\s*>")
 
 
 @cache
-def _shipped_table(name: str) -> Table:
+def _shipped_table(name: str) -> DialectTable:
     file = shipped(DATA / f"dialects/{name}.toml")
     return file, file.table(plain.KEYS if name == PLAIN else dialect.KEYS)
 
 
 class Dialects:
     def __init__(self, user_files: Iterable[DataFile] = ()) -> None:
-        self._user_tables: dict[str, list[Table]] = {}
+        self._user_tables: dict[str, list[DialectTable]] = {}
         self._built: dict[str, MarkupDialect] = {}
         for file in user_files:
             name = file.table({*dialect.KEYS, *plain.KEYS}).get("name")
@@ -68,21 +73,27 @@ class Dialects:
         if "<" not in source:
             return PLAIN
         is_declared, first_tag, prolog = _opening(source)
-        signed = self._by_signs(prolog, source) if is_declared or first_tag else None
+        if not (is_declared or first_tag):
+            prose = _QUOTED_CODE.sub("", source)
+            return PLAIN if not self._has_known_pair(prose) or self._only_quotes_tags(prose) else self._vote(prose)
+        signed = self._by_signs(prolog, source)
         if signed in _SPECIAL and (is_declared or "</" in source):
             return str(signed)
         if not (is_declared or first_tag in self._vocabulary or self._has_known_pair(source)):
             return PLAIN
-        if not (is_declared or first_tag) and self._only_quotes_tags(source):
-            return PLAIN
-        return signed or self._vote(source)
+        return signed or self._vote(source, may_be_html="<?xml" not in prolog)
 
     def _by_signs(self, prolog: str, source: str) -> str | None:
-        opening = source[len(prolog) : len(prolog) + _CONTENT_SAMPLE].lower()
-        for name, signs, content_signs in self._signs:
-            if any(sign in prolog for sign in signs) or any(s in prolog or s in opening for s in content_signs):
+        """Signs in the content count where the prolog names no dialect, or one that theirs extends."""
+        signed = next((name for name, signs, _ in self._signs if any(sign in prolog for sign in signs)), None)
+        body = _BODY.search(source) if signed == "html" else None
+        start = body.start() if body else 0
+        opening = source[start : start + len(prolog) + _CONTENT_SAMPLE].lower()
+        for name, _, signs in self._signs:
+            is_html = name == "hocr" and signed == "html"  # hOCR is HTML, whatever its converter writes.
+            if any(sign in opening for sign in signs) and (not signed or is_html or signed in self[name].lineage):
                 return name
-        return None
+        return signed
 
     @cached_property
     def _signs(self) -> list[tuple[str, list[str], list[str]]]:
@@ -97,7 +108,9 @@ class Dialects:
 
     def _has_known_pair(self, source: str) -> bool:
         closed = {local_name(name) for name in set(_END_TAG_NAME.findall(source))} & self._vocabulary
-        return bool(closed) and any(tag.kind == "start" and local_name(tag.name) in closed for tag in Lexer(source))
+        return bool(closed) and any(
+            tag.kind == "start" and local_name(tag.name) in closed for tag in MarkupLexer(source)
+        )
 
     def _only_quotes_tags(self, source: str) -> bool:
         """Prose about markup leaves many tags unpaired whose end tag no dialect lets one omit."""
@@ -107,10 +120,10 @@ class Dialects:
         unpaired = sum(abs(starts[name] - ends[name]) for name in names) - source.count("/>")
         return unpaired >= max(_LEAST_UNPAIRED, sum(min(starts[name], ends[name]) for name in names) / 2)
 
-    def _vote(self, source: str) -> str:
+    def _vote(self, source: str, may_be_html: bool = True) -> str:
         written = _TAG_NAME.findall(source, 0, _SAMPLE) or _TAG_NAME.findall(source)
         tags = {local_name(name) for name in set(written)}
-        candidates = [name for name in self._general if name != _FALLBACK]
+        candidates = [name for name in self._general if name != _FALLBACK and (may_be_html or name != "html")]
         if all(map(str.isupper, written)):
             candidates.sort(key=lambda name: name != "sgml")
         best = max(
@@ -124,10 +137,10 @@ class Dialects:
         )
         return best if known and fits else _FALLBACK
 
-    def _own_tables(self, name: str) -> list[Table]:
+    def _own_tables(self, name: str) -> list[DialectTable]:
         return ([_shipped_table(name)] if name in (*_SHIPPED, _BASE) else []) + self._user_tables.get(name, [])
 
-    def _tables(self, name: str, seen: tuple[str, ...]) -> list[Table]:
+    def _tables(self, name: str, seen: tuple[str, ...]) -> list[DialectTable]:
         own = self._own_tables(name)
         if name == _BASE:
             return own
@@ -140,7 +153,7 @@ class Dialects:
 
 def _opening(source: str) -> tuple[bool, str, str]:
     """Whether the source is declared as markup, the tag it opens with, and all up to that tag's end in lower case."""
-    lexer, is_declared, position = Lexer(source), False, 0
+    lexer, is_declared, position = MarkupLexer(source), False, 0
     while True:
         position = lead.end() if (lead := _LEAD.match(source, position)) else position
         tag = lexer.next_tag(position) if source.startswith("<", position) else None

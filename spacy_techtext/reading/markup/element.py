@@ -1,11 +1,36 @@
 """A node of the document tree. It holds no text, only places in the source."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from spacy_techtext.reading.markup.lexer import parse_attributes
 
 Text = tuple[int, int]
 CDATA = "![cdata["
+
+
+class ElementRule(NamedTuple):
+    """All that a dialect says of one element; "" where it is silent."""
+
+    layout: str = ""
+    place: str = ""
+    visibility: str = ""
+    page: str = ""
+    style: str = ""
+    mark: str = ""
+    literal: str = ""
+    admonition: str = ""
+    pointer: str = ""
+    target: str = ""
+    field: str = ""
+    table: str = ""
+    level: str = ""
+    join: str = ""
+    separator: str = ""
+    text: str = ""
+    prefix: str = ""
+    suffix: str = ""
+    heading: str = ""
 
 
 class Element:
@@ -20,6 +45,7 @@ class Element:
         "is_mixed",
         "name",
         "parent",
+        "rule",
         "start",
         "written",
     )
@@ -32,6 +58,7 @@ class Element:
         self.content_start = self.content_end = self.end = content_start
         self.children: list[Node] = []
         self.is_mixed: bool | None = None  # Whether text stands directly in it, once somebody has looked.
+        self.rule: ElementRule | None = None  # Set by MarkupDialect.rule.
         self._attributes: dict[str, str] | None = None
 
     @property
@@ -39,6 +66,10 @@ class Element:
         if self._attributes is None:
             self._attributes = parse_attributes(self.written) if self.written else {}
         return self._attributes
+
+    @property
+    def has_attributes(self) -> bool:
+        return bool(self.written or self._attributes)
 
     def elements(self) -> list["Element"]:
         """The children that are neither text nor comments."""
@@ -50,6 +81,20 @@ class Element:
             element = waiting.pop()
             yield element
             waiting += element.elements()[::-1]
+
+    def ancestors(self) -> Iterator["Element"]:
+        element = self.parent
+        while element is not None:
+            yield element
+            element = element.parent
+
+    def release(self) -> None:
+        """Break the tree's reference cycles, so that its memory is freed without the garbage collector."""
+        waiting = [self]
+        while waiting:
+            element = waiting.pop()
+            element.parent = None
+            waiting += [child for child in element.children if type(child) is Element]
 
 
 Node = Element | Text

@@ -42,7 +42,7 @@ def combining_accent(accent: str) -> str:
     return accent if len(accent) == 1 and unicodedata.combining(accent) else _characters()["accents"].get(accent, "")
 
 
-class Entities:
+class EntityResolver:
     """The entities of one document."""
 
     def __init__(self, source: str, max_expansion: int, *, windows_numbers: bool) -> None:
@@ -67,7 +67,7 @@ class Entities:
         if name not in self._declared:
             return None
         replacement = self._expand(name, ())
-        self._spend(len(replacement))
+        self.spend(len(replacement))
         return replacement
 
     def standard(self, reference: re.Match[str]) -> str:
@@ -106,14 +106,15 @@ class Entities:
             if reference["entity"] not in self._declared:
                 return reference[0]
             inner = self._expand(reference["entity"], (*within, name))
-            self._spend(len(inner))
+            self.spend(len(inner))
             return inner
 
         if name not in self._expanded:
             self._expanded[name] = REFERENCE.sub(replace, self._declared[name])
         return self._expanded[name]
 
-    def _spend(self, characters: int) -> None:
+    def spend(self, characters: int) -> None:
+        """Count text that is copied from elsewhere in the document against the limit."""
         self._spent += characters
         if self._spent > self._max_expansion:
             raise LimitError.past("the text that entities expand to", "max_entity_expansion", self._max_expansion)

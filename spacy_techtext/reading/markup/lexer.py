@@ -1,7 +1,7 @@
 """The lexical level of SGML, XML and HTML, and the six classes of primitive token."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 NAME = r"[^\W\d][\w.:-]*+"
@@ -15,12 +15,23 @@ _START_TAG = rf"(?P<start>{NAME})(?P<attributes>(?=\s){_ATTRIBUTES}|)[\s;]*+(?P<
 _END_TAG = rf"/(?P<end>{NAME}|)\s*+>"
 _DECLARATION_OPENER = r"(?P<opener>!--|!\[CDATA\[|\?(?=\w)|!(?i:DOCTYPE)\b|!(?=\[?[A-Za-z]))"
 _TAG = re.compile(rf"<(?:{_START_TAG}|{_END_TAG}|{_DECLARATION_OPENER})")
-_ATTRIBUTE = re.compile(rf"({_ATTRIBUTE_NAME})(?:\s*+=\s*+(?:({_QUOTED})|({_UNQUOTED})))?")
+
+# As in HTML's own tokenizer: nearly any character may stand in an attribute's name, or in a value without quotes.
+_ANY_NAME = r"[^\s/<>][^\s/<>=]*+"
+_ANY_QUOTED = r""""[^"]*+"|'[^']*+'"""
+_ANY_UNQUOTED = r"(?:[^\s<>/]|/(?!>))*+"
+_ANY_ATTRIBUTES = rf"(?:[\s/]*+{_ANY_NAME}(?:\s*+=\s*+(?:{_ANY_QUOTED}|{_ANY_UNQUOTED}))?){{0,200}}+"
+_ANY_TAG = rf"(?P<slash>/?)(?P<name>{NAME})(?=[\s/])(?P<any_attributes>{_ANY_ATTRIBUTES})[\s/]*+>"
+# SGML's null end tag, as in <tt/word/.
+_SHORT_TAG = rf"(?P<short>{NAME})/(?=[^/>][^/]{{0,500}}+/)"
+_HTML_TAG = re.compile(rf"<(?:{_START_TAG}|{_END_TAG}|{_DECLARATION_OPENER}|{_ANY_TAG})")
+_SGML_TAG = re.compile(rf"<(?:{_START_TAG}|{_END_TAG}|{_DECLARATION_OPENER}|{_SHORT_TAG})")
+_ATTRIBUTE = re.compile(rf"""([^\s/<>=,;"']++)(?:\s*+=\s*+(?:({_ANY_QUOTED})|({_ANY_UNQUOTED})))?""")
 
 _LITERAL = r""""[^"]*+"|'[^']*+'"""
 _INTERNAL_SUBSET = rf"\[(?:<!--.*?-->|{_LITERAL}|[^\]\"'])*+\]"
 _CLOSERS = {
-    "!--": re.compile(r".*?-->", re.DOTALL),
+    "!--": re.compile(r"-?>|.*?--!?>", re.DOTALL),
     "![cdata[": re.compile(r".*?\]\]>", re.DOTALL),
     "!doctype": re.compile(rf"(?:{_LITERAL}|{_INTERNAL_SUBSET}|[^<>\[\"'])*+>", re.DOTALL),
     "?": re.compile(r"[^<>]*+(?<=\?)>|.{0,2000}?\?>|[^<>]*+>", re.DOTALL),
@@ -34,8 +45,8 @@ _TEXT_PRIMITIVE = re.compile(
 )
 
 
-class Tag(NamedTuple):
-    """`kind` is start, empty, end or declaration. A declaration's name is its opener, such as `!--`."""
+class MarkupTag(NamedTuple):
+    """`kind` is start, empty, short, end or declaration. A declaration's name is its opener, such as `!--`."""
 
     kind: str
     name: str
@@ -51,29 +62,41 @@ class Primitive(NamedTuple):
     text: str
 
 
-class Lexer:
+class MarkupLexer:
     """Finds a source's tags. A `<` that opens none is text."""
 
-    def __init__(self, source: str) -> None:
+    def __init__(self, source: str, is_html_element: Callable[[str], bool] | None = None, short: bool = False) -> None:
+        """A name that passes `is_html_element` opens a tag whatever follows it. `short` allows null end tags."""
         self._source = source
+        self._is_html_element = is_html_element
+        self._search = (_HTML_TAG if is_html_element else _SGML_TAG if short else _TAG).search
         self._never_closed: set[str] = set()
 
-    def next_tag(self, position: int) -> Tag | None:
-        while found := _TAG.search(self._source, position):
-            start_name, attributes, empty, end_name, opener = found.groups()
+    def next_tag(self, position: int) -> MarkupTag | None:
+        while found := self._search(self._source, position):
+            start_name, attributes, empty, end_name, opener = found.group(1, 2, 3, 4, 5)
             start, position = found.span()
             if start_name:
-                return Tag("empty" if empty else "start", start_name, attributes, start, position)
+                return MarkupTag("empty" if empty else "start", start_name, attributes, start, position)
+            if end_name is not None:
+                return MarkupTag("end", end_name, "", start, position)
             if opener is None:
-                return Tag("end", end_name, "", start, position)
+                if not self._is_html_element:
+                    return MarkupTag("short", found["short"], "", start, position)
+                if self._is_html_element(name := found["name"]):
+                    return MarkupTag(
+                        "end" if found["slash"] else "start", name, found["any_attributes"], start, position
+                    )
+                position = start + 1
+                continue
             opener = opener.lower()
             if opener not in self._never_closed:
                 if closed := _CLOSERS[opener].match(self._source, position):
-                    return Tag("declaration", opener, "", start, closed.end())
+                    return MarkupTag("declaration", opener, "", start, closed.end())
                 self._never_closed.add(opener)  # Looking again at each opener would be quadratic.
         return None
 
-    def __iter__(self) -> Iterator[Tag]:
+    def __iter__(self) -> Iterator[MarkupTag]:
         position = 0
         while tag := self.next_tag(position):
             yield tag
@@ -102,7 +125,7 @@ def primitives(source: str, *, is_markup: bool = True) -> list[Primitive]:
 
 def _primitive_ranges(source: str, is_markup: bool) -> Iterator[tuple[str, int, int]]:
     position = 0
-    for tag in Lexer(source) if is_markup else ():
+    for tag in MarkupLexer(source) if is_markup else ():
         yield from _text_ranges(source, position, tag.start, is_markup)
         yield "tag", tag.start, tag.end
         position = tag.end

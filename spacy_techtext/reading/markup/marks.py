@@ -1,15 +1,19 @@
 """Collects what the markup says its text means, and resolves its links once all targets are known."""
 
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from spacy_techtext.reading.markup.dialect import MarkupDialect, Rule
-from spacy_techtext.reading.markup.element import Element
-from spacy_techtext.reading.markup.page import Page, Steps
+from spacy_techtext.reading.markup.dialect import MarkupDialect
+from spacy_techtext.reading.markup.element import Element, ElementRule
+from spacy_techtext.reading.markup.writer import Steps, TextCopier
 from spacy_techtext.reading.structure import Block, Mark
 
+_NAMED_IN_WARNING = 5
+_TITLE_WITHIN = 3  # Children.
 
-class _Target(NamedTuple):
+
+class _LinkTarget(NamedTuple):
     start: int
     end: int
     id: str
@@ -18,41 +22,66 @@ class _Target(NamedTuple):
 
 
 class MarkCollector:
-    def __init__(self, page: Page, dialect: MarkupDialect, text_of: Callable[[Element], str]) -> None:
+    def __init__(self, copier: TextCopier, dialect: MarkupDialect, text_of: Callable[[Element], str]) -> None:
         self.ranges: dict[Element, tuple[int, int]] = {}
         self.has_table = False
-        self._page = page
+        self._copier = copier
         self._dialect = dialect
         self._text_of = text_of
         self._marks: list[Mark] = []
         self._links: list[Mark] = []
-        self._targets: list[_Target] = []
-        self._in_reference = self._in_editors = self._in_formula = False
+        self._targets: list[_LinkTarget] = []
+        self._in_reference = self._in_editors = self._in_formula = self._in_literal = False
+        self._step = ""  # The number of the step that is open.
+        self._last_steps: dict[Element | None, int] = {}  # By list.
+        self._unresolved: dict[str, Element] = {}
 
-    def around(self, element: Element, rule: Rule, steps: Steps) -> Steps:
-        outer = self._in_reference, self._in_editors, self._in_formula
+    def around(self, element: Element, rule: ElementRule, steps: Steps) -> Steps:
+        outer = self._in_reference, self._in_editors, self._in_formula, self._in_literal, self._step
         is_entry = rule.layout == "reference" and not self._in_reference
+        is_literal = rule.literal and not (self._in_literal or self._copier.is_verbatim)
         kind = self._kind(rule)
-        self._in_reference |= is_entry
-        self._in_editors |= rule.field == "editors"
-        self._in_formula |= kind == "formula"
-        checkpoint = self._page.writer.checkpoint()
+        if kind or is_entry or is_literal or rule.field:
+            self._in_reference |= is_entry
+            self._in_editors |= rule.field == "editors"
+            self._in_formula |= kind == "formula"
+            self._in_literal |= bool(is_literal)
+            if kind == "step":
+                self._step = self._step_number(element)
+        checkpoint = self._copier.writer.checkpoint()
         yield steps
-        self._in_reference, self._in_editors, self._in_formula = outer
-        start, end = self._page.writer.range_since(checkpoint)
-        if start < end:
-            self.ranges[element] = start, end
-        self.has_table |= rule.table == "row"
-        own_id = element.attributes.get("id", "") if "id" in element.written.lower() else ""
+        start, end = self._copier.writer.range_since(checkpoint)
+        own_id = element.attributes.get("id", "") if is_entry or "id" in element.written.lower() else ""
         if is_entry:
-            self._marks.append(Mark(start, end, "reference", {"id": own_id}))
+            doi = {"doi": element.attributes["doi"]} if "doi" in element.attributes else {}
+            self._marks.append(Mark(start, end, "reference", {"id": own_id, **doi}))
         elif own_id or rule.target:
-            self._targets.append(_Target(start, end, own_id, rule.target, element))
+            self._targets.append(_LinkTarget(start, end, own_id, rule.target, element))
         if kind in ("link", "citation"):
             self._links.append(Mark(start, end, kind, {"targets": " ".join(self._linked_ids(element))}))
         elif kind and start < end:
-            attributes = {"expansion": self._expansion(element)} if kind == "abbreviation" else {}
-            self._marks.append(Mark(start, end, kind, attributes))
+            self._marks.append(Mark(start, end, kind, self._attributes(kind, element, rule)))
+        if start < end:
+            self.ranges[element] = start, end
+            if is_literal and self._copier.writer.is_in_open_block(start):
+                self._marks.append(Mark(start, end, "literal", {"kind": rule.literal}))
+            if rule.admonition and (start := self._after_title(element, start)) < end:
+                self._marks.append(Mark(start, end, "admonition", {"kind": rule.admonition}))
+        self.has_table |= rule.table == "row"
+        self._in_reference, self._in_editors, self._in_formula, self._in_literal, self._step = outer
+
+    def add_unresolved(self, start: int, end: int, key: str, element: Element) -> None:
+        self._marks.append(Mark(start, end, "unresolved", {"key": key}))
+        self._unresolved.setdefault(key, element)
+
+    def warn_of_unresolved(self) -> None:
+        if self._unresolved:
+            line = self._copier.source.count("\n", 0, next(iter(self._unresolved.values())).start) + 1
+            keys, left_out = list(self._unresolved)[:_NAMED_IN_WARNING], len(self._unresolved) - _NAMED_IN_WARNING
+            names = ", ".join(keys) + f" and {left_out} more" * (left_out > 0)
+            warnings.warn(
+                f"line {line}: cannot resolve the reference to {names}; its key stands in braces", stacklevel=2
+            )
 
     def finish(self, unmarked_entries: Sequence[Block]) -> list[Mark]:
         """`unmarked_entries` are references only by standing under such a heading."""
@@ -66,9 +95,11 @@ class MarkCollector:
         marks = [*self._marks, *self._resolved_links(entries), *self._target_marks(linked - entries)]
         return sorted(marks, key=lambda mark: (mark.start, -mark.end, mark.kind != "reference"))
 
-    def _kind(self, rule: Rule) -> str:
+    def _kind(self, rule: ElementRule) -> str:
         if rule.layout == "label":
             return "label"
+        if rule.layout == "reference":
+            return "" if rule.mark == "step" else rule.mark
         if rule.field and self._in_reference:
             is_editor = rule.field == "editors" or (self._in_editors and rule.field in ("surname", "given-names"))
             return "" if is_editor else rule.field
@@ -83,8 +114,29 @@ class MarkCollector:
                 return [address.removeprefix("#") for address in ids]
         return []
 
-    def _expansion(self, element: Element) -> str:
-        return self._page.attribute(element, "title") or self._page.attribute(element, "alt")
+    def _attributes(self, kind: str, element: Element, rule: ElementRule) -> dict[str, str]:
+        if kind == "abbreviation":
+            return {"expansion": self._copier.attribute(element, "title") or self._copier.attribute(element, "alt")}
+        if kind == "step":
+            return {"number": self._step}
+        return {"notation": "tex"} if kind == "formula" and rule.layout == "tex" else {}
+
+    def _step_number(self, step: Element) -> str:
+        """Steps are counted within their list, from its `start`; a nested one is numbered as in 3.1."""
+        number = self._last_steps.get(step.parent, 0) + 1
+        stated = step.attributes.get("value") or (number == 1 and step.parent and step.parent.attributes.get("start"))
+        if stated and stated.isdecimal() and len(stated) < 10:
+            number = int(stated)
+        self._last_steps[step.parent] = number
+        return f"{self._step}.{number}" if self._step else str(number)
+
+    def _after_title(self, element: Element, start: int) -> int:
+        """Where the content starts that follows the element's own title, if it has one."""
+        for child in element.elements()[:_TITLE_WITHIN]:
+            first, after = self.ranges.get(child, (-1, -1))
+            if first == start and self._dialect.rule(child).layout in ("heading", "label"):
+                return self._copier.writer.next_text(after)
+        return start
 
     def _resolved_links(self, entries: set[str]) -> Iterable[Mark]:
         kinds = {target.id: target.kind or "other" for target in self._targets}
@@ -106,5 +158,5 @@ class MarkCollector:
             if layout == "label" or child.name == "label":  # Also one that is hidden for repeating a caption.
                 return self._text_of(child)
             if layout == "heading" and "n" in child.attributes:
-                return self._page.attribute(child, "n")
-        return self._page.attribute(element, "n")
+                return self._copier.attribute(child, "n")
+        return self._copier.attribute(element, "n")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from spacy_techtext.reading.markup.element import Element
 from spacy_techtext.reading.markup.entities import combining_accent
-from spacy_techtext.reading.markup.page import Page, Steps
+from spacy_techtext.reading.markup.writer import Steps, TextCopier
 
 _TOKENS = ("mi", "mn", "mo", "mtext", "ms")
 _INVISIBLE = ("annotation", "annotation-xml", "mphantom", "none", "malignmark", "maligngroup")
@@ -18,13 +18,14 @@ _SCRIPTS = {
     "munderover": ("sub", "sup"),
 }
 _SEPARATORS = {"mtable": "; ", "mtr": " ", "mlabeledtr": " "}
+_DEEPEST_EDGE = 6
 _PRIMES = ("′", "″", "‴", "'")
 
 
-class MathLayout:
-    def __init__(self, page: Page) -> None:
-        self._page = page
-        self._writer = page.writer
+class MathRenderer:
+    def __init__(self, copier: TextCopier) -> None:
+        self._copier = copier
+        self._writer = copier.writer
         self._script_start = -1
         self._layouts: dict[str, Callable[[Element, list[Element]], Steps]] = {
             **dict.fromkeys(_SCRIPTS, self._scripts),
@@ -50,21 +51,32 @@ class MathLayout:
             yield from self._row(element)
 
     def _row(self, element: Element) -> Steps:
+        after_number = False
         for child in element.children:
             if isinstance(child, Element) and child.name[0] not in "!?":
+                if after_number and self._opens_upright(child):
+                    self._writer.space()  # A unit, as in 300 K, rather than a variable with its coefficient.
                 yield self.steps(child)
-            elif isinstance(child, Element) or not self._page.is_blank(child):
+                is_invisible = child.name == "mo" and self._copier.token_text(child) in _INVISIBLE_OPERATORS
+                after_number = (after_number and is_invisible) or _edge(child, -1).name == "mn"
+            elif isinstance(child, Element) or not self._copier.is_blank(child):
                 yield child
 
+    def _opens_upright(self, element: Element) -> bool:
+        token = _edge(element, 0)
+        variants = (e.attributes.get("mathvariant") for e in (token, token.parent or token, element))
+        is_upright = token.name == "mtext" or (token.name == "mi" and "normal" in variants)
+        return is_upright and self._copier.token_text(token)[:1].isalpha()
+
     def _token(self, element: Element) -> Steps:
-        text = self._page.token_text(element)
+        text = self._copier.token_text(element)
         if text and text in _INVISIBLE_OPERATORS:
             return
         # Names such as "sin" must not fuse with what stands beside them.
         is_word = len(text) > 1 and text.isalpha()
         if is_word:
             self._part_words()
-        yield from element.children if element.name == "mtext" else self._page.trimmed(element)
+        yield from element.children if element.name == "mtext" else self._copier.trimmed(element)
         if is_word:
             self._part_words()
 
@@ -75,15 +87,15 @@ class MathLayout:
     def _script(self, style: str, script: Element) -> Steps:
         self._writer.parts_words = False
         self._script_start = self._writer.checkpoint()
-        if script.name == "mo" and self._page.token_text(script) in _PRIMES:
+        if script.name == "mo" and self._copier.token_text(script) in _PRIMES:
             yield self.steps(script)
         else:
-            yield self._page.styled(style, self.steps(script))
+            yield self._copier.styled(style, self.steps(script))
 
     def _scripts(self, element: Element, parts: list[Element]) -> Steps:
         yield self.steps(parts[0])
-        if element.name == "mover" and (accent := combining_accent(self._page.token_text(_innermost(parts[-1])))):
-            self._writer.write(accent, *self._page.content_range(_innermost(parts[-1])), False)
+        if element.name == "mover" and (accent := combining_accent(self._copier.token_text(_innermost(parts[-1])))):
+            self._writer.write(accent, *self._copier.content_range(_innermost(parts[-1])), False)
             return
         styles = _SCRIPTS[element.name]
         for index, script in enumerate(parts[1:]):
@@ -124,7 +136,7 @@ class MathLayout:
 
     def _fenced(self, element: Element, parts: list[Element]) -> Steps:
         opening, closing, separators = (
-            self._page.attribute(element, name, default)
+            self._copier.attribute(element, name, default)
             for name, default in (("open", "("), ("close", ")"), ("separators", ","))
         )
         self._writer.supply(opening)
@@ -142,6 +154,15 @@ class MathLayout:
             if index:
                 self._writer.supply(separators[min(index, len(separators)) - 1])
             yield self.steps(part)
+
+
+def _edge(element: Element, side: int) -> Element:
+    """The first (0) or last (-1) token on the baseline."""
+    for _ in range(_DEEPEST_EDGE):
+        if element.name not in ("mrow", "mstyle", "msup") or not (inner := element.elements()):
+            break
+        element = inner[0 if element.name == "msup" else side]
+    return element
 
 
 def _innermost(element: Element) -> Element:

@@ -7,15 +7,16 @@ from typing import Any
 
 from spacy_techtext.reading.markup.dialect import MarkupDialect
 from spacy_techtext.reading.markup.element import Element
-from spacy_techtext.reading.markup.renderer import Renderer
+from spacy_techtext.reading.markup.renderer import MarkupRenderer
 
 _NOT_IDENTIFIERS = ("skip", "title", "author", "surname", "given-names", "year")
-_VALUE_ATTRIBUTES = ("content", "when", "year")
+_VALUE_ATTRIBUTES = ("content", "when", "year", "startdate", "date", "datetime")
+_BIOC_NAME = re.compile(r"surname:(?P<surname>[^;]*);given-names:(?P<given>[^;]*)")
 _YEAR = re.compile(r"(?<!\d)[12]\d{3}")
 
 
 class MetadataReader:
-    def __init__(self, dialect: MarkupDialect, renderer: Renderer) -> None:
+    def __init__(self, dialect: MarkupDialect, renderer: MarkupRenderer) -> None:
         self._selectors = dialect.metadata
         self._renderer = renderer
 
@@ -44,16 +45,17 @@ class MetadataReader:
 
     def _front_matter(self, root: Element) -> Iterable[Element]:
         """The elements before the body; a sub-article's or a reference's fields are not the document's."""
-        skipped = {selector.own.name for selector in self._selectors.get("skip", ())}
+        skips = self._selectors.get("skip", [])
+        skipped = {selector.own.name for selector in skips}
         waiting = root.elements()[::-1] if self._selectors else []
         while waiting:
             element = waiting.pop()
-            if element.name not in skipped:
+            if element.name not in skipped or not any(selector.fits(element) for selector in skips):
                 yield element
                 waiting += element.elements()[::-1]
 
     def _value(self, element: Element) -> str:
-        attributes = (self._renderer.page.attribute(element, name) for name in _VALUE_ATTRIBUTES)
+        attributes = (self._renderer.copier.attribute(element, name) for name in _VALUE_ATTRIBUTES)
         return next(filter(None, attributes), "").strip() or self._renderer.text_of(element)
 
     def _name(self, author: Element) -> str:
@@ -63,4 +65,5 @@ class MetadataReader:
             for element in author.descendants()
             if any(selector.fits(element) for selector in self._selectors.get(key, ()))
         ]
-        return " ".join(parts) or self._value(author)
+        name = " ".join(parts) or self._value(author)
+        return f"{found['given']} {found['surname']}" if (found := _BIOC_NAME.match(name)) else name

@@ -1,13 +1,32 @@
-"""Puts the reader's text together: white space, separators, blocks, and each character's place in the source."""
+"""Build the text: decode entities, fold white space, and record blocks, styles and source offsets."""
 
+import re
+from array import array
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeAlias
+
+from spacy_techtext.reading.markup.element import CDATA, Element, Node, Text
+from spacy_techtext.reading.markup.entities import REFERENCE, EntityResolver, greek_letters
+from spacy_techtext.reading.markup.lexer import ENTITY
 from spacy_techtext.reading.sourcemap import SourceMap
-from spacy_techtext.reading.structure import Block
+from spacy_techtext.reading.structure import Block, Style
 
+# What a walk is told to do next: read a node, or run a nested walk. Yielding, not recursing, allows any depth.
+Steps: TypeAlias = Iterator["Node | Steps"]
+ReadMarkup = Callable[[str], tuple[str, Sequence[Style]]]
+
+INVISIBLE = "\u00ad\u200b\u2060\ufeff"  # The soft hyphen, and spaces and joiners without width.
+_SPACE = " \t\r\n\f"
+_ODD_SPACE = rf"[{_SPACE}]{{2,}}|[{_SPACE[1:]}]"
+_IRREGULAR = re.compile(rf"{ENTITY}|{_ODD_SPACE}|[{INVISIBLE}]")
+_IRREGULAR_IN_CDATA = re.compile(rf"{_ODD_SPACE}|[{INVISIBLE}]")
+_NOT_SPACE = re.compile(rf"[^{_SPACE}]")
 _BLANK_LINE = "\n\n"
 _CLOSING_PUNCTUATION = ".,;:!?([–-"
 
 
-class Writer:
+class TextWriter:
     def __init__(self) -> None:
         self.label = "paragraph"  # Of the block that the next text opens.
         self.section = -1
@@ -15,8 +34,8 @@ class Writer:
         self.parts_words = False  # Whether to put in a space if the next text would fuse with the last word.
         self._size = 0
         self._parts: list[str] = []
-        self._segments: list[int] = []
-        self._text_starts: list[int] = []
+        self._segments = array("I")
+        self._text_starts = array("I")
         self._blocks: list[Block] = []
         self._block_start: int | None = None
         self._gap = ""
@@ -78,6 +97,13 @@ class Writer:
     def opened_block_at(self, checkpoint: int) -> bool:
         return self.range_since(checkpoint)[0] == self._block_start
 
+    def is_in_open_block(self, position: int) -> bool:
+        return self._block_start is not None and position >= self._block_start
+
+    def next_text(self, position: int) -> int:
+        """Where the first text at or after this position starts, separators aside."""
+        return self.range_since(bisect_left(self._text_starts, position))[0]
+
     def finish(self) -> tuple[str, list[Block], SourceMap]:
         self.keeps_block = False
         self.end_block()
@@ -93,10 +119,114 @@ class Writer:
         self._block_start = self._size
 
     def _append(self, text: str, source_start: int, source_end: int, is_literal: bool) -> None:
-        self._segments += self._size, source_start, source_end, is_literal
+        self._segments.extend((self._size, source_start, source_end, is_literal))
         self._parts.append(text)
         self._size += len(text)
 
 
 def _without_trailing_space(block: Block, text: str) -> Block:
     return block._replace(end=block.start + len(text[block.start : block.end].rstrip()))
+
+
+class TextCopier:
+    def __init__(self, source: str, entities: EntityResolver, read_markup: ReadMarkup) -> None:
+        """`read_markup` reads the replacement text of a declared entity."""
+        self.source = source
+        self.writer = TextWriter()
+        self.styles: list[Style] = []
+        self.is_greek = self.is_verbatim = self.is_cdata = False
+        self.is_loose = True  # Outside any element, where only a blank line can end a paragraph.
+        self.entities = entities
+        self._read_markup = read_markup
+
+    def blank_copy(self) -> "TextCopier":
+        copier = TextCopier(self.source, self.entities, self._read_markup)
+        copier.is_loose = False
+        return copier
+
+    def copy(self, start: int, end: int) -> None:
+        text = self.source[start:end]
+        if "&" not in text and "  " not in text and text.isprintable():
+            self._literal(text, start)
+            return
+        for found in (_IRREGULAR_IN_CDATA if self.is_cdata else _IRREGULAR).finditer(self.source, start, end):
+            self._literal(self.source[start : found.start()], start)
+            start = found.end()
+            if found[0][0] == "&":
+                self._entity(found)
+            elif found[0] in INVISIBLE:
+                continue
+            elif self.is_verbatim:
+                self._literal(found[0], found.start())
+            elif self.is_loose and found[0].count("\n") > 1:
+                self.writer.end_block()
+            else:
+                self.writer.space(found.span())
+        self._literal(self.source[start:end], start)
+
+    def styled(self, style: str, steps: Steps) -> Steps:
+        checkpoint = self.writer.checkpoint()
+        yield steps
+        start, end = self.writer.range_since(checkpoint)
+        if start < end:
+            self.styles.append(Style(start, end, style))
+
+    def with_flag(self, flag: str, steps: Steps, value: bool = True) -> Steps:
+        before = getattr(self, flag)
+        setattr(self, flag, value)
+        yield steps
+        setattr(self, flag, before)
+
+    def is_blank(self, text: Text) -> bool:
+        return not _NOT_SPACE.search(self.source, *text)
+
+    def has_text(self, element: Element) -> bool:
+        """Whether there is text directly in it."""
+        return any(not self.is_blank(c) if isinstance(c, tuple) else c.name == CDATA for c in element.children)
+
+    def attribute(self, element: Element, name: str, default: str = "") -> str:
+        return self.entities.decode(element.attributes.get(name, default))
+
+    def content_range(self, element: Element) -> Text:
+        content = self.source[element.content_start : element.content_end]
+        start = element.content_end - len(content.lstrip(_SPACE))
+        return start, start + len(content.strip(_SPACE))
+
+    def token_text(self, element: Element) -> str:
+        """The text of an element that holds nothing else, or ""."""
+        if len(element.children) != 1 or not isinstance(element.children[0], tuple):
+            return ""
+        text = self.source[element.content_start : element.content_end].strip(_SPACE)
+        return REFERENCE.sub(self.entities.standard, text) if "&" in text else text
+
+    def trimmed(self, element: Element) -> Sequence[Node]:
+        is_plain = len(element.children) == 1 and isinstance(element.children[0], tuple)
+        return [self.content_range(element)] if is_plain else element.children
+
+    def _literal(self, text: str, start: int) -> None:
+        if not text:
+            return
+        visible = text if self.is_verbatim else text.strip(" ")
+        if text[0] == " " and not self.is_verbatim:
+            self.writer.space((start, start + 1))
+            start += 1
+        if visible:
+            end = start + len(visible)
+            self.writer.write(visible.translate(greek_letters()) if self.is_greek else visible, start, end, True)
+            if text[-1] == " " and not self.is_verbatim:
+                self.writer.space((end, end + 1))
+
+    def _entity(self, reference: re.Match[str]) -> None:
+        replacement = self.entities.declared(reference["entity"])
+        text, styles = (
+            (self.entities.standard(reference), ()) if replacement is None else self._read_markup(replacement)
+        )
+        if len(text) == 1 and text in INVISIBLE:
+            return
+        if text.strip(_SPACE) or (text and self.is_verbatim):
+            checkpoint = self.writer.checkpoint()
+            self.writer.write(text, *reference.span(), text == reference[0])
+            start, _ = self.writer.range_since(checkpoint)
+            self.styles += [Style(start + style.start, start + style.end, style.style) for style in styles]
+        if (replacement or text)[-1:] in tuple(_SPACE) and not self.is_verbatim:
+            self.writer.space(reference.span())
