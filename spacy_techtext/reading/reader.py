@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Sequence
 from functools import cache
 from importlib import import_module
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from spacy_techtext.core.errors import LimitError
 from spacy_techtext.reading.markup.dialect import MarkupDialect
@@ -18,7 +18,7 @@ from spacy_techtext.reading.markup.writer import TextCopier
 from spacy_techtext.reading.records import warn_of_records
 from spacy_techtext.reading.sourcemap import SourceMap
 from spacy_techtext.reading.structure import Block, Section, Structure, Style
-from spacy_techtext.reading.tables import read_tables
+from spacy_techtext.reading.tables import read_tables, with_layout_as_prose
 
 # Text formats that need a converter: its module and function. The function takes the source, and returns markup in
 # the dialect of the format's name, with a SourceMap from that markup to the source.
@@ -53,6 +53,7 @@ class ReadingLimits(NamedTuple):
     max_characters: int = 20_000_000
     max_depth: int = 1_000
     max_entity_expansion: int = 1_000_000
+    max_table_columns: int = 2_000
 
 
 class ParsedSource(NamedTuple):
@@ -93,12 +94,15 @@ class SourceReader:
         sections = renderer.outline.sections
         marks = renderer.marks.finish(self._relabel_references(blocks, sections))
         metadata = MetadataReader(dialect, renderer).read(root)
-        tables = read_tables(root, dialect, renderer.marks.ranges.get) if renderer.marks.has_table else ()
+        tables: Sequence[tuple[Any, ...]] = ()
+        if renderer.marks.has_table:
+            tables = read_tables(root, dialect, renderer.marks.ranges.get, source, self._limits.max_table_columns)
+            blocks = with_layout_as_prose(blocks, tables)
         renderer.copier.entities.warn_of_unknown()
         renderer.marks.warn_of_unresolved()
         warn_of_records(root)
         if dialect.name in ("xml", "html"):
-            _warn_of_little_text(source, text, root)
+            _warn_of_little_text(source, text, root, dialect.name)
         root.release()
         styles = sorted(set(renderer.copier.styles))
         return ParsedSource(
@@ -133,10 +137,10 @@ class SourceReader:
         return entries
 
 
-def _warn_of_little_text(source: str, text: str, root: Element) -> None:
+def _warn_of_little_text(source: str, text: str, root: Element, format: str) -> None:
     if len(source) < _LEAST_TO_WARN or len(text) > min(len(source) * _LITTLE_TEXT, _ENOUGH_TEXT):
         return
-    name = next((element.name for element in root.elements()), "")
+    name = format if format == "html" else next((element.name for element in root.elements()), "")
     unknown = f"XML whose root is <{name}> and whose content stands in attributes; add a dialect for it"
     likely = (
         "a page that scripts fill in; save it from a browser"

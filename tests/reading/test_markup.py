@@ -94,7 +94,8 @@ def test_jats(fast):
 
 def test_pubmed(fast):
     doc = fast(PUBMED)
-    assert doc.text == "Wet rope.\n\nIt swells in H2O.\n\nIt dries."
+    assert doc.text == "Wet rope.\n\nAIM\n\nIt swells in H2O.\n\nIt dries."
+    assert [span_of(doc, word)._.section for word in ("swells", "dries")] == [["AIM"], []]
     assert doc._.metadata == {
         "title": "Wet rope.",
         "authors": ["A Example"],
@@ -270,6 +271,7 @@ def test_input_past_a_limit_is_refused(fast, source, setting):
         fast(source)
 
 
+@pytest.mark.filterwarnings("ignore:.*characters of markup")
 def test_limits_are_settings():
     nlp = spacy_techtext.load("fast", config={"nlp": {"tokenizer": {"max_depth": 5_000, "max_characters": 10_000}}})
     assert nlp("<p>" + "<i>" * 2_000 + "deep").text == "deep"
