@@ -1,19 +1,13 @@
 """Disable cyclic garbage collection while a component runs."""
 
 import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
 _MOST_UNCOLLECTED = 100_000  # Objects.
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    yield
 
 
 def without_collection(step: Callable[Arguments, Result]) -> Callable[Arguments, Result]:

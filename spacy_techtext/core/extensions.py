@@ -23,6 +23,7 @@ _GETTERS: dict[str, dict[str, str]] = {
     },
     "Span": {
         "source_range": "reading.attributes.get_source_range",
+        "boxes": "reading.boxes.get_boxes",
         "markup": "reading.attributes.get_markup",
         "primitives": "reading.attributes.get_primitives",
         "display": "reading.attributes.get_display",

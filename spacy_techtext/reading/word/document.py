@@ -10,6 +10,7 @@ from operator import itemgetter
 from xml.etree.ElementTree import Element
 
 from spacy_techtext.core.errors import InputError
+from spacy_techtext.reading.pdf.resources import pdf_data
 from spacy_techtext.reading.word.equations import to_mathml
 from spacy_techtext.reading.word.parts import WordParts, is_on, number_of, value_of
 from spacy_techtext.reading.word.styles import ListPlace, StyleSheet
@@ -181,11 +182,9 @@ class _DocumentWriter:
 
     def _symbol(self, code: int, font: str = "symbol") -> str:
         """In the Symbol font, "m" is µ."""
-        from spacy_techtext.reading.pdf.knowledge import knowledge
-
         own = code - _SYMBOL_OFFSET if _SYMBOL_OFFSET <= code < _SYMBOL_OFFSET + 0x100 else code
-        if font == "symbol" and own in knowledge().symbol_encoding:
-            return knowledge().symbol_encoding[own]
+        if font == "symbol" and own in pdf_data().symbol_encoding:
+            return pdf_data().symbol_encoding[own]
         if own == ord(" ") or (own == code > ord(" ") and not 0xD800 <= code < 0xE000 and "dings" not in font):
             return chr(own)
         self.unread["characters of symbol fonts"] += 1
