@@ -6,13 +6,11 @@ python -m scripts.fuzz.rules -max_total_time=120 -max_len=64
 import sys
 
 import atheris
-import numpy as np
 
-with atheris.instrument_imports(include=["spacy_techtext.rules"]):
+with atheris.instrument_imports(include=["spacy_techtext.rules", "spacy_techtext.chunker"]):
+    from spacy_techtext.chunker.cascade import SCANS, Cascade, ScanInput
     from spacy_techtext.core.datafiles import DataFile
     from spacy_techtext.core.errors import InputError
-    from spacy_techtext.rules.cascade import Cascade, Stream
-    from spacy_techtext.rules.effects import SCANS
     from spacy_techtext.rules.parser import parse
 
 # Random bytes seldom spell a rule, so most of them choose a piece of one.
@@ -39,9 +37,7 @@ def check(data: bytes) -> None:
         return
     masks = cascade.grammar.masks["word"]
     symbols = cascade.symbols.numbers(masks[word] | cascade.effects.of_tag(tag) for word, tag in WORDS)
-    stream = Stream(symbols, np.array([2, len(WORDS)]))
-    cascade.run(stream)
-    for _, start, end, head in np.concatenate(stream.trees, axis=1).T:
+    for _, start, end, head in cascade.run(ScanInput(symbols, [2, len(WORDS)])).trees.T:
         assert 0 <= start <= head < end <= len(WORDS), file
         assert not start < 2 < end, file
 

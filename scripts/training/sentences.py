@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from spacy.tokens import Doc
+from spacy.tokens import Doc, Span
 from spacy.vocab import Vocab
 
 from scripts.corpora import Corpora
@@ -18,6 +18,9 @@ class Word(NamedTuple):
     space: bool = True
     lemma: str = ""
     pos: str = ""
+    head: int = -1  # The index of the word that it depends on.
+    relation: str = ""
+    block: str = ""  # On a sentence's first word: the label of the block that holds the sentence.
 
 
 Sentence = list[Word]
@@ -46,14 +49,20 @@ def ewt_sentences(corpora: Corpora, split: str) -> Iterator[Sentence]:
                 glued_until = int(row[0].split("-")[1])
             elif row[0].isdigit():
                 space = "SpaceAfter=No" not in row[9] and int(row[0]) >= glued_until
-                sentence.append(Word(row[1], row[4], space, lemma=row[2], pos=row[3]))
+                sentence.append(Word(row[1], row[4], space, row[2], row[3], int(row[6]) - 1, row[7]))
         yield sentence
 
 
 def as_doc(vocab: Vocab, sentences: Iterable[Sentence], *, tagged: bool) -> Doc:
-    words, starts = [], []
-    for *body, last in sentences:
+    words, starts, blocks = list[Word](), list[bool](), []
+    for sentence in sentences:
+        *body, last = sentence
+        if sentence[0].block:
+            blocks.append((len(words), len(words) + len(sentence), sentence[0].block))
         words += [*body, last._replace(space=True)]
         starts += [True, *[False] * len(body)]
     tags = [word.tag for word in words] if tagged else None
-    return Doc(vocab, [word.text for word in words], [word.space for word in words], tags=tags, sent_starts=starts)
+    doc = Doc(vocab, [word.text for word in words], [word.space for word in words], tags=tags, sent_starts=starts)
+    if blocks:
+        doc.spans["blocks"] = [Span(doc, *block) for block in blocks]
+    return doc

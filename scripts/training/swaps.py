@@ -1,14 +1,16 @@
 """Sentences with the words of other fields, whose tags must be read from their context."""
 
+import math
 import re
 from collections.abc import Iterator
+from itertools import accumulate
 from random import Random
 from string import ascii_lowercase, ascii_uppercase
 
 from scripts.training.augment import AUXILIARY
 from scripts.training.sentences import Sentence, Word
-from spacy_techtext.lemmatizer.inflections import english_table
-from spacy_techtext.tagger.dictionary import inflect
+from spacy_techtext.core.lookups import lookups_table
+from spacy_techtext.tagger.features import inflect
 
 _AFTER_A_HEAD = frozenset({"IN", "MD", "VBD", "VBZ", "."})
 _GRAMMATICAL = re.compile(f"{AUXILIARY.pattern}|can|may|will|like|down|out|one|two|three|four|five|six|ten|well")
@@ -20,7 +22,7 @@ _GREEK = "αβγδεϵζηθκλμνξπρστφϕχψωΓΔΘΛΣΦΨΩ"
 class Swapper:
     def __init__(self, random: Random) -> None:
         self._random = random
-        index, frequency = english_table("lemma_index"), english_table("lexeme_prob")
+        index, frequency = lookups_table("en", "lemma_index"), lookups_table("en", "lexeme_prob")
 
         def nouns_too(part: str, *endings: str) -> list[str]:
             words = [word for word in sorted(set(index["noun"]) & set(index[part])) if len(word) > 2]
@@ -28,11 +30,23 @@ class Swapper:
             return [word for word in common if not _GRAMMATICAL.fullmatch(word)]
 
         self._verbs, self._adjectives = nouns_too("verb", "s", "ing"), nouns_too("adj", "s")
+        # A word stands in more often for the class that it prefers, so that "check" and "brake" keep their bias.
+        participles = [max(frequency.get(inflect(w, e), _RAREST) for e in ("ed", "ing")) for w in self._verbs]
+        shares = [
+            min(2 * math.exp(p - frequency.get(w, _RAREST)), 1) for w, p in zip(self._verbs, participles, strict=True)
+        ]
+        self._verb_weights = list(accumulate(0.15 + share for share in shares))
+        self._noun_weights = list(accumulate(1.3 - share for share in shares))
 
-    def copies(self, sentence: Sentence, chance: float) -> Iterator[Sentence]:
+    def copies(self, sentence: Sentence, chance: float, *, opening: bool = False) -> Iterator[Sentence]:
+        """Now and then a copy with other words. With `opening`, its first word is a noun that is also a verb."""
         if self._random.random() < chance:
             following = [*(word.tag for word in sentence[1:]), "."]
-            yield [word._replace(text=self._text(word, tag)) for word, tag in zip(sentence, following, strict=True)]
+            copy = [word._replace(text=self._text(word, tag)) for word, tag in zip(sentence, following, strict=True)]
+            if opening:
+                (noun,) = self._random.choices(self._verbs, cum_weights=self._noun_weights)
+                copy[0] = copy[0]._replace(text=noun.capitalize())
+            yield copy
 
     def _text(self, word: Word, following_tag: str) -> str:
         text, random = word.text, self._random
@@ -42,7 +56,11 @@ class Swapper:
             return text
         # Only at the end of its phrase is "current" or "terminal" plainly a noun.
         is_head = word.tag == "NN" and following_tag in _AFTER_A_HEAD
-        other = random.choice(self._adjectives if is_head and random.random() < 0.5 else self._verbs)
+        if is_head and random.random() < 0.5:
+            other = random.choice(self._adjectives)
+        else:
+            weights = self._noun_weights if word.tag.startswith("N") else self._verb_weights
+            (other,) = random.choices(self._verbs, cum_weights=weights)
         other = inflect(other, "s") if word.tag in ("NNS", "VBZ") else other
         return other.capitalize() if text.istitle() else other
 

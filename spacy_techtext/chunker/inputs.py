@@ -11,19 +11,18 @@ from spacy.attrs import ORTH, SENT_START, TAG
 from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
-from spacy_techtext.core.caches import Hashes, HashMemo, mixed
+from spacy_techtext.chunker.cascade import Cascade, Replacement, ScanInput
+from spacy_techtext.core.caches import Hashes, HashMemo, Memo, mixed
 from spacy_techtext.core.index import index_of
-from spacy_techtext.core.store import layer_spans, layer_value, stored
-from spacy_techtext.core.words import is_respelled, words_of
+from spacy_techtext.core.store import layer_items, layer_spans, stored
+from spacy_techtext.core.words import WordOffsets, is_respelled, word_offsets, words_of
 from spacy_techtext.reading.attributes import structure_of
-from spacy_techtext.rules.bulk import Matches
-from spacy_techtext.rules.cascade import Cascade, Stream
 from spacy_techtext.rules.doc_symbols import symbols_of
-from spacy_techtext.rules.symbols import Memo
 from spacy_techtext.rules.tables import Numbering
 
 _LAYERS = {"terms": "TERM", "quantities": "QUANTITY", "crossrefs": "CROSSREF", "citations": "CITATION"}
 _BRACKET, _ITEM, _ASIDE = range(3)
+_MARKS = {"formula": _ITEM, "literal": _ITEM, "label": _ASIDE}
 # These belong to a quantity's meaning, but are the prepositions of its phrase.
 _GOVERNING = frozenset(["from", "between", "within"])
 _FIRST_CLASS_KEY = 1 << 32  # Above the numbers of spaCy's symbols, which stand for words such as "NP".
@@ -35,34 +34,30 @@ _NOUNS = frozenset(map(get_string_id, ["NN", "NNS", "NNP", "NNPS"]))
 _Stretch = tuple[int, int, int, str]
 
 
-class Words(NamedTuple):
+class ScanWords(NamedTuple):
     """Where each word lies, in tokens and in characters. A supplied word has no width: it ends before it starts."""
 
     starts: Sequence[int]
     ends: Sequence[int]
-    start_chars: Sequence[int]
-    end_chars: Sequence[int]
+    offsets: WordOffsets
     supplied: Sequence[tuple[int, str, str]]  # Each one's place among the words, its text and its tag.
 
-    def covering(self, start_char: int, end_char: int) -> tuple[int, int]:
-        return bisect_right(self.end_chars, start_char), bisect_left(self.start_chars, end_char)
 
+class ScanBatch(NamedTuple):
+    """The scans count the words of all Docs in one run."""
 
-class Batch(NamedTuple):
-    """The stream counts the words of all Docs in one run."""
-
-    words: Sequence[Words]
+    words: Sequence[ScanWords]
     offsets: list[int]  # Of each Doc's first word, then the number of all words.
-    stream: Stream
+    input: ScanInput
     first_nouns: dict[int, int]  # From the first word of a quantity or a term to where its nouns begin.
+    has_untagged_doc: bool
 
 
-class BatchReader:
+class ScanReader:
     def __init__(self, cascade: Cascade) -> None:
         self._cascade = cascade
         self._features = cascade.grammar.features & {"word", "root", "concept", "style"}
         effects = cascade.effects
-        self._reads_text_alone = self._features <= {"word"}
         self._word_classes = Numbering(0)
         self._tag_masks = Memo(effects.of_tag)
         self._by_key = HashMemo()
@@ -71,15 +66,12 @@ class BatchReader:
                 effects.build(key[0]) if key[1] == _BRACKET else effects.item(key[0])._replace(skips=key[1] == _ASIDE)
             ]
         )
-        self._asides = [self._actions[label, _ASIDE] for label in ("CITATION", "LABEL")]
 
-    def read(self, docs: Sequence[Doc]) -> Batch:
+    def read(self, docs: Sequence[Doc]) -> ScanBatch:
         all_words, readings, arrays = zip(*map(self._words, docs), strict=True)
         offsets = [0, *accumulate(map(len, arrays))]
-        keys, tags, starting = np.concatenate(arrays).T
-        is_bound = np.append(starting == 1, True)
-        is_bound[offsets] = True
-        bounds = is_bound.nonzero()[0]
+        keys, tags, starting = (arrays[0] if len(arrays) == 1 else np.concatenate(arrays)).T
+        bounds = sorted({*offsets, *(starting == 1).nonzero()[0].tolist()})
         cascade, word_masks, tag_masks = self._cascade, self._cascade.grammar.masks["word"], self._tag_masks
 
         def symbol(place: int) -> int:
@@ -88,42 +80,55 @@ class BatchReader:
             own = word_masks.of(reading) if isinstance(reading, str) else reading
             return cascade.symbols[own | tag_masks[docs[owner].vocab.strings[tags.item(place)]]]
 
-        batch = Batch(all_words, offsets, Stream(self._by_key(mixed(keys, tags), symbol), bounds[1:]), {})
-        self._join(docs, batch, bounds.tolist(), tags)
-        return batch
+        items, dropped, first_nouns = list[Replacement](), list[int](), dict[int, int]()
+        for doc, words, offset in zip(docs, all_words, offsets, strict=False):
+            unread = set(_unread(stored(doc), words.offsets, offset, bounds))
+            dropped += unread
+            for start, end, role, label in _items(doc, words.offsets, offset, bounds):
+                if start in unread:
+                    continue
+                head = start if label == "CROSSREF" else end - 1
+                is_modified = label == "QUANTITY" or (label == "TERM" and tags.item(start) in _ADJECTIVES)
+                if is_modified and (nouns := _nouns(tags[start:end].tolist())):
+                    first_nouns[start] = start + nouns[0]
+                    head = start + nouns[1] if label == "QUANTITY" else head
+                items.append((start, end, head, self._actions[label, role]))
+        symbols = self._by_key(mixed(keys, tags), symbol)
+        is_untagged = np.count_nonzero(tags) < len(tags) and any(len(a) and not a[:, 1].any() for a in arrays)
+        return ScanBatch(all_words, offsets, ScanInput(symbols, bounds[1:], items, dropped), first_nouns, is_untagged)
 
-    def _words(self, doc: Doc) -> tuple[Words, Sequence[str | int], Hashes]:
+    def _words(self, doc: Doc) -> tuple[ScanWords, Sequence[str | int], Hashes]:
         """The words; for each its text, or its symbol where more than that counts; and a row for each.
 
         A row holds a key for the text or symbol, the tag, and whether the word starts a sentence.
         """
-        view, (texts, starts, ends), data = index_of(doc), words_of(doc), stored(doc)
+        (texts, starts, ends), supplied = words_of(doc), stored(doc).get("supplied")
+        words = ScanWords(starts, ends, word_offsets(doc), ())
         array: Any = doc.to_array([ORTH, TAG, SENT_START])
-        if len(starts) == len(array):
-            words = Words(starts, ends, view.starts, view.ends, ())
-        else:
-            words = Words(starts, ends, [view.starts[i] for i in starts], [view.ends[i - 1] for i in ends], ())
+        if len(starts) != len(array):
             sentences = (array[:, 2] == 1).cumsum().take(starts)
             array = array.take(starts, axis=0)
             array[1:, 2] = sentences[1:] != sentences[:-1]
-        if self._reads_text_alone and not (data.get("supplied") or is_respelled(doc)):
+        features = self._features if structure_of(doc).styles else self._features - {"style"}
+        if features <= {"word"} and not (supplied or is_respelled(doc)):
             return words, texts, array
-        symbols = symbols_of(doc, self._cascade.grammar, self._features)
-        if starts and data.get("supplied"):
+        symbols = symbols_of(doc, self._cascade.grammar, features)
+        if starts and supplied:
             words, symbols, array = self._with_supplied(doc, words, symbols, array)
         array[:, 0] = self._word_classes.numbers(symbols) + _FIRST_CLASS_KEY
         return words, symbols, array
 
     def _with_supplied(
-        self, doc: Doc, words: Words, symbols: list[int], array: Hashes
-    ) -> tuple[Words, list[int], Hashes]:
+        self, doc: Doc, words: ScanWords, symbols: list[int], array: Hashes
+    ) -> tuple[ScanWords, list[int], Hashes]:
         masks, last = self._cascade.grammar.masks, len(symbols) - 1
-        rows = [(place, 1, *row) for place, row in enumerate(zip(*words[:4], symbols, *array.T.tolist(), strict=True))]
+        columns = (words.starts, words.ends, *words.offsets, symbols, *array.T.tolist())
+        rows = [(place, 1, *row) for place, row in enumerate(zip(*columns, strict=True))]
         supplied: list[tuple[int, str, str]] = []
         for offset, word, tag in sorted(stored(doc)["supplied"], key=itemgetter(0)):
-            place = min(bisect_right(words.end_chars, offset), last)
-            end, end_char = (words.ends[place - 1], words.end_chars[place - 1]) if place else (0, 0)
-            where = words.starts[place], end, words.start_chars[place], end_char
+            place = min(bisect_right(words.offsets.ends, offset), last)
+            end, end_char = (words.ends[place - 1], words.offsets.ends[place - 1]) if place else (0, 0)
+            where = words.starts[place], end, words.offsets.starts[place], end_char
             symbol = masks["word"][word] | masks["root"][word]
             rows.append((place, 0, *where, symbol, 0, doc.vocab.strings.add(tag), rows[place][-1]))
             rows[place] = (*rows[place][:-1], 0)
@@ -131,38 +136,15 @@ class BatchReader:
         rows.sort(key=itemgetter(0, 1))
         starts, ends, start_chars, end_chars, symbols = ([row[column] for row in rows] for column in range(2, 7))
         array = np.array([row[7:] for row in rows], np.uint64)
-        return Words(starts, ends, start_chars, end_chars, supplied), symbols, array
-
-    def _join(self, docs: Sequence[Doc], batch: Batch, bounds: list[int], tags: Hashes) -> None:
-        joined, dropped = [], list[int]()
-        for doc, words, offset in zip(docs, batch.words, batch.offsets, strict=False):
-            data, stretches = stored(doc), _stretches(doc)
-            unread = set(_unread(data, words, offset, bounds)) if data.get("hidden") or data.get("irrelevant") else ()
-            dropped += unread
-            for start, end, role, label in _items(doc, stretches, words, offset, bounds) if stretches else ():
-                if start in unread:
-                    continue
-                head = start if label == "CROSSREF" else end - 1
-                is_modified = label == "QUANTITY" or (label == "TERM" and tags.item(start) in _ADJECTIVES)
-                if is_modified and (nouns := _nouns(tags[start:end].tolist())):
-                    batch.first_nouns[start] = start + nouns[0]
-                    head = start + nouns[1] if label == "QUANTITY" else head
-                joined.append((start, end - 1, head, self._actions[label, role]))
-        if joined or dropped:
-            rows, places = np.array(joined, np.intp).reshape(-1, 4).T, batch.stream.places
-            starts, lasts, heads = places[rows[:3]]
-            self._cascade.mark(batch.stream, lasts[np.isin(rows[3], self._asides)] + 1, "after_aside")
-            self._cascade.replace(batch.stream, Matches(starts, lasts + 1, heads, rows[3]), places[dropped])
+        return ScanWords(starts, ends, WordOffsets(start_chars, end_chars), supplied), symbols, array
 
 
-def _items(
-    doc: Doc, stretches: list[_Stretch], words: Words, offset: int, bounds: list[int]
-) -> Iterator[tuple[int, int, int, str]]:
+def _items(doc: Doc, words: WordOffsets, offset: int, bounds: list[int]) -> Iterator[tuple[int, int, int, str]]:
     """Of stretches that overlap, the first and then the longest wins. None runs on into the next sentence."""
-    reach, text = 0, index_of(doc).text
-    for start_char, negated_end, role, label in sorted(stretches):
-        start, end = words.covering(start_char, -negated_end)
-        if label == "QUANTITY" and end - start > 1 and text[start_char : words.end_chars[start]].lower() in _GOVERNING:
+    reach, text, (starts, ends) = 0, index_of(doc).text, words
+    for start_char, negated_end, role, label in sorted(_stretches(doc)):
+        start, end = bisect_right(ends, start_char), bisect_left(starts, -negated_end)
+        if label == "QUANTITY" and end - start > 1 and text[start_char : ends[start]].lower() in _GOVERNING:
             start += 1
         start, end = start + offset, end + offset
         if reach <= start < end:
@@ -170,13 +152,13 @@ def _items(
             yield start, reach, role, label
 
 
-def _unread(data: Mapping[str, Any], words: Words, offset: int, bounds: list[int]) -> Iterator[int]:
+def _unread(data: Mapping[str, Any], words: WordOffsets, offset: int, bounds: list[int]) -> Iterator[int]:
     """The words that a rule has hidden, and those of irrelevant sentences."""
     for start_char, end_char in data.get("hidden", ()):
-        start, end = words.covering(start_char, end_char)
+        start, end = words.of_characters(start_char, end_char)
         yield from range(start + offset, end + offset)
     for start_char in data.get("irrelevant", ()):
-        if (word := bisect_right(words.end_chars, start_char)) < len(words.starts):
+        if (word := bisect_right(words.ends, start_char)) < len(words.starts):
             sentence = bisect_right(bounds, word + offset)
             yield from range(bounds[sentence - 1], bounds[sentence])
 
@@ -184,12 +166,16 @@ def _unread(data: Mapping[str, Any], words: Words, offset: int, bounds: list[int
 def _stretches(doc: Doc) -> list[_Stretch]:
     found = [(start, -end, _BRACKET, label) for start, end, label in stored(doc).get("brackets", ())]
     for start, end, kind, _ in structure_of(doc).marks:
-        if kind in ("formula", "label"):
-            found.append((start, -end, _ITEM if kind == "formula" else _ASIDE, kind.upper()))
+        if kind in _MARKS:
+            found.append((start, -end, _MARKS[kind], kind.upper()))
+    citations = layer_items(doc, "citations")
+    nominal = {start for start, _, citation in citations if citation.get("role") == "nominal"}
     for layer, label in _LAYERS.items():
         for span in layer_spans(doc, layer):
-            aside = layer == "citations" and (layer_value(span, layer) or {}).get("role") != "nominal"
-            found.append((span.start_char, -span.end_char, _ASIDE if aside else _ITEM, label))
+            start = span.start_char
+            found.append(
+                (start, -span.end_char, _ASIDE if label == "CITATION" and start not in nominal else _ITEM, label)
+            )
     return found
 
 

@@ -9,18 +9,19 @@ from typing import NamedTuple
 
 from spacy.tokens import Doc, Span, Token
 
-from spacy_techtext.core.index import index_of
+from spacy_techtext.core.index import DocCache, index_of
 from spacy_techtext.core.store import stored
 
+ITEMS = ("TERM", "QUANTITY", "FORMULA", "CITATION", "CROSSREF", "LITERAL")
 CHUNK_LABELS = ("NG", "NP", "PP", "VG")
 NODE = Struct("<4i")  # The number of a label, then start, end and head.
 PACKED_NUMBER = "<i4"
-_ITEMS = frozenset(["TERM", "QUANTITY", "FORMULA", "CITATION", "CROSSREF", "COMPOUND", "NAME", "QUOTE", "PREP"])
+_ITEMS = frozenset([*ITEMS, "COMPOUND", "NAME", "QUOTE", "PREP"])
 _COORDINATORS = ("CC", "CONJ")
 _START = itemgetter(0)
 
 
-class Analysis(NamedTuple):
+class StoredTrees(NamedTuple):
     """What is stored. It counts in words and gives their characters, so it outlasts retokenizing."""
 
     start_chars: list[int]
@@ -33,14 +34,27 @@ class Analysis(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Tree:
-    """A construct and its children, or a word, which has none and is labelled with its tag."""
+    """A construct and its children, or a word, which has none and is labelled with its tag: `span._.tree`.
+
+    Args:
+        label: The construct, such as `NP`; a sentence's utterance type; or a word's tag.
+        text: The text that it covers.
+        span: Its tokens.
+        head: Its head token; None for a sentence, and for a word that a rule has supplied.
+        children: The trees and words directly within it.
+        coordinator: In the output of `heads`, the word that joins the conjuncts.
+
+    Example:
+        >>> nlp("The seals leak.")[:]._.tree
+        [S [NP The/DT [NG seals/NNS]] [VG leak/VBP] ./.]
+    """
 
     label: str
     text: str
     span: Span
     head: Token | None
     children: tuple["Tree", ...] = ()
-    coordinator: str | None = None  # Set in the output of `heads`.
+    coordinator: str | None = None
 
     def __iter__(self) -> Iterator["Tree"]:
         return iter(self.children)
@@ -52,15 +66,15 @@ class Tree:
         return f"[{' '.join([label, *map(repr, self.children)]).lstrip()}]"
 
     def heads(self) -> "Tree":
-        """The same chunks with their heads alone, and the kind of their coordination."""
+        """Return the same chunks with their heads alone, and the kind of their coordination."""
         chunks = [_heads(child) for child in self.children if child.label in CHUNK_LABELS]
         return _heads(self) if self.label in CHUNK_LABELS else replace(self, children=tuple(chunks))
 
 
-class Forest:
+class TreeIndex:
     """A Doc's analysis with the indexes that look-ups need. It holds no Span, since it is cached with the Doc."""
 
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(self, analysis: StoredTrees) -> None:
         self.start_chars, self.end_chars, supplied, labels, trees, utterances = analysis
         self.nodes: list[tuple[int, int, int, str]] = [
             (start, end, head, labels[label]) for label, start, end, head in NODE.iter_unpack(trees)
@@ -139,14 +153,11 @@ class Forest:
         return Span(doc, first, max(first, after), label), view.text[start_char:end_char]
 
 
-def forest_of(doc: Doc) -> Forest | None:
+@DocCache
+def tree_index(doc: Doc) -> TreeIndex | None:
     """None if the chunker has not run."""
-    cache = index_of(doc).cache
-    if "forest" not in cache:
-        analysis = stored(doc).get("chunks")
-        cache["forest"] = Forest(Analysis(*analysis)) if analysis else None
-    forest: Forest | None = cache["forest"]
-    return forest
+    analysis = stored(doc).get("chunks")
+    return TreeIndex(StoredTrees(*analysis)) if analysis else None
 
 
 def coordination(tree: Tree) -> tuple[str | None, list[Sequence[Tree]]]:

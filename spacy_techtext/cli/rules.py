@@ -13,6 +13,7 @@ from spacy.language import Language
 from spacy.tokens import Doc, Span
 
 from spacy_techtext.chunker import DATA as CHUNKER_DATA
+from spacy_techtext.chunker.cascade import SCANS
 from spacy_techtext.cli import options
 from spacy_techtext.core.datafiles import user_file
 from spacy_techtext.core.encodings import decode
@@ -20,7 +21,6 @@ from spacy_techtext.core.errors import InputError
 from spacy_techtext.output.wording import counted
 from spacy_techtext.patterns import DATA as PATTERNS_DATA
 from spacy_techtext.patterns.rulebook import DIALECT
-from spacy_techtext.rules.effects import SCANS
 from spacy_techtext.rules.files import RuleFiles, shipped_names
 from spacy_techtext.rules.model import RuleDialect
 

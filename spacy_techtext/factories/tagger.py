@@ -21,15 +21,15 @@ def create_network(
     context_width: int = 48,
     min_count: int = 8,
 ) -> Model[Any, Any]:
-    from spacy_techtext.tagger.network import Sizes, build_network
+    from spacy_techtext.tagger.network import NetworkSizes, build_network
 
-    sizes = Sizes(width, window, first_width, second_width, context_window, context_width, min_count)
+    sizes = NetworkSizes(width, window, first_width, second_width, context_window, context_width, min_count)
     return build_network(sizes)
 
 
 @Language.factory(
     "techtext_tagger",
-    assigns=["token.tag", "token.pos"],
+    assigns=["token.tag", "token.pos", "token.morph"],
     default_config={
         "model": {"@architectures": "techtext.WindowTagger.v1"},
         "overwrite": False,
@@ -53,6 +53,7 @@ def create_tagger(
 @Language.factory(
     "techtext_lemmatizer",
     assigns=["token.lemma"],
+    requires=["token.tag"],
     default_config={"tables": ["en"], "overwrite": False, "scorer": {"@scorers": "spacy.lemmatizer_scorer.v1"}},
     default_score_weights={"lemma_acc": 1.0},
 )

@@ -1,6 +1,5 @@
 """Lemmas of the corrected words. Names, symbols and units stay as they are written."""
 
-import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
@@ -16,6 +15,7 @@ from spacy.vocab import Vocab
 from spacy_techtext.core.caches import Hashes, HashMemo, mixed
 from spacy_techtext.core.component import Component, Scorer
 from spacy_techtext.core.datafiles import ResourceFiles
+from spacy_techtext.core.english import singular_of_symbol
 from spacy_techtext.core.index import index_of
 from spacy_techtext.core.words import is_respelled, words_of
 from spacy_techtext.lemmatizer import DATA
@@ -32,14 +32,13 @@ _NOMINAL = frozenset({"NN", "NNS", "JJ", "CD", "NOUN", "ADJ", "NUM", ""})
 _PLAIN = frozenset({"NN", "JJ", "CD"})
 _COLUMNS = [ORTH, TAG, POS, LEMMA, SENT_START, IS_ALPHA, IS_UPPER]
 
-_PLURAL_OF_SYMBOL = re.compile(r"(?<=[A-Z\d])['’]?s$")
 _SHORTEST_WORD = 3  # "Al", "He" and "T" are symbols.
 _LONGEST_ACRONYM = 5
 _LONGEST_GENE = 7
 _CACHED_LEMMAS = 20_000
 
 
-class _Known:
+class _LemmaCache:
     """Lemmas by key. It holds strings, since a memory zone may free what a hash stands for."""
 
     def __init__(self) -> None:
@@ -60,16 +59,28 @@ class _Known:
 
 
 class Lemmatizer(Component[Hashes]):
+    """`techtext_lemmatizer`: sets `token.lemma_` by rule. Names, symbols and units stay as they are written.
+
+    It reads the corrected words. Where an OCR correction joins tokens, the first has the lemma and the rest have none.
+
+    Args:
+        name: The component's name in the pipeline.
+        tables: The shipped table "en" and your own TOML files; later ones win.
+        overwrite: Replace the lemmas that a Doc has.
+        scorer: Gives `lemma_acc`.
+
+    Example:
+        >>> [token.lemma_ for token in nlp("Two SNPs were genotyped in mice")]
+        ['two', 'SNP', 'be', 'genotype', 'in', 'mouse']
+    """
+
     def __init__(self, name: str, tables: list[str], overwrite: bool, scorer: Scorer | None) -> None:
         super().__init__(name, scorer)
         self._sources = ResourceFiles(DATA, ".toml", tables)
         self._overwrite = overwrite
 
-    def match(self, doc: Doc) -> Hashes:
-        """Each token's lemma. Where an OCR repair joins tokens, the first has the lemma and the rest have none."""
-        return self._match_all([doc])[0]
-
     def set_annotations(self, doc: Doc, matches: Hashes) -> None:
+        """Write the lemmas, of which `match` gives each token's hash."""
         if len(matches):
             doc.from_array([LEMMA], matches)  # type: ignore[arg-type]
 
@@ -84,8 +95,8 @@ class Lemmatizer(Component[Hashes]):
         return EnglishInflections(self._sources)
 
     @cached_property
-    def _known(self) -> _Known:
-        return _Known()
+    def _known(self) -> _LemmaCache:
+        return _LemmaCache()
 
     def _match_all(self, docs: list[Doc]) -> list[Hashes]:
         bounds = list(accumulate(map(len, docs), initial=0))
@@ -119,7 +130,7 @@ class Lemmatizer(Component[Hashes]):
         if tag in _AS_WRITTEN or (tag in _PLAIN and lower == word) or word in self._morphology.unchanged:
             return word
         if tag in _NOMINAL and lower != word and not self._is_ordinary(word, lower, in_capitals):
-            return _PLURAL_OF_SYMBOL.sub("", word) if tag == "NNS" and word[0].isalpha() and len(word) > 2 else word
+            return singular_of_symbol(word) if tag == "NNS" and word[0].isalpha() else word
         return self._base(lower.replace("’", "'"), tag)
 
     def _is_ordinary(self, word: str, lower: str, in_capitals: bool) -> bool:

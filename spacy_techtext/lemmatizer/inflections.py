@@ -1,16 +1,13 @@
 """The base forms of English words, from the rules and word lists of spacy-lookups-data."""
 
 import functools
-import gzip
-import json
 import re
 from collections.abc import Iterable
-from importlib.resources import files
 from typing import Any, NamedTuple
 
-from spacy_techtext.core import DATA
-from spacy_techtext.core.datafiles import DataFile, shipped
-from spacy_techtext.core.english import WordSet
+from spacy_techtext.core.datafiles import DataFile
+from spacy_techtext.core.english import WordSet, plurals
+from spacy_techtext.core.lookups import lookups_table
 
 PARTS = ("noun", "verb", "adj", "adv")
 OTHER = "other"
@@ -20,11 +17,6 @@ _SHORTEST_HEAD = 5  # Of a compound. Shorter words turn up inside others by chan
 _LONGEST_HEAD = 20
 _VOWEL = re.compile("[aeiouy]")
 _DOUBLED_CONSONANT = re.compile(r"([bdgmnprt])\1$")
-
-
-def english_table(name: str) -> Any:
-    """One of the English tables, as plain data. spaCy's own loader would hash every key, which is slow."""
-    return json.loads(gzip.decompress((files("spacy_lookups_data") / "data" / f"en_{name}.json.gz").read_bytes()))
 
 
 class _WordNet(NamedTuple):
@@ -37,12 +29,13 @@ class _WordNet(NamedTuple):
 
 @functools.cache
 def _wordnet() -> _WordNet:
-    bases = {part: dict.fromkeys(words) for part, words in english_table("lemma_index").items()}
+    bases = {part: dict.fromkeys(words) for part, words in lookups_table("en", "lemma_index").items()}
     exceptions = {
-        part: dict(zip(own, map(tuple, own.values()), strict=True)) for part, own in english_table("lemma_exc").items()
+        part: dict(zip(own, map(tuple, own.values()), strict=True))
+        for part, own in lookups_table("en", "lemma_exc").items()
     }
     wordnet = _WordNet(bases, exceptions, {})
-    for part, rules in english_table("lemma_rules").items():
+    for part, rules in lookups_table("en", "lemma_rules").items():
         by_letter = wordnet.rules[part] = {}
         for ending, base in rules:
             if ending:
@@ -59,8 +52,9 @@ class EnglishInflections:
         self.irregular: dict[str, dict[str, str]] = {part: {} for part in (*PARTS, OTHER)}
         self._guesses: dict[str, dict[str, str]] = {part: {} for part in PARTS}
         self._spelling: dict[str, tuple[str, ...]] = {"silent_e": (), "no_silent_e": ()}
-        plurals = shipped(DATA / "plurals.toml").table(["never", "endings"])["endings"]
-        self._guesses["noun"] = {plural: one[0] for plural, one in plurals.items() if not plural.endswith("s")}
+        self._guesses["noun"] = {
+            plural: one[0] for plural, one in plurals().endings.items() if not plural.endswith("s")
+        }
         for file in sources:
             self._read(file)
 

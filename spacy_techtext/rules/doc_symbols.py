@@ -9,13 +9,13 @@ from spacy.attrs import LEMMA, TAG
 from spacy.tokens import Doc, Span
 
 from spacy_techtext.chunker.attributes import chunk_heads
+from spacy_techtext.core.caches import Memo
 from spacy_techtext.core.index import index_of, sentence_bounds
 from spacy_techtext.core.store import layer_spans, layer_value
 from spacy_techtext.core.words import words_of
 from spacy_techtext.reading.attributes import structure_of
 from spacy_techtext.rules.doc_concepts import concepts_by_word
 from spacy_techtext.rules.grammar import Grammar
-from spacy_techtext.rules.symbols import Memo
 
 WORD_FEATURES = frozenset(["word", "root", "tag", "concept", "style"])
 _LAYERS = {name: f"{name}s" for name in ("term", "crossref", "segment", "chunk", "citation")} | {

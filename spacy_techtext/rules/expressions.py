@@ -1,24 +1,135 @@
-"""Parse the pattern of a rule or sub-rule."""
+"""The lexer of rule files, and the parser of the pattern in a rule or sub-rule."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
+from difflib import get_close_matches
+from typing import NamedTuple
 
-from spacy_techtext.rules import builders
-from spacy_techtext.rules.lexer import Lexer, Token
+from spacy_techtext.core.datafiles import DataFile
+from spacy_techtext.core.errors import InputError
 from spacy_techtext.rules.model import (
     ANY,
     SPAN_PARTS,
     Atom,
     Capture,
-    Context,
+    Lookaround,
     Not,
     Pattern,
     Repeat,
     RuleDialect,
+    as_test,
+    choice,
+    narrowed,
+    series,
+    stretches,
     walk,
+    words,
 )
 from spacy_techtext.rules.symbols import SHAPES
+
+_GAP = re.compile(r"(?:\s++|#[^\n]*+)*+")
+_STRING = r'(?P<string>"(?:[^"\\\n]|\\.)*+")'
+_END = r"(?P<end>\Z)"
+_NAME = r"(?P<name>[^\W\d]\w*+(?:[.-]\w++)*+\$?)"
+_NUMBER = r"(?P<number>-?[0-9]++(?:\.[0-9]++)?)"
+_TOKEN = re.compile(rf'{_NAME}|{_STRING}|{_NUMBER}|{_END}|(?P<sign>=>|[^"])')
+_VALUE = re.compile(rf'{_STRING}|{_END}|(?P<sign>[()])|(?P<name>[^\s"()#]++)')
+_STRING_OR_COMMENT = re.compile(rf"{_STRING}|#.*")
+_ESCAPE = re.compile(r'\\(["\\])')
+
+
+class RuleToken(NamedTuple):
+    kind: str  # name, string, number, sign or end
+    text: str
+    line: int
+    start: int
+    end: int
+
+    def __str__(self) -> str:
+        return "the end of the file" if self.kind == "end" else repr(self.text)
+
+
+class RuleLexer:
+    def __init__(self, file: DataFile) -> None:
+        self.file = file
+        self.last = RuleToken("sign", "", 1, 0, 0)
+        self._ahead: RuleToken | None = None
+
+    def peek(self) -> RuleToken:
+        if self._ahead is None:
+            self._ahead = self._read(_TOKEN)
+        return self._ahead
+
+    def take(self) -> RuleToken:
+        self.last, self._ahead = self.peek(), None
+        return self.last
+
+    def peek_value(self) -> RuleToken:
+        """The next item of a word list, where anything up to a space or a bracket is one value."""
+        self._ahead = self._read(_VALUE)
+        return self._ahead
+
+    def unpeek(self) -> None:
+        self._ahead = None
+
+    def sees(self, *texts: str) -> bool:
+        token = self.peek()
+        return token.text in texts and token.kind != "string"
+
+    def accept(self, *texts: str) -> bool:
+        return self.sees(*texts) and bool(self.take())
+
+    def expect(self, text: str, where: str) -> None:
+        if not self.accept(text):
+            raise self.unexpected(f"{text!r} {where}")
+
+    def take_kind(self, wanted: str, *kinds: str) -> str:
+        if self.peek().kind not in kinds:
+            raise self.unexpected(wanted)
+        return self.take().text
+
+    def take_integer(self, wanted: str) -> int:
+        if self.peek().kind != "number" or not re.fullmatch(r"-?[0-9]{1,9}", self.peek().text):
+            raise self.unexpected(wanted)
+        return int(self.take().text)
+
+    def touches(self, text: str) -> bool:
+        """Whether this text follows the last token with no space between."""
+        return self.file.text.startswith(text, self.last.end)
+
+    def text_since(self, start: int) -> str:
+        """The text from this offset to the end of the last token, on one line and without comments."""
+        text = self.file.text[start : self.last.end]
+        return " ".join(_STRING_OR_COMMENT.sub(r"\1", text).split()) if "\n" in text else text
+
+    def opens_line(self, token: RuleToken) -> bool:
+        return token.start == 0 or self.file.text[token.start - 1] == "\n"
+
+    def error(self, cause: str, line: int | None = None) -> InputError:
+        return InputError.at(self.file.name, line or self.last.line, cause)
+
+    def unexpected(self, wanted: str) -> InputError:
+        token = self.peek()
+        hint = '; use straight quotation marks (")' if token.kind == "sign" and token.text in "“”„‘’'" else ""
+        return self.error(f"expected {wanted}, but found {token}{hint}", None if token.kind == "end" else token.line)
+
+    def unknown(self, what: str, name: str, known: Collection[str]) -> InputError:
+        close = get_close_matches(name[:80], known, 1)
+        hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(sorted(known))}"
+        return self.error(f"unknown {what} {name!r}; {hint}")
+
+    def _read(self, tokens: re.Pattern[str]) -> RuleToken:
+        text = self.file.text
+        gap = _GAP.match(text, self.last.end)
+        start = gap.end() if gap else self.last.end
+        line = self.last.line + text.count("\n", self.last.end, start)
+        match = tokens.match(text, start)
+        if match is None:
+            raise self.error('this quotation is never closed; write a quotation mark itself as "\\""', line)
+        value = _ESCAPE.sub(r"\1", match[0][1:-1]) if match.lastgroup == "string" else match[0]
+        return RuleToken(match.lastgroup or "", value, line, start, match.end())
+
 
 MAX_DEPTH = 60
 MAX_SIZE = 50_000
@@ -26,8 +137,8 @@ STATEMENTS = ("version", "include", "define", "stage", "scan", "rule")
 EXAMPLE = "example"
 _CONSTANTS: dict[str, Pattern] = {
     "any": ANY,
-    "start": Context(ANY, behind=True, negated=True),
-    "end": Context(ANY, behind=False, negated=True),
+    "start": Lookaround(ANY, behind=True, negated=True),
+    "end": Lookaround(ANY, behind=False, negated=True),
 }
 RESERVED = frozenset([*STATEMENTS, *_CONSTANTS, "and", "or", "not", "with", "after", "before"])
 _REPEATS = {"?": (0, 1), "*": (0, None), "+": (1, None)}
@@ -39,7 +150,7 @@ _GLOB = re.compile(r"[*?]|\[.+\]")
 class ExpressionParser:
     """From loosest to tightest: `|`, sequence, `name=`, repetition, `with`, `and`, `not`."""
 
-    def __init__(self, lexer: Lexer, dialect: RuleDialect, defined: Mapping[str, Pattern]) -> None:
+    def __init__(self, lexer: RuleLexer, dialect: RuleDialect, defined: Mapping[str, Pattern]) -> None:
         self._lexer = lexer
         self._dialect = dialect
         self._defined = defined
@@ -52,7 +163,7 @@ class ExpressionParser:
         options = [self._series()]
         while self._lexer.accept("|", "or"):
             options.append(self._series())
-        return self._checked(builders.choice(options))
+        return self._checked(choice(options))
 
     def _checked(self, pattern: Pattern) -> Pattern:
         if pattern.depth > MAX_DEPTH:
@@ -69,9 +180,9 @@ class ExpressionParser:
             start = self._lexer.peek().start
             members.append(self._member())
             sources.append(self._lexer.text_since(start))
-        return builders.series(members, sources)
+        return series(members, sources)
 
-    def _opens_member(self, token: Token) -> bool:
+    def _opens_member(self, token: RuleToken) -> bool:
         if token.kind != "name":
             return token.kind == "string" or (token.kind, token.text) == ("sign", "(")
         if self._names_capture(token):
@@ -82,7 +193,7 @@ class ExpressionParser:
             return self._lexer.file.text.startswith("(", token.end)
         return token.text not in STATEMENTS and token.text not in ("or", "and", "with")
 
-    def _names_capture(self, token: Token) -> bool:
+    def _names_capture(self, token: RuleToken) -> bool:
         following = self._lexer.file.text[token.end : token.end + 2]
         return token.kind == "name" and following.startswith("=") and following != "=>"
 
@@ -119,31 +230,31 @@ class ExpressionParser:
         pattern = self._conjunction()
         if not self._lexer.accept("with"):
             return pattern
-        test = builders.as_test(self._conjunction())
-        narrowed = builders.narrowed(pattern, holding=test) if test else None
-        if narrowed is None:
+        test = as_test(self._conjunction())
+        result = narrowed(pattern, holding=test) if test else None
+        if result is None:
             raise self._lexer.error('`with` joins an earlier result to a test on one word, as in NP with "pump"')
-        return narrowed
+        return result
 
     def _conjunction(self) -> Pattern:
         pattern = self._negation()
         while self._lexer.accept("and"):
             other = self._negation()
-            left, right = (pattern, other) if builders.as_test(other) else (other, pattern)
-            test = builders.as_test(right)
-            narrowed = builders.narrowed(left, head=test) if test else None
-            if narrowed is None:
+            left, right = (pattern, other) if as_test(other) else (other, pattern)
+            test = as_test(right)
+            result = narrowed(left, head=test) if test else None
+            if result is None:
                 raise self._lexer.error("`and` joins tests on one word, or an earlier result and a test on its head")
-            pattern = self._checked(narrowed)
+            pattern = self._checked(result)
         return pattern
 
     def _negation(self) -> Pattern:
         if not self._lexer.accept("not"):
             return self._primary()
         pattern = self._primary()
-        if isinstance(pattern, Context):
+        if isinstance(pattern, Lookaround):
             return replace(pattern, negated=not pattern.negated)
-        test = builders.as_test(pattern)
+        test = as_test(pattern)
         if test is None:
             raise self._lexer.error(
                 "`not` takes a test on one word; for anything longer write `not before(...)` or `not after(...)`"
@@ -191,9 +302,9 @@ class ExpressionParser:
         for part in walk(inner):
             if isinstance(part, Capture):
                 raise self._lexer.error(f"a context is not consumed, so it cannot capture {part.name}")
-            if behind and isinstance(part, Context) and not part.behind:
+            if behind and isinstance(part, Lookaround) and not part.behind:
                 raise self._lexer.error("after(...) cannot hold before(...) or end")
-        return Context(inner, behind)
+        return Lookaround(inner, behind)
 
     def _call(self, feature: str) -> Pattern:
         lexer = self._lexer
@@ -209,7 +320,7 @@ class ExpressionParser:
                 raise lexer.error('values are separated by spaces alone; write a comma itself as ","', value.line)
         return self._feature(feature, values)
 
-    def _feature(self, feature: str, tokens: list[Token]) -> Pattern:
+    def _feature(self, feature: str, tokens: list[RuleToken]) -> Pattern:
         if feature not in self._features:
             raise self._lexer.unknown("test", feature, self._features)
         if not tokens or not all(token.text.strip() for token in tokens):
@@ -228,7 +339,7 @@ class ExpressionParser:
                 raise self._lexer.unknown("shape", shape, SHAPES)
             return replace(atom, feature="word", compared="by shape")
         if feature in self._dialect.spans:
-            return builders.stretches(atom)
+            return stretches(atom)
         if feature == "exact":
-            return builders.words(replace(atom, feature="word"))
-        return builders.words(atom) if feature in _WORDS else atom
+            return words(replace(atom, feature="word"))
+        return words(atom) if feature in _WORDS else atom

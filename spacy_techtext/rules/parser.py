@@ -4,15 +4,14 @@ from collections.abc import Callable, Iterable
 
 from spacy_techtext.core.datafiles import DataFile
 from spacy_techtext.core.errors import InputError, check_version
-from spacy_techtext.rules.expressions import EXAMPLE, RESERVED, STATEMENTS, ExpressionParser
-from spacy_techtext.rules.lexer import Lexer
+from spacy_techtext.rules.expressions import EXAMPLE, RESERVED, STATEMENTS, ExpressionParser, RuleLexer
 from spacy_techtext.rules.model import (
     Action,
     Capture,
     Choice,
-    Context,
     Declaration,
     ExpectedResult,
+    Lookaround,
     Pattern,
     Repeat,
     RuleDefinition,
@@ -31,13 +30,13 @@ Includer = Callable[[str, DataFile], DataFile]
 
 def parse(files: Iterable[DataFile], dialect: RuleDialect, include: Includer) -> Rules:
     """Read the files in order. `include` opens a file that another one names."""
-    library = _Library(dialect, include)
+    library = _RuleCollector(dialect, include)
     for file in files:
         library.read(file)
     return Rules(list(library.stages.values()), library.declarations, library.examples)
 
 
-class _Library:
+class _RuleCollector:
     """What all the files add up to. Each is read once, and sees the sub-rules of those that it includes."""
 
     def __init__(self, dialect: RuleDialect, include: Includer) -> None:
@@ -59,8 +58,8 @@ class _Library:
 
 
 class _FileParser:
-    def __init__(self, file: DataFile, library: _Library) -> None:
-        self._lexer = Lexer(file)
+    def __init__(self, file: DataFile, library: _RuleCollector) -> None:
+        self._lexer = RuleLexer(file)
         self._library = library
         self._defined: dict[str, Pattern] = {}
         self._own_names: set[str] = set()
@@ -231,6 +230,6 @@ class _FileParser:
 def _can_be_empty(pattern: Pattern) -> bool:
     if isinstance(pattern, Test):
         return False
-    if isinstance(pattern, Context) or (isinstance(pattern, Repeat) and pattern.least == 0):
+    if isinstance(pattern, Lookaround) or (isinstance(pattern, Repeat) and pattern.least == 0):
         return True
     return (any if isinstance(pattern, Choice) else all)(map(_can_be_empty, pattern.parts))

@@ -1,12 +1,13 @@
 """An element's symbol: an integer with one bit for each atomic test that the element passes."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from fnmatch import translate
 from functools import reduce
-from operator import or_
-from typing import Generic, TypeVar
+from operator import methodcaller, or_
 
+from spacy_techtext.core.caches import Memo
 from spacy_techtext.rules.model import AllOf, Atom, Not, Pattern
 
 BOUNDARY = -1  # Stands between sentences. No test accepts it, not even a negated one.
@@ -18,51 +19,35 @@ SHAPES: dict[str, Callable[[str], object]] = {
     "number": re.compile(r"[-+−]?[.,]?\d++(?:[.,]\d++)*+").fullmatch,
     "punct": re.compile(r"[\W_]++").fullmatch,
 }
-Key = TypeVar("Key")
-Value = TypeVar("Value")
-
-
-class Memo(dict[Key, Value], Generic[Key, Value]):
-    """A function as a bounded dict, so that `map(memo.__getitem__, keys)` runs no Python on a hit."""
-
-    __slots__ = ("_compute",)
-    LIMIT = 50_000
-
-    def __init__(self, compute: Callable[[Key], Value]) -> None:
-        self._compute = compute
-
-    def __missing__(self, key: Key) -> Value:
-        if len(self) >= self.LIMIT:
-            self.clear()
-        value = self[key] = self._compute(key)
-        return value
+_ENDING = re.compile(r"\*[^*?[]*")
 
 
 class FeatureMasks(Memo[str | Collection[str], int]):
     """The bits that a value of one feature sets, or that a hashable collection of values does."""
 
-    __slots__ = ("_exact", "_folded", "_folded_tests", "_tests", "by_hash")
+    __slots__ = ("_any_folded", "_exact", "_folded", "_folded_tests", "_tests", "by_hash")
 
     def __init__(self, bits: Mapping[Atom, int]) -> None:
         super().__init__(self.of)
         self.by_hash: dict[int, int] = {}  # For callers that hold hashes in place of the values.
         self._exact: dict[str, int] = {}
         self._folded: dict[str, int] = {}
-        checks: dict[tuple[str, str], int] = {}
-        keys: list[tuple[str, str]]
+        tests: dict[tuple[str, str, tuple[str, ...]], int] = defaultdict(int)
         for atom, bit in bits.items():
             if atom.compared == "by shape":
-                keys = [(atom.compared, shape) for shape in atom.values]
+                keys: list[tuple[str, str, tuple[str, ...]]] = [(atom.compared, shape, ()) for shape in atom.values]
             else:
                 table = self._folded if atom.compared == "folded" else self._exact
                 table.update({value: table.get(value, 0) | bit for value in atom.values})
-                keys = [(atom.compared, "|".join(map(translate, sorted(atom.globs))))] if atom.globs else []
-            checks.update({key: checks.get(key, 0) | bit for key in keys})
+                keys = [(atom.compared, "glob", tuple(sorted(atom.globs)))] if atom.globs else []
+            for key in keys:
+                tests[key] |= bit
         self._tests: list[tuple[Callable[[str], object], int]] = []
         self._folded_tests: list[tuple[Callable[[str], object], int]] = []
-        for (compared, source), mask in checks.items():
-            test = SHAPES[source] if compared == "by shape" else re.compile(source).match
+        for (compared, name, globs), mask in tests.items():
+            test = _glob_test(globs) if globs else SHAPES[name]
             (self._folded_tests if compared == "folded" else self._tests).append((test, mask))
+        self._any_folded = _glob_test([glob for compared, _, globs in tests if compared == "folded" for glob in globs])
 
     def of(self, value: str | Collection[str]) -> int:
         """For callers that keep the result themselves."""
@@ -73,10 +58,21 @@ class FeatureMasks(Memo[str | Collection[str], int]):
         for test, bits in self._tests:
             if test(value):
                 mask |= bits
-        for test, bits in self._folded_tests:
-            if test(folded):
-                mask |= bits
+        if self._folded_tests and self._any_folded(folded):
+            for test, bits in self._folded_tests:
+                if test(folded):
+                    mask |= bits
         return mask
+
+
+def _glob_test(globs: Sequence[str]) -> Callable[[str], object]:
+    """Most globs ask for an ending, which `endswith` finds much faster than a regular expression does."""
+    endings = tuple(glob[1:] for glob in globs if _ENDING.fullmatch(glob))
+    others = [translate(glob) for glob in globs if not _ENDING.fullmatch(glob)]
+    if not others:
+        return methodcaller("endswith", endings)
+    match = re.compile("|".join(others)).match
+    return (lambda word: word.endswith(endings) or match(word)) if endings else match
 
 
 def union(masks: Iterable[int]) -> int:

@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_techtext.rules.symbols import Memo
+from spacy_techtext.core.caches import Memo
 
 MAX_CELLS = 1 << 21  # Of one table. What does not fit is worked out without it.
 UNKNOWN = 0
@@ -35,7 +35,7 @@ class Numbering(dict[Thing, int], Generic[Thing]):
         return list(map(self.things.__getitem__, numbers.tolist()))
 
 
-class Grid:
+class PairGrid:
     """A cell for each pair of things from two numberings."""
 
     def __init__(self, rows: Numbering[Any], columns: Numbering[Any]) -> None:
@@ -58,7 +58,7 @@ class Grid:
         return True
 
 
-class Table(Grid):
+class PairTable(PairGrid):
     """A function from two numbered things to a number."""
 
     def __init__(self, rows: Numbering[Any], columns: Numbering[Any], compute: Callable[[Any, Any], int]) -> None:
@@ -81,7 +81,7 @@ class Table(Grid):
         return np.fromiter(map(self._computed.__getitem__, zip(rows.tolist(), columns.tolist(), strict=True)), np.intp)
 
 
-class Column(Generic[Thing]):
+class LookupColumn(Generic[Thing]):
     """A function from one numbered thing to a number other than UNKNOWN."""
 
     def __init__(self, rows: Numbering[Thing], compute: Callable[[Thing], int]) -> None:

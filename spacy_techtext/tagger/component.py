@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
-from spacy.attrs import POS, TAG
+from spacy.attrs import IS_SPACE
 from spacy.language import Language
 from spacy.pipeline.tagger import Tagger
+from spacy.strings import get_string_id
 from spacy.tokens import Doc
 from spacy.training import Example, validate_examples
 from spacy.vocab import Vocab
@@ -18,13 +18,12 @@ from thinc.api import Optimizer, set_dropout_rate
 
 from spacy_techtext.core.component import BatchPipe, Scorer
 from spacy_techtext.core.errors import InputError
+from spacy_techtext.core.words import words_of
 from spacy_techtext.tagger import DATA
-from spacy_techtext.tagger.layers import OPS, Floats
-from spacy_techtext.tagger.network import Network, Sentences
-from spacy_techtext.tagger.predictor import Predictor
-from spacy_techtext.tagger.reading import Batch
+from spacy_techtext.tagger.inputs import ANNOTATIONS, Rows, TaggerBatch
+from spacy_techtext.tagger.network import OPS, Floats, TaggerInput, TaggerModel, dump_weights, load_weights
+from spacy_techtext.tagger.predictor import CachedPredictor
 from spacy_techtext.tagger.universal import UniversalTags
-from spacy_techtext.tagger.weights import dump_weights, load_weights
 
 WEIGHTS_FILE = "weights.npz"
 SHIPPED_WEIGHTS = DATA / WEIGHTS_FILE
@@ -36,39 +35,58 @@ _FIRST_LAYER_SHARE = 0.5  # The weight in the loss of the first layer's own scor
 
 
 class WindowTagger(BatchPipe, Tagger):  # type: ignore[misc]
-    """Has the shipped weights until it is loaded from disk, or initialized on tagged examples."""
+    """`techtext_tagger`: a small neural tagger, which sets `token.tag_`, `token.pos_` and `token.morph`.
 
-    def __init__(self, vocab: Vocab, model: Network, name: str, *, overwrite: bool, scorer: Scorer | None) -> None:
+    It has the shipped weights until it is loaded from disk, or initialized on tagged examples. A token that has a tag
+    keeps it, and its neighbours are tagged to suit.
+
+    Args:
+        vocab: The pipeline's vocabulary.
+        model: The network, a `techtext.WindowTagger.v1`.
+        name: The component's name in the pipeline.
+        overwrite: Replace the tags, parts of speech and features that a Doc has.
+        scorer: Gives `tag_acc`.
+
+    Example:
+        >>> [(token.tag_, token.pos_, str(token.morph)) for token in nlp("Dry the tubes")][1:]
+        [('DT', 'DET', 'Definite=Def|PronType=Art'), ('NNS', 'NOUN', 'Number=Plur')]
+    """
+
+    def __init__(self, vocab: Vocab, model: TaggerModel, name: str, *, overwrite: bool, scorer: Scorer | None) -> None:
         if "sizes" not in model.attrs:
             raise InputError(f'{name} needs the model techtext.WindowTagger.v1; for another, use the factory "tagger"')
         super().__init__(vocab, model, name, overwrite=overwrite, scorer=scorer)
         self.from_disk(SHIPPED_WEIGHTS.parent)
 
-    def predict(self, docs: Sequence[Doc]) -> list[NDArray[np.uint64]]:
-        """For each Doc, a row of TAG and POS for each token."""
+    def predict(self, docs: Sequence[Doc]) -> list[Rows]:
+        """Return for each Doc a row of TAG, POS and MORPH for each token."""
         if not docs:
             return []
-        batch = Batch(docs)
-        labels = self._choose_labels(batch)
-        strings = self.vocab.strings
-        tags = np.array([strings.add(label) for label in (*self.labels, _NO_WORD_TAG)], np.uint64)
-        by_word = np.empty((len(labels) + 1, 2), np.uint64)
-        by_word[0] = tags[-1], self._universal.of_tag(_NO_WORD_TAG)
-        by_word[1:, 0] = tags[labels]
-        by_word[1:, 1] = self._universal.of_words(batch.words, labels, batch.lengths)
-        # The tokens that an OCR repair joins to a word share its tag.
-        found = by_word.take(batch.is_word.cumsum(), axis=0)
-        found[batch.is_space] = strings.add(_SPACE_TAG), self._universal.of_tag(_SPACE_TAG)
-        if not self.cfg["overwrite"]:
-            for i in ((batch.annotations[:, 0] != 0) & (batch.annotations[:, 0] != found[:, 0])).nonzero()[0]:
-                found[i, 1] = self._universal.of_tag(strings[batch.annotations[i, 0]])
-            np.copyto(found, batch.annotations, where=batch.annotations != 0)
-        return batch.by_doc(found)
+        batch = TaggerBatch(docs)
+        keeps = not self.cfg["overwrite"] and np.count_nonzero(batch.annotations)
+        given = self._given_tags(batch) if keeps else {}
+        shown = {word: tag for word, tag in (batch.literal_tags | given).items() if tag in self._label_indices}
+        if len(given) < len(batch.words):
+            labels = self._predictor(batch.network_input(shown))
+        else:
+            labels = np.zeros(len(given), np.intp)
+        if fixed := shown | given:
+            labels[list(fixed)] = [self._label_indices.get(tag, len(self.labels)) for tag in fixed.values()]
+        rows = self._universal.of_words(batch.words, labels, batch.lengths)
+        if keeps:
+            for word in given.keys() - shown.keys():
+                rows[word] = self._row_of_tag(given[word])
+            np.copyto(rows, batch.annotations, where=batch.annotations != 0)
+        found = zip(docs, batch.by_doc(rows), strict=True)
+        return [rows if len(rows) == len(doc) else self._token_rows(doc, rows) for doc, rows in found]
 
-    def set_annotations(self, docs: Iterable[Doc], annotations: Iterable[NDArray[np.uint64]]) -> None:
+    def set_annotations(self, docs: Iterable[Doc], annotations: Iterable[Rows]) -> None:
+        """Write what `predict` returned to the Docs."""
         for doc, rows in zip(docs, annotations, strict=True):
+            if doc.vocab is not self.vocab:
+                self._add_strings(doc.vocab)
             if len(rows):
-                doc.from_array([TAG, POS], rows)  # type: ignore[arg-type]
+                doc.from_array(ANNOTATIONS, rows)  # type: ignore[arg-type]
 
     def initialize(
         self,
@@ -81,11 +99,10 @@ class WindowTagger(BatchPipe, Tagger):  # type: ignore[misc]
         docs = [example.reference for example in get_examples() if example.reference.has_annotation("TAG")]
         if not docs:
             return
-        batch = Batch(docs)
-        seen = {self.vocab.strings[tag] for tag in np.unique(batch.given_tags).tolist() if tag}
-        self.cfg["labels"] = sorted(seen if labels is None else labels)
-        self._forget()
-        self.model.initialize(self._training_input(batch, self._given_labels(batch)), OPS.alloc2f(1, len(self.labels)))
+        batch = TaggerBatch(docs)
+        tags = self._given_tags(batch)
+        self._set_labels(sorted(set(tags.values()) if labels is None else labels))
+        self.model.initialize(_training_input(batch, tags), OPS.alloc2f(1, len(self.labels)))
 
     def update(
         self,
@@ -101,15 +118,16 @@ class WindowTagger(BatchPipe, Tagger):  # type: ignore[misc]
         examples = list(examples)
         validate_examples(examples, "WindowTagger.update")
         docs = [example.reference for example in examples if example.reference.has_annotation("TAG")]
-        if not docs or not (batch := Batch(docs)).words:
+        if not docs or not (batch := TaggerBatch(docs)).words:
             return losses
-        labels = self._given_labels(batch)
-        count = len(self.labels)
-        for tag in batch.given_tags[(labels == count) & (batch.given_tags != 0)]:
-            self.add_label(self.vocab.strings[tag])
+        tags, count = self._given_tags(batch), len(self.labels)
+        for tag in dict.fromkeys(tags.values()):
+            self.add_label(tag)
+        labels = np.full(len(batch.words), count)
+        labels[list(tags)] = list(map(self._label_indices.__getitem__, tags.values()))
         truths = np.eye(count + 1, count, dtype=np.float32) * (1 - _SMOOTHING)
         truths[:count] += _SMOOTHING / count
-        losses[self.name] += self._learn(self._training_input(batch, labels), truths[labels], drop, sgd)
+        losses[self.name] += self._learn(_training_input(batch, tags), truths[labels], drop, sgd)
         return losses
 
     def rehearse(
@@ -124,14 +142,15 @@ class WindowTagger(BatchPipe, Tagger):  # type: ignore[misc]
         losses = {} if losses is None else losses
         losses.setdefault(self.name, 0.0)
         docs = [example.predicted for example in examples]
-        if self._rehearsal_model is not None and docs and (batch := Batch(docs)).words:
-            sentences = batch.sentences({})
+        if self._rehearsal_model is not None and docs and (batch := TaggerBatch(docs)).words:
+            sentences = batch.network_input({})
             losses[self.name] += self._learn(
                 sentences, OPS.softmax(self._rehearsal_model.predict(sentences)), drop, sgd
             )
         return losses
 
     def add_label(self, label: str) -> int:
+        """Refuse a new label: the tag set is fixed when the tagger is initialized."""
         if label not in self.labels:
             raise InputError(f"{self.name} has no label {label!r}; initialize it on examples that have this tag")
         return 0
@@ -164,21 +183,21 @@ class WindowTagger(BatchPipe, Tagger):  # type: ignore[misc]
         return self._load(file.read_bytes(), str(file))
 
     @cached_property
-    def _predictor(self) -> Predictor:
-        return Predictor(self.model)
+    def _predictor(self) -> CachedPredictor:
+        return CachedPredictor(self.model)
 
     @cached_property
     def _universal(self) -> UniversalTags:
         return UniversalTags(self.labels)
 
     @cached_property
-    def _label_indices(self) -> dict[int, int]:
-        return {self.vocab.strings[label]: i for i, label in enumerate(self.labels)}
+    def _label_indices(self) -> dict[str, int]:
+        return {label: i for i, label in enumerate(self.labels)}
 
     def _annotate_all(self, docs: list[Doc]) -> None:
         self.set_annotations(docs, self.predict(docs))
 
-    def _learn(self, sentences: Sentences, truths: Floats, dropout: float, sgd: Optimizer | None) -> float:
+    def _learn(self, sentences: TaggerInput, truths: Floats, dropout: float, sgd: Optimizer | None) -> float:
         """One step towards these probabilities, in which a row of zeros teaches nothing. Returns the loss."""
         set_dropout_rate(self.model, dropout)
         scores, backprop = self.model.begin_update(sentences)
@@ -190,33 +209,46 @@ class WindowTagger(BatchPipe, Tagger):  # type: ignore[misc]
         return float((d_scores[1] ** 2).sum())
 
     def _forget(self) -> None:
-        """Drop what was derived from the weights and labels."""
-        for name in ("_predictor", "_universal", "_label_indices"):
-            self.__dict__.pop(name, None)
+        """Drop what was derived from the weights."""
+        self.__dict__.pop("_predictor", None)
 
     def _load(self, data: bytes, name: str) -> Self:
-        self.cfg["labels"] = load_weights(self.model, data, name)
-        for label in (*self.labels, _SPACE_TAG):
-            self.vocab.strings.add(label)
-        self._forget()
+        self._set_labels(load_weights(self.model, data, name))
         return self
 
-    def _given_labels(self, batch: Batch) -> NDArray[np.intp]:
-        """For each word, the index of the tag that it has; one past the last label if it has another, or none."""
-        indices, other = self._label_indices, len(self.labels)
-        return np.array([indices.get(tag, other) for tag in batch.given_tags.tolist()], np.intp)
+    def _set_labels(self, labels: list[str]) -> None:
+        self.cfg["labels"] = labels
+        for name in ("_predictor", "_universal", "_label_indices"):
+            self.__dict__.pop(name, None)
+        self._add_strings(self.vocab)
 
-    def _choose_labels(self, batch: Batch) -> NDArray[np.intp]:
-        if self.cfg["overwrite"] or not batch.given_tags.any():
-            return self._predictor(batch.sentences({}))
-        given, is_given = self._given_labels(batch), batch.given_tags != 0
-        if is_given.all():
-            return given
-        return np.where(is_given, given, self._predictor(self._marked_input(batch, given, is_given)))
+    def _add_strings(self, vocab: Any) -> None:
+        for tag in (*self.labels, _SPACE_TAG, _NO_WORD_TAG):
+            vocab.strings.add(tag, allow_transient=False)
+        for features in self._universal.feature_sets:
+            vocab.morphology.add(vocab.strings[vocab.strings.add(features, allow_transient=False)])
 
-    def _training_input(self, batch: Batch, labels: NDArray[np.intp]) -> Sentences:
-        return self._marked_input(batch, labels, np.random.random(len(labels)) < _REVEALED)
+    def _given_tags(self, batch: TaggerBatch) -> dict[int, str]:
+        """The tag of each word that has one."""
+        tags = batch.annotations[:, 0]
+        words = tags.nonzero()[0]
+        return dict(zip(words.tolist(), map(self.vocab.strings.__getitem__, tags[words].tolist()), strict=True))
 
-    def _marked_input(self, batch: Batch, labels: NDArray[np.intp], is_shown: NDArray[np.bool_]) -> Sentences:
-        names = self.labels
-        return batch.sentences({i: names[labels[i]] for i in (is_shown & (labels < len(names))).nonzero()[0].tolist()})
+    def _row_of_tag(self, tag: str) -> tuple[int, int, int]:
+        return get_string_id(tag), self._universal.of_tag(tag), get_string_id(self._universal.features_of_tag(tag))
+
+    def _token_rows(self, doc: Doc, word_rows: Rows) -> Rows:
+        """The tokens that an OCR correction joins to a word share its row."""
+        columns: Any = doc.to_array([*ANNOTATIONS, IS_SPACE])
+        starts = np.asarray(words_of(doc).starts, np.intp)
+        table = np.concatenate([np.array([self._row_of_tag(_NO_WORD_TAG)], np.uint64), word_rows])
+        rows: Rows = table.take(starts.searchsorted(np.arange(len(doc)), "right"), axis=0)
+        rows[columns[:, -1] == 1] = self._row_of_tag(_SPACE_TAG)
+        if not self.cfg["overwrite"]:
+            np.copyto(rows, columns[:, :-1], where=columns[:, :-1] != 0)
+        return rows
+
+
+def _training_input(batch: TaggerBatch, tags: dict[int, str]) -> TaggerInput:
+    revealed = (np.random.random(len(batch.words)) < _REVEALED).nonzero()[0].tolist()
+    return batch.network_input({word: tags[word] for word in revealed if word in tags})

@@ -1,7 +1,7 @@
 """Runs the network on text, with the first layer's products cached for each word type."""
 
 from collections.abc import Iterator
-from itertools import repeat
+from itertools import count, repeat
 from threading import Lock
 from typing import Any
 
@@ -10,14 +10,19 @@ from spacy.util import minibatch
 from threadpoolctl import ThreadpoolController
 
 from spacy_techtext.tagger.features import OUTSIDE
-from spacy_techtext.tagger.layers import Counts, Floats, Indices, clear_winners, neighbours, surroundings
 from spacy_techtext.tagger.network import (
-    Network,
-    Sentences,
+    Counts,
+    Floats,
+    Indices,
+    TaggerInput,
+    TaggerModel,
     affine,
+    clear_winners,
     context_of,
     feature_rows,
+    neighbours,
     parameter,
+    surroundings,
     window_of,
 )
 
@@ -29,10 +34,10 @@ _BLOCKS_AT_ONCE = 10
 _LOCK = Lock()  # Guards the caches, and the number of BLAS threads, which is the whole process's.
 
 
-class Predictor:
+class CachedPredictor:
     """Valid until the network's weights change."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: TaggerModel) -> None:
         self._network = network
         self._window = window_of(network)
         self._places = np.arange(2 * self._window + 1, dtype=np.int32)
@@ -42,22 +47,34 @@ class Predictor:
         self._products = np.empty((_CACHED_WORDS, self._first.shape[1]), np.float32)
         self._slots: dict[str, int] = {}
         self._characters = 0
-        self._blas = ThreadpoolController().select(user_api="blas")
+        self._blas = ThreadpoolController().select(user_api="blas").lib_controllers
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Predictor, (self._network,)
+        return CachedPredictor, (self._network,)
 
-    def __call__(self, sentences: Sentences) -> Counts:
+    def __call__(self, sentences: TaggerInput) -> Counts:
         """The index of each word's best label."""
-        best = np.empty(len(sentences.words), np.intp)
-        # These products are too small to share out, and idle BLAS threads would spin on the other cores.
-        with _LOCK, self._blas.limit(limits=1):
-            # New words are looked up for many blocks at once, since that has a high fixed cost.
-            for blocks in minibatch(_blocks(sentences.lengths), _BLOCKS_AT_ONCE):
-                first = blocks[0][0]
-                slots = self._find_slots([*sentences.words[first : blocks[-1][1]], OUTSIDE]) * len(self._places)
-                for start, end, lengths in blocks:
-                    best[start:end] = self._predict(np.append(slots[start - first : end - first], slots[-1]), lengths)
+        with _LOCK:
+            # These products are too small to share out, and idle BLAS threads would spin on the other cores.
+            threads = [(library, number) for library in self._blas if (number := library.num_threads) > 1]
+            try:
+                for library, _ in threads:
+                    library.set_num_threads(1)
+                return self._predict_all(*sentences)
+            finally:
+                for library, number in threads:
+                    library.set_num_threads(number)
+
+    def _predict_all(self, words: list[str], lengths: Counts) -> Counts:
+        if len(words) <= _BLOCK:
+            return self._predict(self._find_slots([*words, OUTSIDE]), lengths)
+        best = np.empty(len(words), np.intp)
+        # New words are looked up for many blocks at once, since that has a high fixed cost.
+        for blocks in minibatch(_blocks(lengths), _BLOCKS_AT_ONCE):
+            first = blocks[0][0]
+            slots = self._find_slots([*words[first : blocks[-1][1]], OUTSIDE])
+            for start, end, own in blocks:
+                best[start:end] = self._predict(np.append(slots[start - first : end - first], slots[-1]), own)
         return best
 
     def _predict(self, slots: Indices, lengths: Counts) -> Counts:
@@ -95,7 +112,7 @@ class Predictor:
         vectors = _summed(parameter(self._network, "embeddings"), feature_rows(self._network, words).T)
         products = np.matmul(vectors, self._first, out=self._products[start : start + len(words)])
         products[:, : self._width] += parameter(self._network, "first_bias")  # Each window has one first place.
-        self._slots.update(zip(words, range(start, start + len(words)), strict=True))
+        self._slots.update(zip(words, count(start * len(self._places), len(self._places)), strict=False))
         self._characters += sum(map(len, words))
 
 

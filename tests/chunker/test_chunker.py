@@ -9,6 +9,7 @@ from spacy.tokens import Doc, DocBin, Span
 from spacy.training import Example
 
 import spacy_techtext
+from spacy_techtext.chunker import cascade
 from spacy_techtext.core.errors import InputError
 from spacy_techtext.core.store import stored
 from spacy_techtext.rules import grammar, tables
@@ -55,6 +56,7 @@ def rules(tmp_path):
 
 @pytest.mark.parametrize(("scans", "cramped"), [("science", False), ("manual", False), ("science", True)])
 def test_any_input_gets_a_sound_analysis_alone_or_in_a_batch(scans, cramped, monkeypatch):
+    monkeypatch.setattr(cascade, "MIN_ARRAY_WORDS", 100)
     if cramped:
         monkeypatch.setattr(tables, "MAX_CELLS", 300)
         monkeypatch.setattr(grammar, "MAX_TRANSITIONS", 3000)
@@ -72,11 +74,29 @@ def test_any_input_gets_a_sound_analysis_alone_or_in_a_batch(scans, cramped, mon
         assert not any(a < c < b < d for a, b in spans for c, d in spans)
 
 
-@pytest.mark.parametrize("text", ["", " ", "\n\n", "no tags here"])
+@pytest.mark.parametrize("text", ["", " ", "\n\n"])
 def test_nothing_to_find(text):
     nlp = blank("science")
     for doc in (nlp(text), *nlp.pipe([text, text])):
         assert (list(doc.spans["chunks"]), list(doc.noun_chunks), doc[:]._.utterance) == ([], [], None)
+
+
+def test_a_doc_without_tags_gets_a_warning():
+    with pytest.warns(UserWarning, match="without tags; put a tagger before it"):
+        doc = blank("science")("no tags here")
+    assert (list(doc.spans["chunks"]), doc[:]._.utterance) == ([], None)
+
+
+def test_spans_key_overwrite_and_initialize(rules):
+    nlp = blank("science")
+    own = nlp.add_pipe("techtext_chunker", "own", config={"scans": [], "spans_key": "own"})
+    more = nlp.add_pipe("techtext_chunker", "more", config={"scans": [], "overwrite": False})
+    for chunker in (own, more):
+        chunker.initialize(scans=[str(rules("rule hot: JJ => build(NG)"))])
+    doc = nlp(tagged(nlp, "hot/JJ oil/NN"))
+    assert [span.text for span in doc.spans["own"]] == ["hot"]
+    assert [span.text for span in doc.spans["chunks"]] == ["hot oil", "hot", "oil"]
+    assert nlp.pipe_labels["own"] == ["NG", "NP", "PP", "VG"]
 
 
 def test_earlier_results_are_single_elements():
