@@ -66,13 +66,6 @@ def chunks_in_words(doc: Doc) -> Numbers:
     return table
 
 
-def chunk_heads(doc: Doc) -> list[int]:
-    """The index of the head token of each span in `doc.spans["chunks"]`."""
-    spans = layer_spans(doc, "chunks")
-    heads = [span.end - 1 if (head := get_head(span)) is None else head.i for span in spans]
-    return [min(max(head, span.start), span.end - 1) for head, span in zip(heads, spans, strict=True)]
-
-
 def get_head(span: Span) -> Token | None:
     trees = tree_index(span.doc)
     if trees is None or (place := trees.node_of(span)) is None:

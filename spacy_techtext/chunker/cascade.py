@@ -17,7 +17,7 @@ from spacy_techtext.rules.symbols import BOUNDARY, union
 from spacy_techtext.rules.tables import LookupColumn, Numbering, Numbers, PairTable, ranges
 
 SCANS = RuleDialect(
-    features=("word", "root", "tag", "concept", "style", "head", "first", "kind"),
+    features=("word", "root", "tag", "concept", "style", "block", "section", "head", "first", "kind"),
     actions=("build", "enclose", "retag", "skip", "utterance"),
     capitals=dict.fromkeys(ITEMS, "kind"),
 )
@@ -227,7 +227,8 @@ class _ElementList:
         self._utterances += [(label, *self._places[start]) for start, _, _, label in self._find(scan)]
 
     def output(self) -> ScanOutput:
-        trees = sorted(self._trees[::-1], key=itemgetter(START))
+        trees = self._trees[::-1]
+        trees.sort(key=itemgetter(START))
         table = np.fromiter(chain.from_iterable(trees + self._utterances), np.intp).reshape(-1, 4).T
         return ScanOutput(table[:, : len(trees)], table[:, len(trees) :])
 

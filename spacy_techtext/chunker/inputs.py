@@ -17,7 +17,7 @@ from spacy_techtext.core.index import index_of
 from spacy_techtext.core.store import layer_items, layer_spans, stored
 from spacy_techtext.core.words import WordOffsets, is_respelled, word_offsets, words_of
 from spacy_techtext.reading.attributes import structure_of
-from spacy_techtext.rules.doc_symbols import symbols_of
+from spacy_techtext.rules.doc_symbols import STRUCTURE_FEATURES, symbols_of
 from spacy_techtext.rules.tables import Numbering
 
 _LAYERS = {"terms": "TERM", "quantities": "QUANTITY", "crossrefs": "CROSSREF", "citations": "CITATION"}
@@ -56,7 +56,7 @@ class ScanBatch(NamedTuple):
 class ScanReader:
     def __init__(self, cascade: Cascade) -> None:
         self._cascade = cascade
-        self._features = cascade.grammar.features & {"word", "root", "concept", "style"}
+        self._features = cascade.grammar.features & {"word", "root", "concept", *STRUCTURE_FEATURES}
         effects = cascade.effects
         self._word_classes = Numbering(0)
         self._tag_masks = Memo(effects.of_tag)
@@ -109,7 +109,8 @@ class ScanReader:
             sentences = (array[:, 2] == 1).cumsum().take(starts)
             array = array.take(starts, axis=0)
             array[1:, 2] = sentences[1:] != sentences[:-1]
-        features = self._features if structure_of(doc).styles else self._features - {"style"}
+        structure = structure_of(doc)
+        features = self._features if structure.styles or structure.marks else self._features - {"style"}
         if features <= {"word"} and not (supplied or is_respelled(doc)):
             return words, texts, array
         symbols = symbols_of(doc, self._cascade.grammar, features)

@@ -8,6 +8,7 @@ from itertools import accumulate, compress, count
 from typing import Any
 
 from spacy_techtext.core.datafiles import DataFile
+from spacy_techtext.core.english import plurals
 from spacy_techtext.rules.model import Declaration
 
 Concepts = tuple[str, ...]
@@ -17,7 +18,6 @@ _KEYS = ("is", "words", "phrases")
 _CACHE_SIZE = 100_000
 # Wherever some tokenizer might cut a word. Hyphens count as spaces, so "car-bomb" is "car bomb".
 _PIECE = re.compile(r"[^\W\d]+|\d+|[^\w\s-]")
-_PLURALS = (("s", ""), ("es", ""), ("ies", "y"), ("men", "man"))
 
 
 class ConceptHierarchy:
@@ -27,6 +27,7 @@ class ConceptHierarchy:
         self._parents: dict[str, list[str]] = defaultdict(list)
         self._named: dict[str, Concepts] = {}
         self._beginnings: set[str] = set()
+        self._singulars = plurals().singulars
         for source in sources:
             if isinstance(source, DataFile):
                 self._read(source)
@@ -49,6 +50,14 @@ class ConceptHierarchy:
             for end, concepts in self.phrases(words, start):
                 found[start:end] = [self.expand(concepts + own) for own in found[start:end]]
         return found
+
+    def words_below(self, concept: str) -> list[str]:
+        """The listed words of a concept and of all below it, in lower case and without hyphens."""
+        return [word for word, named in self._named.items() if concept in self.expand(named)]
+
+    def names(self) -> set[str]:
+        """Every concept that a file defines, or names as a parent."""
+        return set(self._parents).union(*self._parents.values())
 
     def begins_phrase(self, word: str) -> bool:
         return _key(word) in self._beginnings
@@ -87,8 +96,8 @@ class ConceptHierarchy:
         named = self._named
         if key in named:
             return named[key]
-        for plural, ending in _PLURALS:
-            if key.endswith(plural) and len(singular := key.removesuffix(plural) + ending) > 2 and singular in named:
+        for singular in self._singulars(key):
+            if len(singular) > 2 and singular in named:
                 return named[singular]
         return ()
 

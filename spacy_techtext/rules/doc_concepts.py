@@ -3,11 +3,12 @@
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from itertools import chain
+from operator import is_not
 
 from spacy.attrs import LEMMA
 from spacy.tokens import Doc, Token
 
-from spacy_techtext.core.index import index_of
+from spacy_techtext.core.index import DocCache
 from spacy_techtext.core.store import layer_items, stored
 from spacy_techtext.core.words import word_offsets, words_of
 from spacy_techtext.rules.concepts import ConceptHierarchy, Concepts
@@ -18,16 +19,21 @@ _Stretch = tuple[int, int, Concepts]
 
 def get_concepts(token: Token) -> Concepts:
     doc = token.doc
-    view = index_of(doc)
-    # Asking every token in turn must not cost a pass over the Doc each time.
-    sources = [doc.spans.get("terms"), doc.spans.get("quantities"), stored(doc).get("patterns")]
-    cached = view.cache.get("concepts")
-    if cached is None or any(old is not new for old, new in zip(cached[0], sources, strict=True)):
-        cached = view.cache["concepts"] = (sources, concepts_by_word(doc))
+    if any(map(is_not, _cached_concepts(doc)[0], _sources(doc))):
+        _cached_concepts.forget(doc)
     content = words_of(doc)
     word = bisect_left(content.ends, token.i + 1)
-    concepts: Concepts = cached[1][word] if word < len(content.starts) and content.starts[word] <= token.i else ()
-    return concepts
+    return _cached_concepts(doc)[1][word] if word < len(content.starts) and content.starts[word] <= token.i else ()
+
+
+@DocCache
+def _cached_concepts(doc: Doc) -> tuple[list[object], list[Concepts]]:
+    """Asking every token in turn must not cost a pass over the Doc each time."""
+    return _sources(doc), concepts_by_word(doc)
+
+
+def _sources(doc: Doc) -> list[object]:
+    return [doc.spans.get("terms"), doc.spans.get("quantities"), stored(doc).get("patterns")]
 
 
 def concepts_by_word(doc: Doc) -> list[Concepts]:

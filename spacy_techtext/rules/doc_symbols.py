@@ -1,107 +1,111 @@
 """A Doc's words as the symbols that the rule engine reads. White-space tokens are no part of them."""
 
+import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Collection, Iterable
-from itertools import pairwise, repeat
-from operator import attrgetter, or_
+from collections.abc import Collection, Iterable, Iterator
+from operator import or_
 
 from spacy.attrs import LEMMA, TAG
-from spacy.tokens import Doc, Span
+from spacy.tokens import Doc
 
-from spacy_techtext.chunker.attributes import chunk_heads
-from spacy_techtext.core.caches import Memo
-from spacy_techtext.core.index import index_of, sentence_bounds
-from spacy_techtext.core.store import layer_spans, layer_value
-from spacy_techtext.core.words import words_of
+from spacy_techtext.chunker.attributes import chunks_in_words
+from spacy_techtext.core.store import layer_items, layer_spans
+from spacy_techtext.core.words import sentence_word_ranges, word_offsets, words_of
 from spacy_techtext.reading.attributes import structure_of
+from spacy_techtext.reading.structure import Structure
 from spacy_techtext.rules.doc_concepts import concepts_by_word
 from spacy_techtext.rules.grammar import Grammar
 
-WORD_FEATURES = frozenset(["word", "root", "tag", "concept", "style"])
-_LAYERS = {name: f"{name}s" for name in ("term", "crossref", "segment", "chunk", "citation")} | {
-    "quantity": "quantities"
-}
-SPAN_FEATURES = frozenset([*_LAYERS, "entity", "formula"])
-_LABEL = attrgetter("label_")
+# Tests on one word that its place in the document's structure answers.
+STRUCTURE_FEATURES = frozenset(["style", "block", "section"])
+_LAYERS = {"term": "terms", "quantity": "quantities", "crossref": "crossrefs", "segment": "segments"}
+SPAN_FEATURES = frozenset([*_LAYERS, "citation", "entity", "formula", "unit", "chunk"])
+_HEADING_NUMBER = re.compile(r"\A(?:\d+(?:\.\d+)*\.?|[A-Z](?:\.\d+)*\.|[IVX]+\.)\s+")
+_WORD = re.compile(r"\w+")
 
 Result = tuple[str, int, int, int | None]  # What an earlier component found: its label, start, end and head in words.
+_Region = tuple[int, int, str | tuple[str, ...]]  # Characters, and their value or values for a feature.
 
 
 def symbols_of(doc: Doc, grammar: Grammar, features: Collection[str]) -> list[int]:
-    """One symbol for each word of the Doc's content, which answers the grammar's tests on these features."""
+    """One symbol for each word of the Doc, which answers the grammar's tests on these features."""
     words = words_of(doc).words
     symbols = list(map(grammar.masks["word"].__getitem__, words)) if "word" in features else [0] * len(words)
     for feature in features:
-        if feature in SPAN_FEATURES:
-            for result in results_of(doc, feature):
-                grammar.mark(symbols, feature, *result)
-        elif feature == "style":
-            _mark_styles(doc, grammar, symbols)
-        elif feature in ("tag", "root", "concept"):
+        if feature in ("tag", "root", "concept"):
             symbols = list(map(or_, symbols, _word_masks(doc, grammar, feature)))
+        else:
+            mark_feature(doc, grammar, symbols, feature)
     return symbols
 
 
-def sentence_ranges(doc: Doc) -> list[tuple[int, int]]:
-    """Each sentence's range of words. It is empty for a sentence of white space alone."""
-    starts, bounds = words_of(doc).starts, sentence_bounds(doc)
-    return list(pairwise(bounds if len(starts) == len(doc) else [bisect_left(starts, bound) for bound in bounds]))
+def mark_feature(doc: Doc, grammar: Grammar, symbols: list[int], feature: str) -> None:
+    """Add to the words' symbols what one of SPAN_FEATURES or STRUCTURE_FEATURES says."""
+    if feature in SPAN_FEATURES:
+        for result in results_of(doc, feature):
+            grammar.mark(symbols, feature, *result)
+    elif feature in STRUCTURE_FEATURES:
+        masks = grammar.masks[feature]
+        for start_char, end_char, value in _regions(structure_of(doc), feature):
+            if mask := masks[value]:
+                start, end = word_offsets(doc).of_characters(start_char, end_char)
+                symbols[start:end] = map(mask.__or__, symbols[start:end])
 
 
-def words_of_tokens(doc: Doc, start: int, end: int) -> tuple[int, int]:
-    content = words_of(doc)
-    return bisect_right(content.ends, start), bisect_left(content.starts, end)
+sentence_ranges = sentence_word_ranges
 
 
 def words_of_characters(doc: Doc, start_char: int, end_char: int) -> tuple[int, int]:
-    return words_of_tokens(doc, *index_of(doc).token_range(start_char, end_char))
+    return word_offsets(doc).of_characters(start_char, end_char)
 
 
 def results_of(doc: Doc, feature: str) -> list[Result]:
     """The earlier results that one of the span features tests."""
+    if feature == "chunk":
+        return [(("NG", "NP", "PP", "VG")[label], *rest) for label, *rest in chunks_in_words(doc).T.tolist()]
     if feature == "formula":
-        formulas = (mark for mark in structure_of(doc).marks if mark.kind == "formula")
-        return [("formula", *words_of_characters(doc, mark.start, mark.end), None) for mark in formulas]
-    spans = doc.ents if feature == "entity" else layer_spans(doc, _LAYERS[feature])
-    if not spans:
+        found = [(mark.start, mark.end, feature) for mark in structure_of(doc).marks if mark.kind == feature]
+    elif feature == "citation":
+        found = [(start, end, value.get("role", "aside")) for start, end, value in layer_items(doc, "citations")]
+    elif feature == "unit":
+        found = [
+            (start, end, unit)
+            for start, end, value in layer_items(doc, "quantities")
+            for unit in (value.get("unit"), value.get("unit_text"))
+            if unit
+        ]
+    else:
+        spans = doc.ents if feature == "entity" else layer_spans(doc, _LAYERS[feature])
+        found = [(span.start_char, span.end_char, span.label_) for span in spans]
+    if not found:
         return []
-    _, starts, ends = words_of(doc)
-    labels = map(_role if feature == "citation" else _LABEL, spans)
-    heads = [bisect_right(starts, head) - 1 for head in chunk_heads(doc)] if feature == "chunk" else repeat(None)
-    return [
-        (label, bisect_right(ends, span.start), bisect_left(starts, span.end), head)
-        for label, span, head in zip(labels, spans, heads, strict=False)
-    ]
+    starts, ends = word_offsets(doc)
+    return [(label, bisect_right(ends, start), bisect_left(starts, end), None) for start, end, label in found]
 
 
-def _role(citation: Span) -> str:
-    role: str = (layer_value(citation, "citations") or {}).get("role", "aside")
-    return role
+def _regions(structure: Structure, feature: str) -> Iterator[_Region]:
+    if feature == "style":
+        yield from structure.styles
+        yield from ((m.start, m.end, ("literal", m.attributes["kind"])) for m in structure.marks if m.kind == "literal")
+    elif feature == "block":
+        yield from ((block.start, block.end, block.label) for block in structure.blocks)
+        for start, end, kind, attributes in structure.marks:
+            if kind in ("admonition", "step", "label"):
+                yield start, end, attributes.get("kind", kind)
+    else:
+        names: list[tuple[str, ...]] = []
+        for heading, parent in structure.sections:
+            title = _HEADING_NUMBER.sub("", " ".join(heading.split()))
+            names.append((title, *_WORD.findall(title), *(names[parent] if parent >= 0 else ())))
+        yield from ((block.start, block.end, names[block.section]) for block in structure.blocks if block.section >= 0)
 
 
 def _word_masks(doc: Doc, grammar: Grammar, feature: str) -> Iterable[int]:
-    masks, content = grammar.masks[feature], words_of(doc)
+    masks, (words, starts, _) = grammar.masks[feature], words_of(doc)
     if feature == "concept":
         return map(masks.__getitem__, concepts_by_word(doc))
     keys: list[int] = doc.to_array(TAG if feature == "tag" else LEMMA).tolist()
-    if len(keys) != len(content.starts):
-        keys = list(map(keys.__getitem__, content.starts))
-    if feature == "root" and 0 in keys:  # A word without a lemma is its own root.
-        return [masks[doc.vocab.strings[key] or word] for key, word in zip(keys, content.words, strict=True)]
-    # A string's hash is the same in every Vocab, so the masks can be kept under it.
-    known = masks.by_hash
-    try:
-        return list(map(known.__getitem__, keys))
-    except KeyError:
-        if len(known) > Memo.LIMIT:
-            known.clear()
-        known.update({key: masks[doc.vocab.strings[key]] for key in set(keys).difference(known)})
-        return map(known.__getitem__, keys)
-
-
-def _mark_styles(doc: Doc, grammar: Grammar, symbols: list[int]) -> None:
-    masks = grammar.masks["style"]
-    for start_char, end_char, style in structure_of(doc).styles:
-        if mask := masks[style]:
-            for place in range(*words_of_characters(doc, start_char, end_char)):
-                symbols[place] |= mask
+    values = {key: doc.vocab.strings[key] for key in set(keys)}
+    if feature == "root":  # A word without a lemma is its own root.
+        return [masks[values[keys[start]] or word] for start, word in zip(starts, words, strict=True)]
+    return [masks[values[keys[start]]] for start in starts]

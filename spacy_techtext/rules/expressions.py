@@ -325,7 +325,7 @@ class ExpressionParser:
             raise self._lexer.unknown("test", feature, self._features)
         if not tokens or not all(token.text.strip() for token in tokens):
             raise self._lexer.error(f"this test on the {feature} is empty")
-        folded = feature.rpartition(".")[2] in _WORDS
+        folded = feature in (*_WORDS, "section")
         values, globs = set[str](), set[str]()
         for token in tokens:
             text = " ".join(token.text.split())

@@ -25,11 +25,10 @@ _ENDING = re.compile(r"\*[^*?[]*")
 class FeatureMasks(Memo[str | Collection[str], int]):
     """The bits that a value of one feature sets, or that a hashable collection of values does."""
 
-    __slots__ = ("_any_folded", "_exact", "_folded", "_folded_tests", "_tests", "by_hash")
+    __slots__ = ("_any_folded", "_exact", "_folded", "_folded_tests", "_tests")
 
     def __init__(self, bits: Mapping[Atom, int]) -> None:
         super().__init__(self.of)
-        self.by_hash: dict[int, int] = {}  # For callers that hold hashes in place of the values.
         self._exact: dict[str, int] = {}
         self._folded: dict[str, int] = {}
         tests: dict[tuple[str, str, tuple[str, ...]], int] = defaultdict(int)

@@ -214,6 +214,7 @@ def test_a_faulty_scan_is_refused_and_changes_nothing(rules, text, message):
     assert labelled(nlp(tagged(nlp, "hot/JJ oil/NN")), "NP") == ["hot oil"]
 
 
+@pytest.mark.filterwarnings("ignore:.*without tags")
 def test_scorer_gives_precision_and_recall_by_construct():
     nlp = blank("science")
     reference = Doc(nlp.vocab, words=["hot", "fuel-oil", "leaks"])

@@ -54,8 +54,8 @@ def test_plurals_and_phrases_however_they_are_cut(load, words, weapons):
 
 def test_a_lemma_counts(load):
     nlp = load(ARMS)
-    assert nlp(Doc(nlp.vocab, ["knives"], lemmas=["knife"]))[0]._.concepts == ("weapon",)
-    assert nlp("knives")[0]._.concepts == ()
+    assert nlp(Doc(nlp.vocab, ["knifed"], lemmas=["knife"]))[0]._.concepts == ("weapon",)
+    assert [token._.concepts for token in nlp("knifed knives")] == [(), ("weapon",)]
 
 
 def test_later_files_add_to_earlier_ones(load):
