@@ -1,5 +1,5 @@
 title: spacy-techtext
-description: Train the tagger, build the wheel, and measure the accuracy and speed of the pipelines.
+description: Train the tagger and the ranker of frames, package a pipeline, and measure the accuracy and speed of the pipelines.
 
 vars:
   # The folder that holds the corpora. Point it to a local copy, and `spacy project assets` is not needed.
@@ -7,24 +7,29 @@ vars:
   # The modules of scripts/evaluate or scripts/benchmark to run, with spaces between them.
   measures: all
   split: dev
-  # About two and a half passes. More of them fit the treebanks no better, and other fields worse.
-  steps: 1600
+  # More steps fit the treebanks no better, and other fields worse.
+  steps: 2400
+  # The preset that `package` packages.
+  preset: science
 
 directories: [assets, corpus, training, metrics, packages]
 
 assets:
   - dest: assets/corpora/craft
     description: CRAFT, biomedical articles with a treebank (CC BY 3.0). Its train split trains the tagger.
-    git: {repo: "https://github.com/UCDenver-ccp/CRAFT", branch: master, path: ""}
+    git: {repo: "https://github.com/UCDenver-ccp/CRAFT", branch: v5.0.2, path: ""}
   - dest: assets/corpora/ewt
     description: The English Web Treebank (CC BY-SA 4.0). Its train file trains the tagger.
-    git: {repo: "https://github.com/UniversalDependencies/UD_English-EWT", branch: master, path: ""}
+    git: {repo: "https://github.com/UniversalDependencies/UD_English-EWT", branch: r2.15, path: ""}
+  - dest: assets/corpora/protocols
+    description: Wet-lab protocols with their actions (MIT). Its train split trains the tagger and the ranker.
+    git: {repo: "https://github.com/chaitanya2334/WLP-Dataset", branch: master, path: ""}
   - dest: assets/corpora/stm
     description: Elsevier articles from ten fields, some with a treebank (CC BY). For scoring.
     git: {repo: "https://github.com/elsevierlabs/OA-STM-Corpus", branch: master, path: ""}
   - dest: assets/corpora/bokmaal
     description: The Norwegian Bokmål treebank (CC BY-SA 4.0). For scoring.
-    git: {repo: "https://github.com/UniversalDependencies/UD_Norwegian-Bokmaal", branch: master, path: ""}
+    git: {repo: "https://github.com/UniversalDependencies/UD_Norwegian-Bokmaal", branch: r2.15, path: ""}
   - dest: assets/corpora/measeval
     description: MeasEval, paragraphs with their quantities (texts CC BY). For scoring.
     git: {repo: "https://github.com/harperco/MeasEval", branch: main, path: ""}
@@ -36,7 +41,8 @@ assets:
     git: {repo: "https://github.com/xinyadu/gtt", branch: master, path: ""}
 
 workflows:
-  all: [convert, train, evaluate, package, benchmark]
+  all: [convert, train, package, score-package, evaluate, benchmark]
+  retrain: [convert, train, install-tagger]
 
 commands:
   - name: convert
@@ -47,12 +53,18 @@ commands:
     no_skip: true
 
   - name: train
-    help: Train the tagger, and put its weights in place of the shipped ones.
+    help: Train the tagger, in training/model-last.
     script:
       - python -m spacy train scripts/training/tagger.cfg --output training --training.max_steps ${vars.steps}
-      - python -c "import shutil, sys; shutil.copy(*sys.argv[1:])" training/model-last/tagger/weights.npz spacy_techtext/tagger/data/weights.npz
     deps: [corpus/train.spacy, corpus/dev.spacy, scripts/training/tagger.cfg]
-    outputs: [training/model-last, "spacy_techtext/tagger/data/weights.npz"]
+    outputs: [training/model-last]
+
+  - name: install-tagger
+    help: Put the trained tagger's weights in place of the shipped ones. This changes a tracked file.
+    script:
+      - python -c "import shutil, sys; shutil.copy(*sys.argv[1:])" training/model-last/tagger/weights.npz spacy_techtext/tagger/data/weights.npz
+    deps: [training/model-last/tagger/weights.npz]
+    outputs: [spacy_techtext/tagger/data/weights.npz]
 
   - name: evaluate
     help: Measure accuracy. The figures are printed, and filed in metrics/evaluate.
@@ -61,9 +73,17 @@ commands:
     no_skip: true
 
   - name: package
-    help: Build the wheel, with the tagger's current weights, in packages.
+    help: Package a preset as a pipeline of its own, with the trained tagger if there is one, in packages.
     script:
-      - python -m build --wheel --outdir packages
+      - python -m scripts.pipeline_package assemble ${vars.preset} training/pipeline --tagger training/model-last/tagger
+      - python -m spacy package training/pipeline packages --build wheel --force
+    no_skip: true
+
+  - name: score-package
+    help: Install that package outside the checkout, load it with spacy.load, and score it in metrics/package.json.
+    script:
+      - python -m scripts.pipeline_package score training/pipeline packages corpus/dev.spacy metrics/package.json
+    deps: [training/pipeline, corpus/dev.spacy]
     no_skip: true
 
   - name: benchmark

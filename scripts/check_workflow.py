@@ -1,6 +1,6 @@
 """Run project.yml's workflow on the invented corpora in tests/corpora, and check what comes out.
 
-It works on a copy of the project, since training replaces the shipped weights.
+It works on a copy of the project, since one step replaces the shipped weights.
 """
 
 import json
@@ -24,24 +24,32 @@ def main() -> None:
         project = Path(folder)
         for name in _COPIED:
             (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, project / name)
-        options = [f"--vars.{name}={value}" for name, value in _VARIABLES.items()]
-        command = [sys.executable, "-m", "spacy", "project", "run", "all", folder, *options]
-        subprocess.run(command, cwd=project, env={**os.environ, "PYTHONPATH": folder}, check=True)
-        check(project)
+        shipped = (ROOT / _WEIGHTS).read_bytes()
+        run(project, "all")
+        trained = (project / "training/model-last/tagger/weights.npz").read_bytes()
+        if (project / _WEIGHTS).read_bytes() != shipped or trained == shipped:
+            sys.exit("training must give new weights, and leave the shipped ones alone")
+        check_package(project, trained)
+        run(project, "install-tagger")
+        if (project / _WEIGHTS).read_bytes() != trained:
+            sys.exit("install-tagger did not install the trained weights")
 
 
-def check(project: Path) -> None:
-    trained = (project / "training/model-last/tagger/weights.npz").read_bytes()
-    if trained == (ROOT / _WEIGHTS).read_bytes():
-        sys.exit("training left the shipped weights as they were")
-    (wheel,) = (project / "packages").glob("*.whl")
+def run(project: Path, name: str) -> None:
+    options = [f"--vars.{name}={value}" for name, value in _VARIABLES.items()]
+    command = [sys.executable, "-m", "spacy", "project", "run", name, project, *options]
+    subprocess.run(command, cwd=project, env={**os.environ, "PYTHONPATH": str(project)}, check=True)
+
+
+def check_package(project: Path, trained: bytes) -> None:
+    (wheel,) = (project / "packages").rglob("*.whl")
     with ZipFile(wheel) as archive:
-        if archive.read(_WEIGHTS) != trained:
-            sys.exit("the wheel does not hold the trained weights")
-    accuracy = json.loads((project / "metrics/evaluate/tags.json").read_text("utf8"))["tags.craft"]["tags"]
+        if [archive.read(name) for name in archive.namelist() if name.endswith("tagger/weights.npz")] != [trained]:
+            sys.exit("the package does not hold the trained weights")
+    accuracy = json.loads((project / "metrics/package.json").read_text("utf8"))["tag_acc"]
     if accuracy < _LEAST_ACCURACY:
-        sys.exit(f"the trained tagger's accuracy is {accuracy:.3f}, below {_LEAST_ACCURACY}")
-    print(f"The workflow ran, and its tagger has an accuracy of {accuracy:.3f} on the sample.")
+        sys.exit(f"the packaged tagger's accuracy is {accuracy:.3f}, below {_LEAST_ACCURACY}")
+    print(f"The workflow ran, and its package tags the sample with an accuracy of {accuracy:.3f}.")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Counts for an F1 score."""
 
+from collections import Counter
 from collections.abc import Iterable
 
 Range = tuple[int, int]
@@ -28,6 +29,10 @@ class Tally:
     def f1(self) -> float:
         precision, recall = self.right / max(self.found, 1), self.recalled / max(self.wanted, 1)
         return 2 * precision * recall / (precision + recall) if precision + recall else 0.0
+
+
+def share(outcomes: Counter[bool]) -> float:
+    return outcomes[True] / max(outcomes.total(), 1)
 
 
 def overlap(a: Range, b: Range) -> bool:
