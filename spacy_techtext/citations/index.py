@@ -55,8 +55,8 @@ class EntryIndex:
     def has(self, surname: str, year: str) -> bool:
         return bool(self._names) and (folded(surname), _digits(year)) in self._names
 
-    def has_author(self, surname: str) -> bool:
-        return folded(surname) in self._authors
+    def by_first_author(self, surname: str) -> list[int]:
+        return self._authors.get(folded(surname), [])[: _MAX_RIVALS + 1]
 
     def find(self, cited: CitedWork) -> int | None:
         return self._by_author(cited) if cited.authors else self.by_label(cited.key)
@@ -69,7 +69,7 @@ class EntryIndex:
 
     def _by_author(self, cited: CitedWork) -> int | None:
         surname = cited.authors[0]
-        rivals = self._rivals(surname, _digits(cited.year)) if cited.year else self._authors.get(folded(surname), [])
+        rivals = self._rivals(surname, _digits(cited.year)) if cited.year else self.by_first_author(surname)
         if len(rivals) <= 1 or len(rivals) > _MAX_RIVALS:
             return rivals[0] if len(rivals) == 1 else None
         fits = {position: _fit(self.entries[position], cited) for position in rivals}

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import compress
 from typing import NamedTuple
 
 from spacy_techtext.citations.candidates import (
@@ -24,6 +23,9 @@ from spacy_techtext.core.ranges import RangeSet
 from spacy_techtext.reading.structure import Mark
 
 _MANY = 5  # A text that cites fewer works may be a fragment.
+_LOST_AT_END = 0.03  # The share of a list that may be lost because its last entries look like none, as web sites do.
+_MOST_SHIFTED = 3
+_AUTHOR_BEFORE = re.compile(r"\b([^\W\d_a-z][\w'’-]{1,30})\s(?:et\sal\.?|and\scolleagues),?\s?\Z")
 _BETWEEN_MARKS = re.compile(rf"[\])]?[^\S\n]?(?:[,;{DASHES}]{{1,2}})?\s?(?:(?:and|&)\s)?[\[(]?")
 _NUMBERS = re.compile(rf"[\[(\s]*[0-9](?:[0-9\s,;{DASHES}()\[\]&.]|and|(?<=[0-9(,])[a-z]\b)*")
 
@@ -144,13 +146,13 @@ def _with_brackets(text: str, start: int, end: int) -> tuple[int, int]:
 class CitationLinker:
     """Finds each work's entry: by the markup's link, else by the list's labels and names, else by counting entries."""
 
-    def __init__(self, index: EntryIndex, ids: Sequence[str], chosen: Sequence[MarkedCandidate]) -> None:
+    def __init__(self, index: EntryIndex, ids: Sequence[str], text: str, chosen: Sequence[MarkedCandidate]) -> None:
         self._index = index
         self._ids = ids
         self._positions = {name: position for position, name in enumerate(ids)}
         self._stated = _stated_numbers(chosen)
         numbers = {int(key) for item in chosen for key in keys_of(item.candidate.works) if _is_number(key)}
-        self._counted = None if index.is_labelled or not numbers else self._count(numbers)
+        self._counted = None if index.is_labelled or not numbers else self._count(numbers, _named_numbers(text, chosen))
 
     def targets(self, works: list[CitedWork], marks: Sequence[Mark]) -> list[str]:
         looked_up = [self._look_up(work) for work in works]
@@ -168,24 +170,35 @@ class CitationLinker:
         ends = [targets or found for targets, found in zip(own, looked_up, strict=True)]
         return list(dict.fromkeys(self._along(works, ends) + stated))
 
-    def _count(self, numbers: set[int]) -> Sequence[str]:
+    def _count(self, numbers: set[int], named: list[tuple[int, str]]) -> Sequence[str]:
         """The ids of the entries that the numbers from 1 up stand for, as far as counting can be trusted."""
-        ids, entries = self._ids, self._index.entries
-        linked = {int(key): target for key, target in self._stated.items() if target in self._positions}
-        if linked:
-            wrong = [number for number, target in linked.items() if self._positions[target] != number - 1]
-            return ids[: max((n for n in linked if n < min(wrong)), default=0)] if wrong else ids
+        ids = self._ids
+        right, wrong = self._checks(named)
+        confirmed = max((number for number in right if number < min(wrong, default=len(ids) + 1)), default=0)
+        if wrong:
+            return ids[:confirmed]
         # A number far above the others is more likely no citation than a sign of lost entries.
         highest = max((number for number in numbers if {number - 1, number - 2} & numbers), default=0)
         if highest > len(ids):
-            return ()
-        if highest < _MANY or highest == len(ids) or 4 * len(numbers) < 3 * highest:
+            is_end_lost = highest - len(ids) <= len(ids) * _LOST_AT_END
+            return ids if is_end_lost else ids[:confirmed]
+        is_whole_text = highest >= _MANY and 4 * len(numbers) >= 3 * highest
+        if self._stated or not is_whole_text or 4 * len(ids) <= 5 * highest:
             return ids
-        # Nearly every number is cited, and entries are left over: some may be parts of others.
-        is_whole = [bool(entry.year and entry.authors) for entry in entries]
-        if sum(is_whole) == highest:
-            return list(compress(ids, is_whole))
-        return ids[: is_whole.index(False)] if not all(is_whole[:highest]) else ids
+        # Many entries are left over, so some may be parts of others.
+        dated = [name for name, entry in zip(ids, self._index.entries, strict=True) if entry.year]
+        if len(dated) == highest:
+            return dated
+        return ids if len(dated) == len(ids) else ids[:confirmed]
+
+    def _checks(self, named: list[tuple[int, str]]) -> tuple[list[int], list[int]]:
+        """The numbers for which a link, or the author's name before them, shows counting to be right; and wrong."""
+        checks = [(int(key), self._positions[name]) for key, name in self._stated.items() if name in self._positions]
+        for number, surname in named:
+            near = (at for at in self._index.by_first_author(surname) if abs(at + 1 - number) <= _MOST_SHIFTED)
+            if (position := min(near, key=lambda at: abs(at + 1 - number), default=None)) is not None:
+                checks.append((number, position))
+        return [n for n, position in checks if position == n - 1], [n for n, position in checks if position != n - 1]
 
     def _look_up(self, work: CitedWork) -> list[str]:
         if work.authors:
@@ -221,6 +234,16 @@ class CitationLinker:
 
 def _is_number(key: str) -> bool:
     return key.isdecimal() and len(key) < 6 and int(key) > 0
+
+
+def _named_numbers(text: str, chosen: Sequence[MarkedCandidate]) -> list[tuple[int, str]]:
+    """The number and the first author of each citation such as "Orlen et al. [3]"."""
+    return [
+        (int(candidate.works[0].key), author[1])
+        for candidate, _ in chosen
+        if len(candidate.works) == 1 and _is_number(candidate.works[0].key)
+        if (author := _AUTHOR_BEFORE.search(text, max(candidate.start - 50, 0), candidate.start))
+    ]
 
 
 def _stated_numbers(chosen: Sequence[MarkedCandidate]) -> dict[str, str]:

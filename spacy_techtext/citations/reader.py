@@ -70,7 +70,7 @@ class CitationReader:
         chosen, style = self._chosen(manuscript, candidates, index, solid, whole)
         entries = with_ids(entries, by_position=style in _BY_NUMBER) if entries else entries
         is_linkable = entries or manuscript.structure.marks
-        linker = CitationLinker(index, [entry.id for entry in entries], chosen) if is_linkable else None
+        linker = CitationLinker(index, [entry.id for entry in entries], text, chosen) if is_linkable else None
         citations: list[CitationMention] = []
         earlier: dict[str, tuple[CitedWork, list[str]]] = {}
         for candidate, marks in chosen:

@@ -69,7 +69,7 @@ class UndatedCitationFinder:
         while at < end:
             paged = self._paged.match(text, at, end)
             link = paged and self._next_work.match(text, paged.end(), end)
-            if not (paged and link and index.has_author(paged["first"])) or paged["first"].lower() in self._labels:
+            if not (paged and link and index.by_first_author(paged["first"])) or paged["first"].lower() in self._labels:
                 return None
             works.append(_work(paged))
             pages.append(paged["locator"])
