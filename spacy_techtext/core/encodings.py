@@ -22,12 +22,13 @@ _BYTE_ORDER_MARKS = {
 }
 GZIP = b"\x1f\x8b"
 _BINARY_KINDS = {
-    b"%PDF-": "a PDF; convert it first, to TEI with GROBID or to text with pdftotext",
+    b"%PDF-": "a PDF, where a text file is needed",
     b"PK\x03\x04": "a zip archive or an Office file; unpack it, or save it as HTML, CSV or text",
-    b"\xd0\xcf\x11\xe0": "an old Office file; save it as HTML, CSV or text",
-    b"{\\rtf": "an RTF file; save it as HTML or text",
-    b"%!PS": "a PostScript file; convert it to text first",
-    **dict.fromkeys((b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"II*\x00", b"MM\x00*"), "an image; run OCR on it first"),
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Office file; save it as .docx without a password, or as CSV or text",
+    b"{\\rtf": "an RTF file; save it as .docx, HTML or text",
+    b"%!PS": "a PostScript file; convert it to PDF first",
+    **dict.fromkeys((b"\x89PNG", b"\xff\xd8\xff", b"II*\x00", b"MM\x00*"), "an image, where a text file is needed"),
+    b"GIF8": "an image; save it as PNG",
     **dict.fromkeys((b"BZh91AY", b"\xfd7zXZ", b"7z\xbc\xaf", b"\x28\xb5\x2f\xfd"), "compressed; unpack it first"),
 }
 _SAMPLE = 4096

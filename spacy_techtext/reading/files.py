@@ -107,10 +107,7 @@ def read_bytes(data: bytes, name: str, options: FileOptions = FileOptions()) -> 
     data, suffix = unpacked(data, name, options.max_bytes), PurePath(name.lower().removesuffix(".gz")).suffix
     for recognises, module, function, wanted in _CONVERTERS:
         if recognises(data, suffix):
-            try:
-                convert = getattr(import_module(f"{__package__}.{module}"), function)
-            except (ModuleNotFoundError, AttributeError):
-                break
+            convert = getattr(import_module(f"{__package__}.{module}"), function)
             return str(convert(data, name, **{option: getattr(options, option) for option in wanted}))
     text = decode(data, name, encoding=options.encoding, max_bytes=options.max_bytes)
     # Other pipelines' tokenizers take no subclass of str, so there is one only where the text cannot tell its format.

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import groupby, pairwise
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from spacy_techtext.core.datafiles import DataFile
@@ -11,9 +13,12 @@ KEYS = ("name", "headings", "reference_headings", "captions", "bullets", "unfini
 _LONGEST_HEADING = 20  # words
 _LONGEST_WRAPPED_LINE = 200  # characters
 _NARROWEST_PAGE = 50
+_LEAST_NUMBERED_LINES = 5
+_FULL_LINE = 8  # words
 _FENCE = "```"
 
 _LINE = re.compile(r"\S(?:[^\n\r\u2029]*\S)?")
+_LINE_NUMBER = re.compile(r"(?P<number>[0-9]{1,5})(?:\s+|\Z)")
 _UNDERLINE = re.compile(r"={3,}|-{3,}|~{3,}")
 _CLOSERS = "\"'”’)]"
 
@@ -76,15 +81,20 @@ class PlainReader:
         self._caption = re.compile(rf"(?i:{caption})\.? ?{_CAPTION_NUMBER}(?:{_CAPTION_TEXT})")
 
     def read(self, text: str) -> Structure:
+        numbers: list[Mark] = []
         if text.isprintable() and text[:1].strip() and text[-1] != " ":  # One line, as the paragraphs of a corpus are.
             blocks = [Block(0, len(text), self._label(_BlockDraft(_PlainLine(0, len(text), text), False), "", None))]
         else:
-            blocks = list(self._blocks(list(_lines(text))))
+            lines = list(_lines(text))
+            numbers = _take_line_numbers(lines)
+            blocks = list(self._blocks(lines))
         marks = [
             Mark(start, marker.end(), "label", {})
             for start, end, label, _ in blocks
             if label in ("item", "heading") and (marker := self._label_of(text, start, end, label))
         ]
+        if numbers:
+            marks = sorted({mark.start: mark for mark in marks + numbers}.values(), key=itemgetter(0))
         if len(blocks) < 2:
             return Structure("plain", blocks, marks=marks)
         if self._opens_with_title(text, blocks):
@@ -94,6 +104,9 @@ class PlainReader:
 
     def heads_references(self, line: str) -> bool:
         return _heading_words(line) in self._reference_headings
+
+    def is_standard_heading(self, line: str) -> bool:
+        return _heading_words(line) in self._headings
 
     def _label_of(self, text: str, start: int, end: int, label: str) -> re.Match[str] | None:
         return (self._marker if label == "item" else _HEADING_NUMBER).match(text, start, end)
@@ -110,7 +123,7 @@ class PlainReader:
             label = self._label(draft, label, line)
             yield Block(draft.first.start, draft.last.end, label)
             draft = _BlockDraft(
-                line, self.heads_references(draft.first.text) if label == "heading" else draft.in_references
+                line, self._keeps_references_open(draft, line) if label == "heading" else draft.in_references
             )
         yield Block(draft.first.start, draft.last.end, self._label(draft, label, None))
 
@@ -118,7 +131,7 @@ class PlainReader:
         if draft.is_code or line.text.startswith(_FENCE):
             return not draft.is_open_code
         if line.after_blank:
-            return not self._runs_over_page_break(draft, line)
+            return not (self._runs_over_page_break(draft, line) or self._is_double_spaced_entry(draft, line))
         if _UNDERLINE.fullmatch(line.text) or _UNDERLINE.fullmatch(draft.last.text):
             return not draft.is_one_line
         # A wrapped entry's first line, a list of authors, has the look of a heading.
@@ -133,7 +146,26 @@ class PlainReader:
         """Scans and PDFs put blank lines into sentences, at the end of a column."""
         is_unfinished = draft.last.text[-1].islower() or draft.last.text[-1] in ",-"
         goes_on = line.text[:2].islower() and line.text[0].isalpha() and not self._marker.match(line.text)
-        return is_unfinished and goes_on and not draft.is_one_line
+        # One line may be a heading, unless its last word cannot end one.
+        is_cut = not draft.is_one_line or draft.last.text.rsplit(None, 1)[-1] in self._unfinished
+        return is_unfinished and goes_on and is_cut
+
+    def _is_double_spaced_entry(self, draft: _BlockDraft, line: _PlainLine) -> bool:
+        """A hanging indent goes on over a blank line."""
+        if not draft.in_references or line.indent <= draft.first.indent or _ENTRY_LABEL.match(line.text):
+            return False
+        first = draft.first.text
+        is_entry = draft.has_year or bool(_ENTRY_LABEL.match(first) or _AUTHOR.match(first))
+        return is_entry and not (self.is_standard_heading(first) or self.is_standard_heading(line.text))
+
+    def _keeps_references_open(self, heading: _BlockDraft, following: _PlainLine) -> bool:
+        """Whether entries follow a heading: it names a reference list, or is a subheading in one, such as "Books"."""
+        if self.heads_references(heading.first.text):
+            return True
+        if not heading.in_references or self.is_standard_heading(heading.first.text):
+            return False
+        text = following.text
+        return bool((text[0] == "[" and _ENTRY_LABEL.match(text)) or (_AUTHOR.match(text) and _YEAR.search(text)))
 
     def _heads(self, text: str, following: str, width: int) -> bool:
         """Whether a line is a heading, although no blank line follows it."""
@@ -237,6 +269,34 @@ def _lines(text: str) -> Iterator[_PlainLine]:
         indent = len(gap) - max(gap.rfind("\n"), gap.rfind("\r")) - 1
         yield _PlainLine(*found.span(), found[0], indent, gap.count("\n") > 1 or gap.count("\r") > 1 or "\u2029" in gap)
         previous_end = found.end()
+
+
+def _take_line_numbers(lines: list[_PlainLine]) -> list[Mark]:
+    """Mark a manuscript's line numbers, and take them out of the lines' text so that the layout shows."""
+    numbered = [
+        (i, found)
+        for i, line in enumerate(lines)
+        if line.text[0].isdecimal()
+        if (found := _LINE_NUMBER.match(line.text))
+    ]
+    marks = []
+    for _, group in groupby(numbered, key=lambda pair: int(pair[1]["number"]) - pair[0]):
+        run = list(group)
+        if _is_wrapped_prose([lines[i].text[found.end() :] for i, found in run]):
+            for i, found in run:
+                line = lines[i]
+                marks.append(Mark(line.start, line.start + found.end("number"), "label", {}))
+                lines[i] = line._replace(text=line.text[found.end() :] or line.text, indent=0)
+    return marks
+
+
+def _is_wrapped_prose(texts: Sequence[str]) -> bool:
+    """Unlike the rows of a table and the items of a list, many such lines go on with the sentence before."""
+    wrapped = sum(
+        len(before.split()) >= _FULL_LINE and not _is_closed(before) and before[-1].isalpha() and text[:1].islower()
+        for before, text in pairwise(texts)
+    )
+    return len(texts) >= _LEAST_NUMBERED_LINES and wrapped >= len(texts) / 4
 
 
 def _is_closed(text: str) -> bool:

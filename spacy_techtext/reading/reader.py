@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import Any, NamedTuple
 
 from spacy_techtext.core.errors import LimitError
+from spacy_techtext.reading.markup.article import prepare_page
 from spacy_techtext.reading.markup.dialect import MarkupDialect
 from spacy_techtext.reading.markup.dialects import PLAIN, Dialects, shipped_dialects
 from spacy_techtext.reading.markup.element import Element
@@ -63,7 +64,8 @@ class ParsedSource(NamedTuple):
 
 
 class SourceReader:
-    def __init__(self, dialects: Dialects, limits: ReadingLimits) -> None:
+    def __init__(self, dialects: Dialects, limits: ReadingLimits, whole_page: bool = False) -> None:
+        self._whole_page = whole_page
         self._dialects = dialects
         self._limits = limits
 
@@ -79,16 +81,19 @@ class SourceReader:
             return ParsedSource(source, self._dialects.plain.read(source))
         dialect = self._dialects[format]
         if format not in _CONVERTERS:
-            return self._read_markup(source, dialect)
+            return self._read_markup(source, dialect, is_web_page="html" in dialect.lineage and format != "docx")
         module, function = _CONVERTERS[format]
         markup, to_source = getattr(import_module(f"{__package__}.{module}"), function)(source)
         text, structure, to_markup = self._read_markup(markup, dialect)
         return ParsedSource(text, structure, to_markup and to_markup.through(to_source))
 
-    def _read_markup(self, source: str, dialect: MarkupDialect) -> ParsedSource:
+    def _read_markup(self, source: str, dialect: MarkupDialect, is_web_page: bool = False) -> ParsedSource:
         root = parse(source, dialect, self._limits.max_depth)
         resolve_types(source, root, dialect)
-        renderer = MarkupRenderer(self._copier(source, root, dialect), dialect)
+        copier = self._copier(source, root, dialect)
+        if is_web_page:
+            prepare_page(root, dialect, copier, self._dialects.plain, self._whole_page)
+        renderer = MarkupRenderer(copier, dialect)
         renderer.render(root)
         text, blocks, source_map = renderer.copier.writer.finish()
         sections = renderer.outline.sections
@@ -128,7 +133,10 @@ class SourceReader:
         """Where no element marks the entries, they are the blocks under a heading such as "References"."""
         if any(block.label == "reference" for block in blocks):
             return []
-        lists = {i for i, section in enumerate(sections) if self._dialects.plain.heads_references(section.heading)}
+        plain, lists = self._dialects.plain, set[int]()
+        for index, (heading, parent) in enumerate(sections):
+            if plain.heads_references(heading) or (parent in lists and not plain.is_standard_heading(heading)):
+                lists.add(index)
         entries = []
         for index, block in enumerate(blocks):
             if block.section in lists and block.label in ("item", "paragraph"):

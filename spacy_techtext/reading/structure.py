@@ -37,7 +37,7 @@ class Mark(NamedTuple):
     kind          attributes
     sentence
     formula       notation: "tex" where it is TeX as written
-    label         the number or bullet of a heading, list item, footnote, equation or reference
+    label         the number or bullet of a heading, list item, footnote, equation, reference or manuscript line
     citation      targets: ids of bibliography entries, space-separated; may be empty
     crossref      targets: ids, space-separated; kind: that of the target, or "" where it is unknown
     target        id; kind: figure, table, equation, section, footnote, supplement or other; label: as written

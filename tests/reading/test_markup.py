@@ -237,8 +237,8 @@ def test_a_lost_end_tag_does_not_turn_the_text_greek(fast):
 
 def test_the_format_can_be_overruled(fast):
     assert fast(fast.tokenizer("<p>Tags</p>", format="plain")).text == "<p>Tags</p>"
-    with pytest.raises(ValueError, match="unknown format 'pdf'"):
-        fast.tokenizer("x", format="pdf")
+    with pytest.raises(ValueError, match="unknown format 'rtf'"):
+        fast.tokenizer("x", format="rtf")
 
 
 def test_plain_text_gets_blocks(fast):
@@ -300,3 +300,27 @@ def test_a_user_extends_a_dialect(tmp_path):
 def test_a_faulty_dialect_is_reported_with_its_line(tmp_path):
     with pytest.raises(ValueError, match=r"bad\.toml, line 3: unknown key 'sideways'"):
         with_dialect(tmp_path / "bad.toml", 'name = "jats"\n[layout]\nsideways = "p"')
+
+
+def test_a_blank_line_after_a_word_that_cannot_end_a_sentence(fast):
+    assert len(blocks(fast("Lower it until the\n\nreading settles."))) == 1
+    assert len(blocks(fast("Getting started\n\nnpm is needed."))) == 2
+
+
+def test_line_numbers_are_no_quantities(fast):
+    lines = ["The rope was hung in a shed and then left for several"] + [
+        "weeks under a load that was kept as it is"
+    ] * 4
+    doc = fast("".join(f"{number} {line}\n" for number, line in enumerate([*lines, "5 kg."], 17)))
+    assert [span.text for span in doc.spans["quantities"]] == ["5 kg"]
+    assert len(list(doc.sents)) == 1
+    table = fast("".join(f"{number} kg of rope\n" for number in range(1, 7)))
+    assert len(table.spans["quantities"]) == 6
+
+
+def test_a_reference_list_goes_on_over_subheadings_and_double_spacing(fast):
+    doc = fast(
+        "Rope creeps.\n\nReferences\n\nBooks\n\nExample, A. (1999). Knots\n\n    And Splices. Invented Press.\n\n"
+        "Articles\n\nSample, B. (2001). Creep. Rope Lett. 3, 1.\n"
+    )
+    assert [label for label, _ in blocks(doc)][1:] == ["heading", "heading", "reference", "heading", "reference"]

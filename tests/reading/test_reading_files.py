@@ -1,6 +1,7 @@
 """Files in whatever encoding they were saved."""
 
 import gzip
+import pickle
 
 import pytest
 
@@ -45,14 +46,14 @@ def test_the_guess_can_be_overruled(saved):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (b"%PDF-1.7\n", r"file\.txt: this is a PDF.*GROBID"),
+        (b"{\\rtf1 Rope}", r"file\.txt: this is an RTF file"),
         ("pump,насос\n".encode("cp1251"), r"file\.txt: its encoding cannot be told"),
-        (b"\x89PNG\r\n", r"file\.txt: this is an image"),
+        (b"GIF89a", r"file\.txt: this is an image"),
         (bytes(range(256)), r"file\.txt: this is a binary file"),
         (gzip.compress(b"words" * 99)[:-9], r"file\.txt: the gzip data is damaged"),
         ("αβγ δεζ\nηθι".encode() + b"\xff", r"file\.txt, line 2: byte 0xff"),
     ],
-    ids=["pdf", "too-short-to-tell", "image", "binary", "gzip", "utf-8"],
+    ids=["rtf", "too-short-to-tell", "image", "binary", "gzip", "utf-8"],
 )
 def test_what_is_not_text_is_refused_by_name(saved, data, message):
     with pytest.raises(ValueError, match=message):
@@ -62,3 +63,27 @@ def test_what_is_not_text_is_refused_by_name(saved, data, message):
 def test_what_gzip_unpacks_to_is_limited(saved):
     with pytest.raises(ValueError, match=r"limit.*max_bytes"):
         read(saved(gzip.compress(b" " * 100_000)), max_bytes=1_000)
+
+
+@pytest.mark.parametrize(
+    ("label", "encoding", "text"),
+    [
+        ("gb2312", "gbk", "镕"),
+        ("Shift_JIS", "cp932", "①㎜"),
+        ("iso-8859-9", "cp1254", "“ş”"),
+        ("x-sjis", "cp932", "温"),
+    ],
+)
+def test_a_label_means_what_it_does_to_a_browser(saved, label, encoding, text):
+    assert read(saved(f'<meta charset="{label}"><p>{text}</p>'.encode(encoding))).endswith(f"<p>{text}</p>")
+
+
+def test_markdown_keeps_its_format_when_pickled(fast, tmp_path):
+    (tmp_path / "NOTES.MD.gz").write_bytes(gzip.compress(b"Use **cold** water."))
+    doc = fast(pickle.loads(pickle.dumps(read(tmp_path / "NOTES.MD.gz"))))
+    assert (doc._.format, doc.text, doc._.source) == ("markdown", "Use cold water.", "Use **cold** water.")
+    assert doc[1:2]._.source_range == (6, 10)
+
+
+def test_other_text_is_an_exact_string_which_any_tokenizer_takes(saved):
+    assert type(read(saved(b"<p>Rope.</p>"))) is str

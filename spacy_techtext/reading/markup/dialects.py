@@ -12,6 +12,7 @@ from spacy_techtext.reading import DATA, plain
 from spacy_techtext.reading.markup import dialect
 from spacy_techtext.reading.markup.dialect import MarkupDialect
 from spacy_techtext.reading.markup.lexer import NAME, MarkupLexer, local_name
+from spacy_techtext.reading.markup.mathml import MATHML
 
 DialectTable = tuple[DataFile, Mapping[str, Any]]
 PLAIN = "plain"
@@ -130,7 +131,7 @@ class Dialects:
             candidates, key=lambda name: (len(tags & self[name].vocabulary), len(tags & self[name].own_vocabulary))
         )
         # A name that is never closed may be text, as in List<String>, so it is no evidence against a dialect.
-        closed = {local_name(name) for name in set(_END_TAG_NAME.findall(source, 0, _SAMPLE))}
+        closed = {local_name(name) for name in set(_END_TAG_NAME.findall(source, 0, _SAMPLE))} - MATHML
         known = tags & self[best].vocabulary
         fits = len(known) >= _LEAST_KNOWN_SHARE * len(known | closed) and len(known) >= len(
             tags & self[_FALLBACK].vocabulary

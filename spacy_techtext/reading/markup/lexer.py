@@ -141,3 +141,6 @@ def _text_ranges(source: str, start: int, end: int, has_entities: bool) -> Itera
         else:
             yield "special", found.start(), found.start() + 1
             yield from _text_ranges(source, found.start() + 1, found.end(), has_entities)
+
+
+Lexer, Tag = MarkupLexer, MarkupTag  # Until scans/formats.py has the new names.

@@ -18,6 +18,7 @@ _SCRIPTS = {
     "munderover": ("sub", "sup"),
 }
 _SEPARATORS = {"mtable": "; ", "mtr": " ", "mlabeledtr": " "}
+MATHML = {*_TOKENS, *_INVISIBLE, *_SCRIPTS, *_SEPARATORS, "mrow", "mstyle", "mfrac", "msqrt", "mfenced", "semantics"}
 _DEEPEST_EDGE = 6
 _PRIMES = ("′", "″", "‴", "'")
 

@@ -56,7 +56,8 @@ class MarkupRenderer:
 
     def render(self, root: Element) -> None:
         self._root = root
-        self._run(self._children(root))
+        separator = self._dialect.rule(root).separator
+        self._run(self._separated(root, separator) if separator else self._children(root))
         while self._postponed:
             self._run(self._in_place(self._postponed.pop(next(iter(self._postponed)))))
 
@@ -174,6 +175,7 @@ class MarkupRenderer:
                     yield child
             elif child.name[0] not in "!?" and self._dialect.rule(child).layout != "hidden":
                 if after_element:
+                    self._writer.cancel_space()
                     self._write_spaced(separator, child.start, child.start)
                 after_element = True
                 yield child

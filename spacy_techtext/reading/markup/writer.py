@@ -70,6 +70,10 @@ class TextWriter:
         if not self._gap:
             self._gap, self._gap_source = " ", source
 
+    def cancel_space(self) -> None:
+        if self._gap == " ":
+            self._gap = ""
+
     def join(self, separator: str) -> None:
         """A separator between fields, if more text follows and there is none yet."""
         if self._block_start is not None and self._gap in ("", " ") and not self.keeps_block:
