@@ -12,7 +12,9 @@ MINUS = "−"
 DASHES = "-–−"
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 VULGAR_FRACTIONS = "½⅓⅔¼¾⅕⅖⅗⅘⅙⅚⅐⅛⅜⅝⅞⅑⅒"
+SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"
 SUBSCRIPT_LETTER = "ₓ"
+UNREADABLE = "\ufffd"  # A glyph that a converter could not name: often a minus, µ, ± or <.
 
 # Wider gaps part the columns of a table.
 GAP = rf"[ {THIN}]{{0,2}}+(?:\r?\n *+)?+"
@@ -21,7 +23,13 @@ DASH = f"[{DASHES}]"
 LETTER = "[A-Za-zµÀ-ÖØ-öø-ɏΑ-ωℓ]"
 WORD_END = rf"(?!{LETTER}|[0-9])"
 
-LOWERED = str.maketrans(SUPERSCRIPTS + "⁻⁺˙ᐟ−–", "0123456789-+./--", f" {THIN}(){{}}")
+_LOWERED = str.maketrans(f"{SUPERSCRIPTS}⁻⁺˙ᐟ−–{SUBSCRIPTS}₋₊ˌ", "0123456789-+./--0123456789-+.", f" {THIN}(){{}}^*")
+_RAISED = str.maketrans("0123456789-–−+./", SUPERSCRIPTS + "⁻⁻⁻⁺˙ᐟ")
+_SUNK = str.maketrans("0123456789-–−+.", SUBSCRIPTS + "₋₋₋₊ˌ")
+_NUMERIC = re.compile(rf"[{DASHES}+]?[0-9./ {THIN}]*")
+_SIGNED = re.compile(rf"[{DASHES}+] ?[0-9]*\.?[0-9]+")
+_KEPT_RAISED = {"o": "°", "○": "°", **{kept: kept for kept in ("°", "′", "″", "′′", "st", "nd", "rd", "th")}}
+_FOOTNOTE_MARK = "†"
 
 _VARIANTS = {
     variant: usual
@@ -40,6 +48,7 @@ _VARIANTS = {
         "/": "⁄∕",
         "%": "％",
         HIDDEN: EDGES,
+        UNREADABLE: "".join(map(chr, range(0xF020, 0xF100))),  # Where PDFs put the glyphs of symbol fonts.
     }.items()
     for variant in variants
 }
@@ -59,3 +68,19 @@ def any_of(phrases: Iterable[str], gap: str = SPACE) -> str:
 
 def folded(phrase: str) -> str:
     return " ".join(phrase.lower().split())
+
+
+def as_script(content: str, style: str) -> str:
+    """A superscript or subscript in small characters, at the same length. Only numbers keep their meaning."""
+    if style == "sub":
+        is_kept = content.isdigit() or content in "⊙☉⊕" or _SIGNED.fullmatch(content)
+        return content.translate(_SUNK) if is_kept else SUBSCRIPT_LETTER * len(content)
+    if _NUMERIC.fullmatch(content):
+        return content.translate(_RAISED)
+    return _KEPT_RAISED.get(content) or _FOOTNOTE_MARK * len(content)
+
+
+def exponent_of(written: str) -> float:
+    """The value of an exponent or another script, however it is written: ⁻², ^{-2}, (-2), 1/2."""
+    over, _, under = written.translate(_LOWERED).replace("½", "1/2").partition("/")
+    return float(over) / float(under or 1)

@@ -1,6 +1,6 @@
 """Find the quantities of a Doc."""
 
-import re
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from itertools import compress
 from math import isclose
@@ -12,56 +12,102 @@ from spacy.training import Example
 
 from spacy_techtext.core.datafiles import DataFile
 from spacy_techtext.core.index import DocIndex, index_of, sentence_bounds
+from spacy_techtext.core.ranges import Range
 from spacy_techtext.core.store import FoundSpan, layer_spans
 from spacy_techtext.quantities.attributes import LAYER, Quantity, get_quantity
-from spacy_techtext.quantities.characters import BLOCK_EDGE, SENTENCE_EDGE, VULGAR_FRACTIONS
-from spacy_techtext.quantities.model import Reading
-from spacy_techtext.quantities.page import Page, page_of
-from spacy_techtext.quantities.plain_data import plain_data
-from spacy_techtext.quantities.reader import QuantityReader
+from spacy_techtext.quantities.characters import BLOCK_EDGE, SENTENCE_EDGE
+from spacy_techtext.quantities.model import ParsedQuantity
+from spacy_techtext.quantities.reader import ANY_DIGIT, QuantityReader
+from spacy_techtext.quantities.stored import plain_data
+from spacy_techtext.quantities.text import NotationText, notation_text
 from spacy_techtext.reading.attributes import structure_of
-
-_DIGIT = re.compile(f"[0-9{VULGAR_FRACTIONS}]")
 
 
 class QuantityFinder:
+    """The part of `techtext_subgrammar` that finds quantities.
+
+    Args:
+        unit_files: The user's own units.
+        decimal: The decimal mark, if it is not the language's.
+    """
+
     def __init__(self, lang: str, unit_files: Iterable[DataFile], decimal: str | None) -> None:
-        self._reader = QuantityReader(lang, unit_files, decimal)
+        self.reader = QuantityReader(lang, unit_files, decimal)
 
-    def match_all(self, docs: list[Doc], taken: Sequence[Sequence[tuple[int, int]]]) -> list[list[FoundSpan]]:
-        """Each Doc's quantities outside the ranges of tokens that are taken."""
-        views = list(map(index_of, docs))
-        is_first_word = self._reader.first_words.__contains__
-        word_starts = [list(compress(view.starts, map(is_first_word, view.words))) for view in views]
-        chosen = [at for at, view in enumerate(views) if word_starts[at] or _DIGIT.search(view.text)]
-        pages = [_page(docs[at], views[at], taken[at]) for at in chosen]
-        readings = {at: self._reader.read(page, word_starts[at]) for at, page in zip(chosen, pages, strict=True)}
-        return [_on_tokens(view, own) if (own := readings.get(at)) else [] for at, view in enumerate(views)]
+    def match_all(self, docs: list[Doc], taken: Sequence[Sequence[Range]]) -> list[list[FoundSpan]]:
+        """Each Doc's quantities outside the ranges of tokens that are taken. Formulas among those are read."""
+        indexes = list(map(index_of, docs))
+        word_starts = list(map(self._word_starts, indexes))
+        chosen = [at for at, index in enumerate(indexes) if word_starts[at] or ANY_DIGIT.search(index.text)]
+        # Each step runs over all Docs, which keeps its code in the processor's cache.
+        texts = [_text(docs[at], indexes[at], taken[at]) for at in chosen]
+        readings = [self.reader.read(text, word_starts[at]) for at, text in zip(chosen, texts, strict=True)]
+        found: list[list[FoundSpan]] = [[] for _ in docs]
+        for at, text, own in zip(chosen, texts, readings, strict=True):
+            if own:
+                found[at] = _on_tokens(indexes[at], text, own)
+        return found
+
+    def match_cells(self, doc: Doc, cells: Sequence[Range], taken: Sequence[Range]) -> list[list[FoundSpan]]:
+        """The quantities in each of these ranges of characters, read as a table's cell.
+
+        In a cell that holds nothing else, every number is a value, also one that looks like a year or a label.
+        """
+        index = index_of(doc)
+        text, word_starts = _text(doc, index, taken), self._word_starts(index)
+        found = []
+        for start, end in cells:
+            own_words = word_starts[bisect_left(word_starts, start) : bisect_left(word_starts, end)]
+            found.append(_on_tokens(index, text, self.reader.read_cell(text, start, end, own_words)))
+        return found
+
+    def _word_starts(self, index: DocIndex) -> list[int]:
+        first_words = self.reader.first_words
+        if first_words.isdisjoint(index.words):
+            return []
+        return list(compress(index.starts, map(first_words.__contains__, index.words)))
 
 
-def _on_tokens(view: DocIndex, readings: list[Reading]) -> list[FoundSpan]:
-    found, done = [], 0
+def _on_tokens(index: DocIndex, text: NotationText, readings: list[ParsedQuantity]) -> list[FoundSpan]:
+    found, done, source = [], 0, index.text
     for reading in readings:
-        start, end = view.token_range(reading.start, reading.end)
-        value = plain_data(reading, view.text)
-        if value and start >= done and not _is_address(view.words[start]):
+        if text.offsets:
+            start, end = index.token_range(
+                *_with_fences(source, *text.offsets.source_range(reading.start, reading.end))
+            )
+        else:
+            start, end = index.token_range(reading.start, reading.end)
+        value = plain_data(reading, text, source)
+        word = index.words[start]
+        if value and start >= done and not (len(word) > 8 and _is_address(word)):
             found.append(FoundSpan(start, end, reading.kind, value))
             done = end
     return found
 
 
-def _page(doc: Doc, view: DocIndex, taken: Sequence[tuple[int, int]]) -> Page:
-    text, starts, structure = view.text, view.starts, structure_of(doc)
-    scripts = [style for style in structure.styles if style.style in ("sup", "sub")]
-    taken_text = view.character_ranges(taken)
+def _with_fences(source: str, start: int, end: int) -> Range:
+    """A range that holds one of TeX's two dollar signs, with the other one if that stands next to it."""
+    if source.count("$", start, end) % 2 == 0:
+        return start, end
+    return (start - 1, end) if source[start - 1 : start] == "$" else (start, end + source.startswith("$", end))
+
+
+def _text(doc: Doc, index: DocIndex, taken: Sequence[Range]) -> NotationText:
+    text, starts, structure = index.text, index.starts, structure_of(doc)
+    scripts = [style for style in structure.styles if style.style in ("sup", "sub")] if structure.styles else []
+    formulas = [mark[:2] for mark in structure.marks if mark.kind == "formula"] if structure.marks else []
+    if formulas:
+        formula_tokens = {index.token_range(*formula) for formula in formulas}
+        taken = [tokens for tokens in taken if tokens not in formula_tokens]
     edges = {starts[token] - 1: SENTENCE_EDGE for token in sentence_bounds(doc)[1:-1]}
     for block in structure.blocks:
         edges[block.start - 1] = edges[block.end] = BLOCK_EDGE
-    return page_of(text, scripts, taken_text, {at: edge for at, edge in edges.items() if text[at : at + 1].isspace()})
+    spaces = sorted([edge for edge in edges.items() if text[edge[0] : edge[0] + 1].isspace()])
+    return notation_text(text, scripts, index.character_ranges(taken), spaces, formulas)
 
 
 def _is_address(word: str) -> bool:
-    return len(word) > 8 and ("://" in word or "@" in word or word.startswith(("www.", "doi:")))
+    return "://" in word or "@" in word or word.startswith(("www.", "doi:"))
 
 
 def score_quantities(examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:

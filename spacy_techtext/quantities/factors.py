@@ -1,38 +1,47 @@
-"""One factor of a unit, with its power: cm³, s−1, square metres."""
+"""One factor of a unit, with its power: cm³, s−1, m(2), square metres."""
 
 import re
 from typing import NamedTuple
 
 from spacy_techtext.quantities.characters import (
+    DASH,
     GAP,
-    LOWERED,
+    LETTER,
     MINUS,
     SPACE,
+    SUBSCRIPT_LETTER,
     SUPERSCRIPTS,
     THIN,
     any_of,
+    exponent_of,
 )
 from spacy_techtext.quantities.model import Unit
+from spacy_techtext.quantities.text import NotationText
 from spacy_techtext.quantities.unit_table import PIECE, UnitTable
 
 _POWER = r"(?:[13]/2|[0-2]\.5|[1-6])"
+_RAISED = rf"(?:[ {THIN}]?⁻[ {THIN}]?)?(?:[¹³]ᐟ²|[⁰¹²]˙⁵|[¹²³⁴⁵⁶])(?![{SUPERSCRIPTS}])"
+_CARET = rf"(?:\^|\*\*)(?:[-–−+]?(?:[0-2]\.5|[1-6])|\([-–−+]?{_POWER}\)|\{{[-–−+]?{_POWER}\}})(?![0-9])"
+_BRACKETED = rf"\((?:{DASH}{_POWER}|[23]|[13]/2)\)| \({DASH}[1-3]\)"  # As MEDLINE writes it.
+_FLAT = rf"{DASH}[ {THIN}]?{_POWER}|[ {THIN}](?:{MINUS} ?|[-–])(?:1/2|[1-4])|[234½]|1/2|0\.5"
+_SPACED = " (?:[23]|1/2)"  # As GROBID writes it.
 _EXPONENT = re.compile(
-    rf"(?:[ {THIN}]?⁻[ {THIN}]?)?(?:[¹³]ᐟ²|[⁰¹²]˙⁵|[¹²³⁴⁵⁶])(?![{SUPERSCRIPTS}])"
-    rf"|(?:\^|\*\*)(?:[-–−+]?(?:[0-2]\.5|[1-6])|\([-–−+]?{_POWER}\)|\{{[-–−+]?{_POWER}\}})(?![0-9])"
-    rf"|(?P<flat>[{MINUS}–-][ {THIN}]?{_POWER}|[ {THIN}]{MINUS}[1-3]|[234]|1/2|0\.5)(?![.,]?[0-9])"
+    rf"{_RAISED}|{_CARET}|{_BRACKETED}|(?:(?P<flat>{_FLAT})|(?P<spaced>{_SPACED})(?![-–−:×%°]|{LETTER}|/[0-9]))"
+    r"(?![.,]?[0-9])"
 )
 _GAP = re.compile(GAP)
-_FLAT_POWERS = ("meter", "foot", "inch", "yard", "mile", "angstrom", "parsec", "kilometer")
+_INCHES = re.compile(r""" [0-9] ?(?:in|["″”])|[0-9]in\b""")
+_SUBSCRIPT = re.compile(f"{SUBSCRIPT_LETTER}+")
 
 
-class Factor(NamedTuple):
+class UnitFactor(NamedTuple):
     unit: Unit
     spelling: str
     power: float
     end: int
 
 
-class Factors:
+class UnitFactorParser:
     def __init__(self, table: UnitTable) -> None:
         self._table = table
         words, tables = table.files.words, table.files.tables
@@ -40,67 +49,107 @@ class Factors:
         self._power_before = re.compile(rf"({any_of(tables['powers_before'])})(?:-|{SPACE})", re.IGNORECASE)
         self._power_after = re.compile(rf"{SPACE}({any_of(tables['powers_after'])})\b")
         self._products, self._run_together = words["products"], words["run_together"]
+        self._two_below, self._dotted = words["two_below"], words["dotted"]
+        self._qualifiers = tuple(words["qualifiers"])
+        self._not_run_together = table.doubtful - words["sure_in_compounds"]
+        self._stop_inside = re.compile(rf"\.(?=[/·²³⁻]|[23](?![0-9])|-{LETTER})")
 
-    def read(self, text: str, position: int, first: bool = False, below: bool = False) -> list[Factor]:
-        """One unit with its power; or two, where they are run together."""
+    def read(self, text: NotationText, position: int, top: Unit | None = None, below: bool = False) -> list[UnitFactor]:
+        """One unit with its power; or two, where they are run together. `top` is the compound's first unit."""
         power = 1.0
         if text.startswith("√", position):
             power, position = 0.5, position + 1
         found = self._table.spelled_at(text, position)
         if found is None and (before := self._power_before.match(text, position)):
             power, found = self._powers.get(before[1].lower(), 1), self._table.spelled_at(text, before.end())
+        found = found or (self._qualified(text, position) if top else None)
         if found is None:
             return self._split(text, position, below)
         unit, spelling, end = found
+        if spelling in self._dotted and self._stop_inside.match(text, end):
+            end += 1
+        elif top and unit.dimension in ("mass", "substance") and (subscript := _SUBSCRIPT.match(text, end)):
+            end = subscript.end()
         if exponent := _EXPONENT.match(text, end):
-            power = _power(exponent[0])
-            if power < 0 and spelling in self._run_together:
+            written = exponent_of(exponent[0])
+            if written < 0 and spelling in self._run_together:
                 return self._split(text, position, below)
-            if self._is_exponent(text, exponent, unit, power, first):
-                return [Factor(unit, spelling, power, exponent.end())]
-            power = 1
+            if self._is_exponent(text, exponent, unit, written, top):
+                power, end = written, exponent.end()
         elif len(spelling) > 3 and (after := self._power_after.match(text, end)):
             power, end = self._powers[after[1]], after.end()
-        return [Factor(unit, spelling, power, end)]
+        if spelling in self._two_below and top and (below or power < 0):
+            first, second = (self._table.symbols[symbol] for symbol in spelling)
+            sign = 1 if power > 0 else -1
+            return [UnitFactor(first, spelling[0], sign, position + 1), UnitFactor(second, spelling[1], power, end)]
+        return [UnitFactor(unit, spelling, power, end)]
 
-    def _is_exponent(self, text: str, exponent: re.Match[str], unit: Unit, power: float, first: bool) -> bool:
+    def _is_exponent(
+        self, text: NotationText, exponent: re.Match[str], unit: Unit, power: float, top: Unit | None
+    ) -> bool:
         if unit.dimension in ("fraction", "factor", "money"):
             return False
+        if unit.key == "foot" and _INCHES.match(text, exponent.start()):
+            return False
+        if exponent["spaced"]:
+            squared_time = top is not None and unit.dimension == "time" and top.dimension in ("length", "angle")
+            if text.has_scripts or not (unit.dimension == "length" or (squared_time and power == 2)):
+                return False
+            # In "5 mm 2 days later" the digit has a unit of its own, but not in "cm 2 s −1" or "W/m 2 K".
+            following = self._following(text, exponent)
+            return following is None or (top is not None and following.dimension == "temperature")
         if power > 0:
             # After other units, a raised digit cites or points to a footnote.
-            return unit.key in _FLAT_POWERS or "^" in exponent[0] or "*" in exponent[0] or (not first and power < 3)
-        if not (first and exponent["flat"]):
+            stated = "^" in exponent[0] or "*" in exponent[0]
+            return stated or unit.dimension == "length" or (top is not None and (power < 3 or unit.dimension == "time"))
+        if not exponent["flat"] or (top and not exponent[0][0].isspace()):
             return True
-        # In "30 min-1 h" and "68 °C-5 min" the digit has a unit of its own.
-        following = self._table.spelled_at(text, _past_gap(text, exponent.end()))
-        if following is None or following[1] in self._table.doubtful or _EXPONENT.match(text, following[2]):
-            return power >= -3
-        return following[0].dimension not in (unit.dimension, "time")
+        # In "30 min-1 h" and "68 °C-5 min" too.
+        following = self._following(text, exponent)
+        if top:
+            return following is None or following.dimension != top.dimension
+        return power >= -3 if following is None else following.dimension not in (unit.dimension, "time")
 
-    def _split(self, text: str, position: int, below: bool) -> list[Factor]:
+    def _following(self, text: str, exponent: re.Match[str]) -> Unit | None:
+        """The plain unit after a digit, of which that digit may be the number."""
+        gap = _GAP.match(text, exponent.end())
+        found = self._table.spelled_at(text, gap.end() if gap else exponent.end())
+        if found is None or found[1] in self._table.doubtful or _EXPONENT.match(text, found[2]):
+            return None
+        return None if found[1] in ("x", "×") or text.startswith("/", found[2]) else found[0]
+
+    def _qualified(self, text: str, position: int) -> tuple[Unit, str, int] | None:
+        """A mass with what was weighed glued to it: the kgbw of mg/kgbw."""
+        piece = PIECE.match(text, position)
+        if piece and piece[0].endswith(self._qualifiers):
+            for qualifier in self._qualifiers:
+                symbol = piece[0].removesuffix(qualifier)
+                if (unit := self._table.symbols.get(symbol)) and unit.dimension == "mass":
+                    return unit, symbol, piece.end()
+        return None
+
+    def _split(self, text: str, position: int, below: bool) -> list[UnitFactor]:
         """Two symbols run together: mWm−2, or the Vs of cm2/Vs."""
         piece = PIECE.match(text, position)
         if piece is None or not 2 <= len(piece[0]) <= 6:
             return []
         word, exponent = piece[0], _EXPONENT.match(text, piece.end())
-        power = _power(exponent[0]) if exponent else 1
+        exponent = None if exponent and exponent["spaced"] else exponent
+        power = exponent_of(exponent[0]) if exponent else 1
         if power > 0 and not below:
             return []
         for cut in range(len(word) - 1, 0, -1):
             left, right = self._table.symbols.get(word[:cut]), self._table.symbols.get(word[cut:])
-            if left and right and self._table.doubtful.isdisjoint({word[:cut], word[cut:]} - {"S", "C", "F", "H"}):
+            if left and right and self._not_run_together.isdisjoint((word[:cut], word[cut:])):
                 end = exponent.end() if exponent else piece.end()
                 plausible = (power < 0 and not word[cut:].isupper()) or f"{left.key} {right.key}" in self._products
                 if plausible:
-                    return [Factor(left, word[:cut], 1, position + cut), Factor(right, word[cut:], power, end)]
+                    return [UnitFactor(left, word[:cut], 1, position + cut), UnitFactor(right, word[cut:], power, end)]
         return []
 
 
-def _power(written: str) -> float:
-    over, _, under = written.translate(LOWERED).lstrip("^*").partition("/")
-    return float(over) / float(under or 1)
-
-
-def _past_gap(text: str, position: int) -> int:
-    gap = _GAP.match(text, position)
-    return gap.end() if gap else position
+def negative_power_at(text: str, position: int) -> tuple[float, int] | None:
+    """A negative exponent that stands here, and its end."""
+    exponent = _EXPONENT.match(text, position)
+    power = exponent_of(exponent[0]) if exponent else 0
+    return (power, exponent.end()) if exponent and power < 0 else None

@@ -1,44 +1,79 @@
-"""One value in several units: 1 h 30 min, 5 ft 10 in, 57°44′8″N."""
+"""One value in several units: 1 h 30 min, 5 ft 10 in, 8'-6", 57°44′8″N."""
 
 import re
+from dataclasses import replace
+from math import copysign
 
-from spacy_techtext.quantities.characters import GAP, SPACE, THIN
-from spacy_techtext.quantities.model import Number, Reading, Written
-from spacy_techtext.quantities.numerals import Numerals
+from spacy_techtext.quantities.characters import DASHES, GAP, SENTENCE_EDGE, THIN
+from spacy_techtext.quantities.model import WrittenNumber, WrittenUnit
+from spacy_techtext.quantities.numbers import NumeralParser
+from spacy_techtext.quantities.text import NotationText
 from spacy_techtext.quantities.unit_table import UnitTable
 
-_ARC = re.compile(rf"{GAP}([0-9]{{1,2}}(?:\.[0-9]+)?){THIN}?(?:(?P<second>″|′′|''|’’|[\"”])|[′'’])")
+PRIMES = "′'’"
+_ARCS = ("arcminute", "arcsecond")
+_DOUBLE_PRIME = r"″|′′|''|’’|[\"”]"
+_ARC = re.compile(rf"{GAP}([0-9]{{1,2}}(?:\.[0-9]+)?){THIN}?(?:(?P<second>{_DOUBLE_PRIME})|[{PRIMES}])")
 _COMPASS = re.compile(rf"{GAP}[NSEW]\b")
-_SPACE = re.compile(SPACE)
-# The next smaller unit, and how many of it there are.
-_SUBDIVISIONS = {"hour": ("minute", 60), "minute": ("second", 60), "foot": ("inch", 12), "pound": ("ounce", 16)}
-SUBDIVIDED = frozenset({"degree", *_SUBDIVISIONS})
+_BETWEEN = re.compile(GAP)
+_BETWEEN_FEET_AND_INCHES = re.compile(rf"\.{SENTENCE_EDGE}| ?[-–] ?|\.?,?(?: and)?{GAP}")
+_BEFORE_UNIT = re.compile(rf"-|{GAP}")
+_INCH_MARK = re.compile(rf"[ {THIN}]?({_DOUBLE_PRIME})")
 
 
-def subdivide(text: str, reading: Reading, key: str, numerals: Numerals, table: UnitTable) -> None:
-    """Take in the smaller units that follow the one with this key."""
-    if key == "degree":
-        _take_arc(text, reading, table)
-    while key in _SUBDIVISIONS and (space := _SPACE.match(text, reading.end)):
-        key, count = _SUBDIVISIONS[key]
-        part = numerals.read(text, space.end())
-        if part is None or not 0 < part.value < count:
-            return
-        start = gap.end() if (gap := _SPACE.match(text, part.end)) else part.end
-        spelled = table.spelled_at(text, start)
+class SubdivisionParser:
+    def __init__(self, numerals: NumeralParser, table: UnitTable) -> None:
+        self._numerals, self._table = numerals, table
+        self._smaller = table.files.tables["subdivisions"]
+        self.keys = frozenset(self._smaller)
+
+    def read(self, text: NotationText, number: WrittenNumber) -> None:
+        """Add to a whole number the smaller units that follow its unit, or its prime."""
+        written = number.unit or WrittenUnit(number.end, number.end + 1, self._table.by_key["foot"])
+        pieces, key, size, total = [replace(number, unit=written)], written.unit.key, 1, abs(number.value)
+        while key in self._smaller and written.unit.pint == written.unit.key:
+            smaller, count = self._smaller[key]
+            size *= count
+            part = (
+                self._arc(text, pieces[-1].last, smaller)
+                if smaller in _ARCS
+                else self._part(text, pieces[-1].last, key)
+            )
+            if part:
+                pieces.append(part)
+                total += part.value / size
+            elif smaller != "arcminute":  # Seconds may follow degrees at once.
+                break
+            key = smaller
+        if len(pieces) > 1:
+            last = pieces[-1]
+            if last.unit and last.unit.unit.key in _ARCS and (compass := _COMPASS.match(text, last.last)):
+                last.unit = last.unit._replace(end=compass.end())
+            number.value = copysign(float(f"{total:.15g}"), -1 if text[number.start] in DASHES else 1)
+            number.unit, number.pieces = written, pieces
+            number.form = "decimal" if number.form == "whole" else number.form
+
+    def _part(self, text: NotationText, position: int, larger: str) -> WrittenNumber | None:
+        key, count = self._smaller[larger]
+        between = (_BETWEEN_FEET_AND_INCHES if key == "inch" else _BETWEEN).match(text, position)
+        start = between.end() if between else position
+        part = self._numerals.read(text, start) if text[start : start + 1].isalnum() else None
+        if part is None or not 0 <= part.value < count or (part.form == "doubtful" and part.end - start != 2):
+            return None
+        part.form = "decimal"  # It may be padded: 1 h 05 min.
+        if key == "inch" and (mark := _INCH_MARK.match(text, part.end)):
+            part.unit = WrittenUnit(*mark.span(1), self._table.by_key[key])
+            return part
+        start = gap.end() if (gap := _BEFORE_UNIT.match(text, part.end)) else part.end
+        spelled = self._table.spelled_at(text, start)
         if spelled is None or spelled[0].pint != key:
-            return
-        part.unit = Written(start, spelled[2], spelled[0])
-        reading.numbers.append(part)
-        reading.end, reading.summed = part.last, True
+            return None
+        part.unit = WrittenUnit(start, spelled[2], spelled[0])
+        return part
 
-
-def _take_arc(text: str, reading: Reading, table: UnitTable) -> None:
-    for key in ("arcminute", "arcsecond"):
-        arc = _ARC.match(text, reading.end)
-        if arc and bool(arc["second"]) == (key == "arcsecond") and float(arc[1]) < 60:
-            unit = Written(arc.end(1), arc.end(), table.by_key[key])
-            reading.numbers.append(Number(*arc.span(1), float(arc[1]), "decimal", unit=unit))
-            reading.end, reading.summed = arc.end(), True
-    if reading.summed and (compass := _COMPASS.match(text, reading.end)):
-        reading.end = compass.end()
+    def _arc(self, text: str, position: int, key: str) -> WrittenNumber | None:
+        arc = _ARC.match(text, position)
+        if arc is None or bool(arc["second"]) != (key == "arcsecond") or float(arc[1]) >= 60:
+            return None
+        unit = WrittenUnit(arc.end(1), arc.end(), self._table.by_key[key])
+        return WrittenNumber(*arc.span(1), float(arc[1]), "decimal", unit=unit)

@@ -1,4 +1,4 @@
-"""Each row of the tables of forms in the manual."""
+"""Each row of the tables of forms in the manual, and each line of readings.txt."""
 
 import re
 from pathlib import Path
@@ -13,15 +13,22 @@ ROWS = [
     for section in FORMS.split("\n### ")
     for row in re.findall(r"^\| `(.+?)` \|(.*?)\| (.+) \|$", section, re.MULTILINE)
 ]
+SAMPLES = [
+    line.split(" => ")
+    for line in Path(__file__).with_name("readings.txt").read_text("utf8").splitlines()
+    if line and not line.startswith("#")
+]
 
 
 def reading(quantity):
     words = [
         quantity.kind != "value" and quantity.kind,
         quantity.symbol,
+        quantity.is_difference and "Δ",
         quantity.comparator,
         ", ".join(f"{value:g}" for value in quantity.values),
         quantity.uncertainty and f"± {quantity.uncertainty:g}",
+        quantity.tolerance and "[{:g}, {:g}]".format(*quantity.tolerance),
         quantity.unit or (quantity.unit_text and f'"{quantity.unit_text}"'),
     ]
     return " ".join(filter(None, words))
@@ -56,3 +63,8 @@ def test_form(preset, name, text, spans, expected):
 )
 def test_form_with_the_tokens_of_spacy(blank, text, expected):
     assert readings(blank(text)) == expected
+
+
+@pytest.mark.parametrize(("text", "expected"), SAMPLES)
+def test_sample(preset, text, expected):
+    assert readings(preset("science")(text)) == expected

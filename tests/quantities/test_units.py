@@ -1,8 +1,10 @@
 """Our units against Pint's, conversions, and users' own units."""
 
 import random
+import re
 import subprocess
 import sys
+from collections import defaultdict
 from pathlib import Path
 
 import pint
@@ -10,8 +12,12 @@ import pytest
 import spacy
 from spacy.tokens import DocBin
 
-from spacy_techtext.quantities.unit_files import physical
-from spacy_techtext.quantities.unit_table import shipped_table
+from spacy_techtext import InputError, Quantity
+from spacy_techtext.quantities.component import QuantityFinder
+from spacy_techtext.quantities.quantity import parse_quantity, parse_unit, quantity_of, si_uncertainty
+from spacy_techtext.quantities.reader import QuantityReader
+from spacy_techtext.quantities.stored import with_uncertainty, with_unit
+from spacy_techtext.quantities.unit_table import physical, shipped_table
 
 SMOOT = '[units]\nsmoot = { pint = "1.7018 * meter", names = "smoot(s) smøt", symbols = "smt", prefixes = "k" }\n'
 
@@ -22,6 +28,7 @@ def registry():
 
 
 def powers(registry, expression):
+    expression = re.sub(r"\w*oersted", "(ampere / meter)", expression)  # Pint's is Gaussian.
     return tuple(sorted((name.strip("[]"), power) for name, power in registry.Unit(expression).dimensionality.items()))
 
 
@@ -92,10 +99,110 @@ def test_pint_reads_every_compound_with_the_dimension_that_we_mean(registry, fas
         ("2 MeV/c2", "keV/c²", 2000),
         ("5 ft 6 in", "inch", 66),
         ("10 m", "2 * meter", 5),
+        *(("3000 rpm", target, 3000) for target in ("1/min", "min⁻¹", "/min", "per minute", "1/minute", "rev/min")),
+        *(("3000 rpm", target, 50) for target in ("Hz", "hertz", "s-1", "count / second", "rps")),
+        ("3000 rpm", "rad/s", 314.159265),
+        ("50 Hz", "rpm", 3000),
+        ("50 Hz", "revolution / minute", 3000),
+        ("a field of 1 kOe", "kA/m", 79.5774715),
+        ("1 mT", "kilogauss", 0.01),
+        ("18 ft-lb", "N·m", 24.404723),
+        ("25 N·m", "ft-lb", 18.439054),
+        ("It warmed by 5 °C", "°F", 9),
+        ("It warmed by 5 K", "degC", 5),
+        ("2 km", "10³ m", 2),
     ],
 )
 def test_conversion(fast, text, target, value):
     assert quantity(fast, text).to(target) == pytest.approx([value], rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("text", "target", "value"),
+    [("37 °C", "°F", 98.6), ("98.6 °F", "°C", 37), ("-40 °F", "°C", -40), ("0 °C", "°F", 32), ("273.15 K", "°C", 0),
+     ("12 inches", "ft", 1), ("5′ 10″", "inch", 70), ("0.3 km", "m", 300), ("1.1 h", "min", 66), ("4.35 kg", "g", 4350)],
+)  # fmt: skip
+def test_a_conversion_has_no_rounding_noise(fast, text, target, value):
+    assert quantity(fast, text).to(target) == (value,)
+
+
+def test_all_units_of_a_dimension_have_one_si_unit():
+    table, found = shipped_table("en"), defaultdict(set)
+    for unit in table.by_key.values():
+        if unit.pint and (si := Quantity("value", (1,), unit=unit.pint, dimension=unit.dimension).to_si()):
+            found[unit.dimension].add(si[1])
+    for written in ("min⁻¹", "cells/ml", "cm⁻³", "V s/m2", "mg/kg", "lbf/in2"):
+        found[parse_unit(written).dimension].add(parse_unit(written).to_si()[1])
+    assert len(found) > 40
+    assert {dimension: units for dimension, units in found.items() if len(units) > 1} == {}
+
+
+def test_an_uncertainty_in_si_is_a_difference(fast):
+    assert si_uncertainty(quantity(fast, "77 ± 9 °F")) == 5
+    assert si_uncertainty(quantity(fast, "5 ± 2 mm")) == 0.002
+
+
+@pytest.mark.parametrize(
+    ("written", "expected"),
+    [
+        ("> 500 °C", ((500,), ">", "degree_Celsius")),
+        ("2–5 mg/kg", ((2, 5), None, "milligram / kilogram")),
+        ("at least 3 eV", ((3,), ">=", "electron_volt")),
+        ("2019", ((2019,), None, None)),
+        ("<5 A", ((5,), "<", "ampere")),
+        ("3 in", ((3,), None, "inch")),
+        ("2 furlong", ((2,), None, "furlong")),
+        ("ten hours", ((10,), None, "hour")),
+    ],
+)
+def test_a_typed_quantity(written, expected):
+    found = parse_quantity(written)
+    assert (found.values, found.comparator, found.unit) == expected
+
+
+@pytest.mark.parametrize(
+    ("written", "message"),
+    [("", "not a quantity"), ("hot", "not a quantity"), ("5 blorp", "'blorp' is not a unit"),
+     ("5 mg/OD", "'mg/OD' is not a unit"), ("5 mm; 3 kg", "more than one")],
+)  # fmt: skip
+def test_a_typed_string_that_is_no_quantity_is_refused(written, message):
+    with pytest.raises(InputError, match=message):
+        parse_quantity(written)
+
+
+@pytest.mark.parametrize(
+    ("written", "expected"),
+    [
+        ("MPa", ("megapascal", 1, False)),
+        ("mg L−1", ("milligram / liter", 1, False)),
+        ("%", ("percent", 1, False)),
+        ("10−3 m2/s", ("meter ** 2 / second", 0.001, False)),
+        ("×10⁹/L", ("count / liter", 1e9, False)),
+        ("1/s", ("count / second", 1, False)),
+        ("cells/ml", ("count / milliliter", 1, False)),
+        (r"$\mu$m", ("micrometer", 1, False)),
+        ("× 10³", (None, 1000, False)),
+        ("A", ("ampere", 1, True)),
+        ("mean", None),
+        ("mg of it", None),
+        ("", None),
+    ],
+)
+def test_a_whole_string_as_a_unit(written, expected):
+    found = QuantityReader("en").read_unit(written)
+    assert (found and (found.unit and found.unit.pint, found.scale, found.is_doubtful)) == expected
+
+
+def test_cells_hold_values_that_take_a_unit_and_an_uncertainty(fast):
+    cells = ["2019", "12.3 (1.2)", "3", "2a", "007", "in 2019 it had 5 kg", "1990–95"]
+    doc = fast("<table><tr>" + "".join(f"<td>{cell}</td>" for cell in cells) + "</tr></table>")
+    finder = QuantityFinder("en", [], None)
+    found = finder.match_cells(doc, [(span.start_char, span.end_char) for span in doc.spans["blocks"]], [])
+    values = [[span.value["values"] for span in cell] for cell in found]
+    assert values == [[[2019]], [[12.3], [1.2]], [[3]], [], [], [[5]], [[1990, 1995]]]
+    unit = finder.reader.read_unit("10−3 m2", [(2, 4, "sup"), (6, 7, "sup")])
+    mean = quantity_of(with_unit(with_uncertainty(*(span.value for span in found[1])), unit))
+    assert (mean.values, mean.uncertainty, mean.unit) == ((0.0123,), 0.0012, "meter ** 2")
 
 
 def test_si(fast):
@@ -110,7 +217,8 @@ def test_si(fast):
         ("5 mM", "mg/ml", "the dimension is concentration, not density"),
         ("5 kg", "furlong", "the dimension is mass, not length"),
         ("5 kb", "%", "the dimension is sequence_length, not fraction"),
-        ("60 rpm", "Hz", "the dimension is angular_speed, not frequency"),
+        ("60 rpm", "m/s", "the dimension is angular_speed, not speed"),
+        ("60°", "dimensionless", "the dimension is angle, not fraction"),
         ("n = 12", "m", "the quantity has no unit"),
         ("5 tons", "kg", "'tons' has no fixed size"),
         *(("5 m", target, "Pint cannot read") for target in ("blorp", "", "m (", "m +", "9**9**9", "1/0", "0 * m")),

@@ -9,9 +9,24 @@ from spacy_techtext.quantities import DATA
 
 SIGNS = {
     "<": ["<", "≪", "<<", "＜"],
-    "<=": ["≤", "⩽", "≦", "<=", "=<", "≲", "</="],
+    "<=": [
+        "≤",
+        "⩽",
+        "≦",
+        "<=",
+        "=<",
+        "≲",
+        "</=",
+        "< or =",
+        "<or=",
+        "< or = to",
+        "< or equal to",
+        "= or <",
+        "< /=",
+        "< =",
+    ],
     ">": [">", "≫", ">>", "＞"],
-    ">=": ["≥", "⩾", "≧", ">=", "≳", ">/="],
+    ">=": ["≥", "⩾", "≧", ">=", "≳", ">/=", "> or =", ">or=", "> or = to", "> or equal to", "= or >", "> /=", "> ="],
     "~": ["~", "∼", "≈", "≃", "≅", "～", "˜"],
 }
 
@@ -22,7 +37,7 @@ def known_language(lang: str) -> str:
     return lang if (DATA / "numbers" / f"{lang}.toml").is_file() else "en"
 
 
-class Language:
+class NumberVocabulary:
     def __init__(self, lang: str, added: Mapping[str, Iterable[str]]) -> None:
         self._added = added
         self._file = shipped(DATA / f"numbers/{lang}.toml")
@@ -37,6 +52,8 @@ class Language:
         if table.get("closed_compounds"):
             self.cardinals |= self._compounds()
         self.comparators = _by_phrase(SIGNS) | _by_phrase(table["comparators"])
+        self.comparing_verbs = _by_phrase(table.get("comparing_verbs", {}))
+        self.designations: list[str] = table.get("designations", [])
         self.comparators_after = _by_phrase(table["comparators_after"])
         self.prepositions: dict[str, tuple[str, list[str]]] = {
             word: (use["comparator"], use["dimensions"].split()) for word, use in table["prepositions"].items()
