@@ -77,8 +77,13 @@ class AmountParser:
         multiplied = unit and unit.end - unit.start == 1 and unit.unit.dimension == "factor"
         link = self._link.match(text, number.end if multiplied else reading.end)
         link = link or (self._link.match(text, reading.end) if multiplied else None)
-        if link is None:
-            return reading
+        if link:
+            self._follow(text, reading, link, between)
+        if reading.unit is None and text[reading.start - 1 : reading.start] == "(":
+            self._uncertainties.read_bracketed(text, reading)
+        return reading
+
+    def _follow(self, text: NotationText, reading: ParsedQuantity, link: re.Match[str], between: bool) -> None:
         if link["error"]:
             self._uncertainties.read_error(text, reading, link)
         elif link["tolerance"]:
@@ -93,11 +98,8 @@ class AmountParser:
             self._size(text, reading)
         elif link["ratio"]:
             self._ratio(text, reading, _STROKE if link[0] == "/" else _COLON)
-        elif link["out_of"] or (link["one_in"] and number.value == 1):
+        elif link["out_of"] or (link["one_in"] and reading.numbers[0].value == 1):
             self._share(text, reading, link)
-        if text[reading.start - 1 : reading.start] == "(" and reading.unit is None:
-            self._uncertainties.read_bracketed(text, reading)
-        return reading
 
     def _range(self, text: NotationText, reading: ParsedQuantity, link: re.Match[str]) -> None:
         lead = self._lead.match(text, link.end())

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
+KINDS = ("value", "range", "list", "ratio", "dimensions")
 Powers = tuple[tuple[str, float], ...]
 
 
