@@ -1,50 +1,79 @@
-"""The actions that a pattern rule may ask for, and the checks on their arguments."""
+"""The actions that a pattern rule may ask for, the checks on their arguments, and the findings that they leave."""
 
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from spacy_techtext.patterns.findings import is_private
+from spacy_techtext.core.ranges import Range
 from spacy_techtext.rules.model import Action, RuleDefinition
 
 PIVOT, STRETCH, HEAD = "pivot", "activator", "head"
 _DIRECTIONS = ("previous", "next")
 _MAX_REACH = 1000
+ACTIVATOR = "ACTIVATOR"
+RANKER = "ranker"  # Stands in the place of a rule's name for what the ranker found.
+# These act on the frames whose pivots they cover.
+SCOPES = frozenset(["negate", "hedge", "cancel", "set", "pair"])
+# These are spent once the frames have been put together. A "link" is a filler that the ranker proposes.
+FRAME_PARTS = SCOPES | {"frame", "fill", "link", "shift"}
 
 
-class _Signature(NamedTuple):
+class Finding(NamedTuple):
+    """One action, done to the words `start:end`.
+
+    `label` is the action's first argument. `anchor` is the pivot that a filler belongs to, a segment's head, or the
+    word that negates or hedges.
+    """
+
+    action: str
+    start: int
+    end: int
+    label: str
+    rule: str
+    options: Mapping[str, str]
+    anchor: Range | None = None
+    confidence: float = 1.0
+
+
+def is_private(name: str) -> bool:
+    """True for the names of captures, segments and topics that serve the rules alone."""
+    return name.startswith("_")
+
+
+class _Usage(NamedTuple):
     """Every action but `frame` and `topic` may name a capture after its label; without one it takes the match."""
 
-    usage: str
+    text: str
     labels: int = 0
     options: Collection[str] | None = ()  # None allows any.
     takes_capture: bool = True
 
 
 SIGNATURES = {
-    "keep": _Signature("keep, keep(reach=1) or keep(first=1)", options=["reach", "first"], takes_capture=False),
-    "drop": _Signature("drop", takes_capture=False),
-    "topic": _Signature("topic(name) or topic(name, within=2)", 1, ["within"], takes_capture=False),
-    "segment": _Signature("segment(LABEL) or segment(LABEL, capture)", 1),
-    "concept": _Signature("concept(name) or concept(name, capture)", 1),
-    "tag": _Signature("tag(TAG) or tag(TAG, capture)", 1),
-    "bracket": _Signature("bracket(LABEL) or bracket(LABEL, capture)", 1),
-    "hide": _Signature("hide or hide(capture)"),
-    "supply": _Signature('supply("word", capture, tag=TAG)', 1, ["tag"]),
-    "frame": _Signature("frame(type) or frame(kind_of=concept)", 1, None, takes_capture=False),
-    "pivot": _Signature("pivot(capture)"),
-    "fill": _Signature("fill, fill(role) or fill(role, capture)", 1, ["frame", "to", "reach", "each", "full"]),
-    "set": _Signature("set(name=value) or set(capture, name=value)", options=None),
-    "negate": _Signature("negate or negate(capture)"),
-    "hedge": _Signature("hedge or hedge(capture)"),
-    "cancel": _Signature("cancel or cancel(capture)"),
-    "shift": _Signature("shift or shift(capture)"),
-    "skip": _Signature("skip", takes_capture=False),
+    "keep": _Usage("keep, keep(reach=1) or keep(first=1)", options=["reach", "first"], takes_capture=False),
+    "drop": _Usage("drop", takes_capture=False),
+    "topic": _Usage("topic(name) or topic(name, within=2)", 1, ["within"], takes_capture=False),
+    "segment": _Usage("segment(LABEL) or segment(LABEL, capture)", 1),
+    "concept": _Usage("concept(name) or concept(name, capture)", 1),
+    "tag": _Usage("tag(TAG) or tag(TAG, capture)", 1),
+    "bracket": _Usage("bracket(LABEL) or bracket(LABEL, capture)", 1),
+    "hide": _Usage("hide or hide(capture)"),
+    "supply": _Usage('supply("word", capture, tag=TAG)', 1, ["tag"]),
+    "frame": _Usage("frame(type) or frame(kind_of=concept)", 1, None, takes_capture=False),
+    "pivot": _Usage("pivot(capture)"),
+    "fill": _Usage("fill, fill(role) or fill(role, capture)", 1, ["frame", "to", "reach", "each", "full"]),
+    "set": _Usage("set(name=value) or set(capture, name=value)", options=None),
+    "negate": _Usage("negate or negate(capture)"),
+    "hedge": _Usage("hedge or hedge(capture)"),
+    "cancel": _Usage("cancel or cancel(capture)"),
+    "pair": _Usage("pair or pair(capture)"),
+    "shift": _Usage("shift or shift(capture)"),
+    "skip": _Usage("skip", takes_capture=False),
 }
 FOR_THE_CHUNKER = frozenset(["tag", "bracket", "hide", "supply"])
 FOR_THE_FILTER = frozenset(["keep", "drop"])
 
 
-class Step(NamedTuple):
+class PlannedAction(NamedTuple):
     """An action with its defaults worked out. Without a `capture` it takes the whole match."""
 
     action: str
@@ -53,15 +82,16 @@ class Step(NamedTuple):
     options: Mapping[str, str]
 
 
-class Plan(NamedTuple):
+class RulePlan(NamedTuple):
     """What to do with a match of one rule."""
 
-    frame: Step | None
+    frame: PlannedAction | None
     pivot: str | None
-    steps: list[Step]
+    steps: list[PlannedAction]
+    pairs: bool  # Whether several fillers go to as many pivots, one to each.
 
 
-def plan_of(rule: RuleDefinition) -> Plan:
+def plan_of(rule: RuleDefinition) -> RulePlan:
     steps = [_step(rule, action) for action in rule.actions]
     frames, pivots = ([step for step in steps if step.action == name] for name in ("frame", "pivot"))
     if len(frames) > 1 or len(pivots) > 1:
@@ -78,14 +108,14 @@ def plan_of(rule: RuleDefinition) -> Plan:
             planned.append(step)
     if frames:
         filled = {step.capture for step in planned if step.action == "fill"}
-        planned += [Step("fill", role, role, {}) for role in roles if role not in filled]
-    return Plan(frames[0] if frames else None, pivot, planned)
+        planned += [PlannedAction("fill", role, role, {}) for role in roles if role not in filled]
+    return RulePlan(frames[0] if frames else None, pivot, planned, any(step.action == "pair" for step in steps))
 
 
-def _step(rule: RuleDefinition, action: Action) -> Step:
+def _step(rule: RuleDefinition, action: Action) -> PlannedAction:
     signature = SIGNATURES[action.name]
     if not _fits(action, signature):
-        raise rule.error(f"write this action as {signature.usage}")
+        raise rule.error(f"write this action as {signature.text}")
     _check_options(rule, action, signature.options)
     label = action.args[0] if signature.labels and action.args else ""
     capture = action.args[-1] if len(action.args) > signature.labels else None
@@ -94,10 +124,10 @@ def _step(rule: RuleDefinition, action: Action) -> Step:
         raise rule.error(f"{action.name} names the capture {capture}, which the pattern lacks; {known}")
     if action.name == "fill" and capture is None and label in rule.captures:
         capture = label
-    return Step(action.name, label, capture, action.options)
+    return PlannedAction(action.name, label, capture, action.options)
 
 
-def _fits(action: Action, signature: _Signature) -> bool:
+def _fits(action: Action, signature: _Usage) -> bool:
     given = len(action.args)
     if not all(map(str.strip, action.args)) or (action.name == "set" and not action.options):
         return False

@@ -1,9 +1,8 @@
-"""Docs as the sheets that pattern rules work on."""
+"""Docs as the input of the rules and of the ranker."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import accumulate, chain
-from operator import or_
 from typing import Any
 
 import numpy as np
@@ -11,32 +10,60 @@ from spacy.attrs import LEMMA, ORTH, TAG
 from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
+from spacy_techtext.chunker.attributes import chunks_in_words
 from spacy_techtext.chunker.trees import CHUNK_LABELS
-from spacy_techtext.core.caches import Hashes, mixed
-from spacy_techtext.core.index import index_of
-from spacy_techtext.core.words import is_respelled, words_of
-from spacy_techtext.patterns.findings import Range
-from spacy_techtext.patterns.sheet import Sheet
-from spacy_techtext.patterns.words import Run, WordReader, Words
+from spacy_techtext.core.caches import Hashes, Memo, mixed
+from spacy_techtext.core.ranges import Range
+from spacy_techtext.core.words import is_respelled, word_offsets, words_of
+from spacy_techtext.patterns.ranker import phrases
+from spacy_techtext.patterns.state import MatchState
+from spacy_techtext.patterns.words import WordBatch, WordFeatures, WordReader
+from spacy_techtext.reading.attributes import structure_of
 from spacy_techtext.rules.doc_concepts import layer_concepts
-from spacy_techtext.rules.doc_symbols import results_of, symbols_of
+from spacy_techtext.rules.doc_symbols import SPAN_FEATURES, STRUCTURE_FEATURES, mark_feature, results_of
 from spacy_techtext.rules.tables import Numbers
 
-_RESULTS = frozenset(["term", "quantity", "citation", "crossref", "formula", "entity"])
+_OF_EARLIER_COMPONENTS = (SPAN_FEATURES | STRUCTURE_FEATURES) - {"chunk", "segment"}
+# What the ranker reads as one word. Where they overlap, the later wins.
+_ITEMS = ("term", "crossref", "formula", "citation", "quantity")
+_UNRANKED_BLOCKS = frozenset(["cell", "reference", "code"])
 _NO_CHUNKS = np.zeros((4, 0), np.intp)
+_CODES = Memo(phrases.code)
 
 
-def sheets_of(docs: list[Doc], reader: WordReader, sentences: list[list[Range]]) -> list[Sheet]:
-    grammar, run = reader.grammar, _run_of(docs)
-    tables = [_chunk_table(doc) if "chunk" in grammar.features else _NO_CHUNKS for doc in docs]
-    all_words = reader.read(run, _joined(tables, run.offsets), CHUNK_LABELS)
-    features = _RESULTS & grammar.features
-    for doc, words, table in zip(docs, all_words, tables, strict=True):
-        _mark(doc, reader, words, features | {"chunk"} if table is None else features)
-    return [Sheet(reader, words, own) for words, own in zip(all_words, sentences, strict=True)]
+def read_docs(
+    docs: list[Doc], reader: WordReader, sentences: list[list[Range]], *, for_ranker: bool
+) -> tuple[list[MatchState], phrases.RankerInput | None]:
+    """Each Doc's state before the first stage, and the input of the ranker if it is to run and has chunks to read."""
+    grammar, batch = reader.grammar, _batch_of(docs)
+    reads_chunks = for_ranker or "chunk" in grammar.features
+    chunks = _joined(list(map(chunks_in_words, docs)), batch.offsets) if reads_chunks else _NO_CHUNKS
+    all_words, profiles = reader.read(batch, chunks, CHUNK_LABELS)
+    for_ranker = for_ranker and chunks.size > 0
+    tested = _OF_EARLIER_COMPONENTS & grammar.features
+    features = [*sorted(tested.difference(_ITEMS)), *(name for name in _ITEMS if for_ranker or name in tested)]
+    items: list[int] = []
+    for doc, words, offset in zip(docs, all_words, batch.offsets, strict=False):
+        items += _mark(doc, reader, words, features, offset)
+    states = [MatchState(reader, words, own) for words, own in zip(all_words, sentences, strict=True)]
+    if not for_ranker:
+        return states, None
+    firsts = [
+        offset + start
+        for offset, own in zip(batch.offsets, sentences, strict=False)
+        for start, end in own
+        if start < end
+    ]
+    unranked = np.zeros(len(profiles), bool)
+    for doc, offset, end in zip(docs, batch.offsets, batch.offsets[1:], strict=False):
+        _mark_unranked(doc, unranked[offset:end])
+    item_table = np.array(items, np.intp).reshape(-1, 4).T
+    return states, phrases.RankerInput(
+        profiles, np.array(firsts), np.array(batch.offsets), chunks, item_table, unranked
+    )
 
 
-def _run_of(docs: list[Doc]) -> Run:
+def _batch_of(docs: list[Doc]) -> WordBatch:
     forms = [words_of(doc).words for doc in docs]
     offsets = list(accumulate(map(len, forms), initial=0))
     hashes = np.concatenate(list(map(_hashes, docs, forms)))
@@ -45,7 +72,7 @@ def _run_of(docs: list[Doc]) -> Run:
         strings, (_, lemma, tag) = docs[bisect_right(offsets, place) - 1].vocab.strings, hashes[place].tolist()
         return strings[lemma], strings[tag]
 
-    return Run(list(chain.from_iterable(forms)), offsets, mixed(*hashes.T), analysis)
+    return WordBatch(list(chain.from_iterable(forms)), offsets, mixed(*hashes.T), analysis)
 
 
 def _hashes(doc: Doc, forms: Sequence[str]) -> Hashes:
@@ -57,25 +84,37 @@ def _hashes(doc: Doc, forms: Sequence[str]) -> Hashes:
     return np.asarray(hashes)
 
 
-def _chunk_table(doc: Doc) -> Numbers | None:
-    """The chunker leaves its table here where it counted in the same words as we do. Otherwise the spans are read."""
-    table: Numbers | None = index_of(doc).cache.get("chunks")
-    return table if table is not None and table.shape[1] == len(doc.spans.data.get("chunks", ())) else None
-
-
-def _joined(tables: list[Numbers | None], offsets: list[int]) -> Numbers:
-    given = [_NO_CHUNKS if table is None else table for table in tables]
-    joined = np.concatenate(given, axis=1)
-    joined[1:] += np.repeat(offsets[:-1], [table.shape[1] for table in given])
+def _joined(tables: list[Numbers], offsets: list[int]) -> Numbers:
+    if len(tables) == 1:
+        return tables[0]
+    joined = np.concatenate(tables, axis=1)
+    joined[1:] += np.repeat(offsets[:-1], [table.shape[1] for table in tables])
     return joined
 
 
-def _mark(doc: Doc, reader: WordReader, words: Words, features: frozenset[str]) -> None:
-    grammar = reader.grammar
+def _mark(doc: Doc, reader: WordReader, words: WordFeatures, features: list[str], offset: int) -> list[int]:
+    """Show earlier results to the rules, and return the ranker's items: four numbers for each."""
+    grammar, items = reader.grammar, list[int]()
     for start, end, concepts in layer_concepts(doc):
         reader.add_concepts(words, start, end, concepts)
     for feature in features:
+        if feature not in _ITEMS:
+            mark_feature(doc, grammar, words.symbols, feature)
+            continue
         for label, start, end, head in results_of(doc, feature):
-            grammar.mark(words.symbols, feature, label, start, end, head)
-    if "style" in grammar.features:
-        words.symbols[:] = map(or_, words.symbols, symbols_of(doc, grammar, ["style"]))
+            if feature in grammar.features:
+                grammar.mark(words.symbols, feature, label, start, end, head)
+            if feature == "quantity" and start < end:
+                # A quantity's first concept is its dimension.
+                dimension = next(iter(words.concepts[start]), "quantity")
+                items += phrases.QUANTITY, offset + start, offset + end, _CODES[dimension]
+            else:
+                kind = phrases.ASIDE if feature == "citation" and label != "nominal" else phrases.NOUN
+                items += kind, offset + start, offset + end, _CODES[label if feature == "term" else feature]
+    return items
+
+
+def _mark_unranked(doc: Doc, unranked: phrases.Mask) -> None:
+    for start, end, label, _ in structure_of(doc).blocks:
+        if label in _UNRANKED_BLOCKS:
+            unranked[slice(*word_offsets(doc).of_characters(start, end))] = True

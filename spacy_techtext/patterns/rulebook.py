@@ -1,22 +1,33 @@
-"""Pattern rules as they were read and checked: their stages in running order, and what they declare."""
+"""A component's rule and concept files, and the checked rules that they hold."""
 
-from collections.abc import Collection, Iterable
+import os
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from copy import deepcopy
 from enum import IntEnum
+from pathlib import Path
+from typing import Any, Self
 
+from spacy_techtext.core.datafiles import ResourceFiles
 from spacy_techtext.core.errors import InputError
+from spacy_techtext.patterns import DATA
 from spacy_techtext.patterns.actions import FOR_THE_CHUNKER, FOR_THE_FILTER, SIGNATURES, plan_of
-from spacy_techtext.patterns.events import Customs, Sharing
+from spacy_techtext.patterns.frames import MEASUREMENT, PROCEDURE, FrameSettings, SharedRole
+from spacy_techtext.patterns.words import WordReader
+from spacy_techtext.rules.concepts import ConceptSource, hierarchy_of
+from spacy_techtext.rules.files import RuleFiles
+from spacy_techtext.rules.grammar import Grammar
 from spacy_techtext.rules.model import Atom, Declaration, RuleDefinition, RuleDialect, Rules, StageRules, walk
 
 DIALECT = RuleDialect(
-    features={"word", "root", "tag", "concept", "style", "topic"},
-    spans={"term", "quantity", "citation", "crossref", "formula", "entity", "chunk", "segment", "frame"},
+    features={"word", "root", "tag", "concept", "style", "block", "section", "topic"},
+    spans={"term", "quantity", "unit", "citation", "crossref", "formula", "entity", "chunk", "segment", "frame"},
     actions=SIGNATURES.keys(),
     capitals=dict.fromkeys(["NG", "NP", "PP", "VG"], "chunk"),
-    declarations=("concepts", "concept", "separate", "share"),
+    declarations=("concepts", "concept", "separate", "share", "asserted", "numbered", "rank"),
 )
 _STAGE_OPTIONS = ("filter", "early", "last", "exclusive")
 _EARLY = "early"
+MODALITY = "modality"  # Always read, so that every rule's frames are marked as negated or hedged.
 
 
 class Phase(IntEnum):
@@ -33,12 +44,21 @@ _UNSEEN = {
 
 
 class Rulebook:
-    def __init__(self, rules: Rules) -> None:
+    """Checked rules: their stages in running order, what each rule does, their concepts and their declarations."""
+
+    def __init__(self, rules: Rules, concept_sources: tuple[ConceptSource, ...]) -> None:
         self.plans = {rule: plan_of(rule) for stage in rules.stages for rule in stage.rules}
         self.phases = {stage.name: _phase(stage) for stage in rules.stages}
         self.stages = sorted((stage for stage in rules.stages if stage.rules), key=lambda s: self.phases[s.name])
         self.declarations = rules.declarations
-        self.customs = _customs(rules.declarations)
+        self.concept_sources = concept_sources
+        self.hierarchy = hierarchy_of(concept_sources)
+        self.settings = _frame_settings(rules.declarations)
+        ranked = dict(self._ranked(line) for line in rules.declarations if line.keyword == "rank")
+        self.ranked_types = frozenset(ranked)
+        # The ranker runs once, since a procedure's settings decide which quantities are measurements.
+        self.ranked_stage = next((s.name for s in reversed(self.stages) if s.name in ranked.values()), None)
+        self._readers: dict[tuple[str, ...], WordReader] = {}
         # A filter that only drops sentences leaves the others relevant.
         self.keeps = any(
             action.name in ("keep", "frame")
@@ -59,6 +79,60 @@ class Rulebook:
         return [
             stage for stage in self.stages if stage.name in names or (early and self.phases[stage.name] < Phase.MAIN)
         ]
+
+    def reader(self, stages: list[StageRules]) -> WordReader:
+        """Each selection of stages has a grammar of its own, since fewer tests make smaller symbols."""
+        key = tuple(stage.name for stage in stages)
+        if key not in self._readers:
+            self._readers[key] = WordReader(Grammar(stages), self.hierarchy)
+        return self._readers[key]
+
+    def _ranked(self, declaration: Declaration) -> tuple[str, str]:
+        kind, *rest = declaration.words
+        if kind not in (MEASUREMENT, PROCEDURE) or len(rest) != 2 or rest[0] != "after":
+            raise declaration.error(f"write `rank {MEASUREMENT} after STAGE` or `rank {PROCEDURE} after STAGE`")
+        if self.phases.get(rest[1]) is not Phase.MAIN:
+            stages = ", ".join(name for name, phase in self.phases.items() if phase is Phase.MAIN)
+            raise declaration.error(f"the ranker runs after a stage that sees chunks and is not last: {stages}")
+        return kind, rest[1]
+
+
+class RuleSources:
+    """The rule and concept files of a component. A user's are kept as read, so a saved pipeline loads without them."""
+
+    def __init__(self, rules: Sequence[str], concepts: Sequence[str]) -> None:
+        self._rules = RuleFiles(DATA / "packs", [MODALITY, *rules])
+        self._concepts = ResourceFiles(DATA / "concepts", ".toml", concepts)
+
+    def read(self) -> Rulebook:
+        rules = self._rules.parse(DIALECT)
+        _check_declarations(rules.declarations)
+        declared = (source for declaration in rules.declarations for source in self._declared(declaration))
+        return Rulebook(rules, tuple(dict.fromkeys([*self._concepts, *declared])))
+
+    def with_rules(self, path: str | Path) -> Self:
+        sources = deepcopy(self)
+        sources._rules.add(path)
+        return sources
+
+    def state(self) -> dict[str, Any]:
+        """It is complete once the files have been read."""
+        return {"rules": self._rules.state(), "concepts": dict(self._concepts.copies)}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        self._rules.restore(state["rules"])
+        self._concepts.copies = dict(state["concepts"])
+
+    def _declared(self, declaration: Declaration) -> Iterator[ConceptSource]:
+        if declaration.keyword == "concept":
+            yield declaration
+        elif declaration.keyword == "concepts":
+            for name in declaration.words:
+                path = name if name.isidentifier() else os.path.normpath(Path(declaration.file).parent / name)
+                try:
+                    yield self._concepts.open(path)
+                except ValueError as error:
+                    raise declaration.error(f"cannot read the concepts {error}") from None
 
 
 def _phase(stage: StageRules) -> Phase:
@@ -92,22 +166,23 @@ def _asks(rule: RuleDefinition, actions: Collection[str]) -> bool:
     return any(action.name in actions for action in rule.actions)
 
 
-def _customs(declarations: Iterable[Declaration]) -> Customs:
-    separate: set[str] = set()
-    shared = [Sharing("time", frozenset()), Sharing("location", frozenset())]
-    for declaration in declarations:
-        words = declaration.words
-        if not words:
-            raise declaration.error(f"{declaration.keyword} needs at least one name after it")
-        if "=>" in words:
-            raise declaration.error(
-                f"{declaration.keyword} goes on over indented lines; do not indent the rule below it"
-            )
-        if declaration.keyword == "separate":
-            separate.update(words)
-        elif declaration.keyword == "share":
-            among = words.index("among") if "among" in words else len(words)
-            if among in (0, len(words) - 1):
-                raise declaration.error("write `share ROLE...` or `share ROLE... among TYPE...`")
-            shared += [Sharing(role, frozenset(words[among + 1 :])) for role in words[:among]]
-    return Customs(frozenset(separate), shared)
+def _check_declarations(declarations: Sequence[Declaration]) -> None:
+    for line in declarations:
+        if not line.words:
+            raise line.error(f"{line.keyword} needs at least one name after it")
+        if "=>" in line.words:
+            raise line.error(f"{line.keyword} goes on over indented lines; do not indent the rule below it")
+
+
+def _frame_settings(declarations: Sequence[Declaration]) -> FrameSettings:
+    def listed(keyword: str) -> frozenset[str]:
+        return frozenset(word for line in declarations if line.keyword == keyword for word in line.words)
+
+    shared = [SharedRole("time", frozenset()), SharedRole("location", frozenset())]
+    for line in declarations:
+        if line.keyword == "share":
+            among = line.words.index("among") if "among" in line.words else len(line.words)
+            if among in (0, len(line.words) - 1):
+                raise line.error("write `share ROLE...` or `share ROLE... among TYPE...`")
+            shared += [SharedRole(role, frozenset(line.words[among + 1 :])) for role in line.words[:among]]
+    return FrameSettings(listed("separate"), listed("asserted"), listed("numbered"), shared)

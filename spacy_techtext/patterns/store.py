@@ -13,12 +13,15 @@ from typing import Any, NamedTuple
 from spacy.tokens import Doc, Span
 
 from spacy_techtext.core.index import index_of
-from spacy_techtext.core.store import FoundSpan, stored, write_layer
-from spacy_techtext.core.words import words_of
-from spacy_techtext.patterns.activators import Draft
-from spacy_techtext.patterns.findings import FRAME_PARTS, Finding, Range, is_private
+from spacy_techtext.core.ranges import Range, RangeSet
+from spacy_techtext.core.store import FoundSpan, stored
+from spacy_techtext.core.words import word_offsets, words_of
+from spacy_techtext.patterns.actions import FRAME_PARTS, Finding, is_private
+from spacy_techtext.patterns.frames import MEASUREMENT, FrameDraft
+from spacy_techtext.reading.attributes import structure_of
 from spacy_techtext.rules.concepts import Concepts
-from spacy_techtext.rules.doc_symbols import words_of_characters
+from spacy_techtext.rules.steps import StepNumbers
+from spacy_techtext.tables.measurements import cell_measurements
 from spacy_techtext.tagger.universal import UniversalTags
 
 _KEY = "patterns"
@@ -26,81 +29,139 @@ _PUBLISHED = frozenset(["topic", "bracket", "hide", "supply"])  # What other com
 # What the rules of another rulebook can see.
 _LASTING = _PUBLISHED | {"segment", "concept"}
 _EMPTY_RUN: dict[str, Any] = {"findings": (), "frames": (), "dropped": (), "irrelevant": ()}
+_CELL_FRAME = {"type": MEASUREMENT, "attributes": {}, "negated": False, "hedged": False, "rules": ("table-cell",)}
 
 
-class Progress(NamedTuple):
+class StageProgress(NamedTuple):
     owner: str  # The instance whose rules were run.
     stages: tuple[str, ...]  # All of the owner's that have now run.
     total: int  # How many it has.
 
 
-class Outcome(NamedTuple):
-    """What one instance found."""
+class PatternResults(NamedTuple):
+    """What one instance found in one Doc."""
 
-    progress: Progress
+    progress: StageProgress
     findings: Sequence[Finding]
     segments: Sequence[Finding]
-    frames: Sequence[Draft]
+    frames: Sequence[FrameDraft]
     concepts: Sequence[Concepts]
     dropped: Sequence[Range]
+    numbered: Sequence[FrameDraft]  # The frames that get the number of their step.
+    with_cells: bool  # Whether the numbers of tables are measurements.
 
 
-class Earlier(NamedTuple):
+class EarlierResults(NamedTuple):
     stages: Sequence[str]
     findings: Sequence[Finding]
     irrelevant: frozenset[int]  # The numbers of the sentences.
 
 
-_NOTHING_EARLIER = Earlier((), (), frozenset())
+_NOTHING_EARLIER = EarlierResults((), (), frozenset())
 
 
-def read(doc: Doc, name: str, owner: str, sentences: Sequence[Range]) -> Earlier:
+def read(doc: Doc, name: str, owner: str, sentences: Sequence[Range]) -> EarlierResults:
     """What the instances before this one left."""
     if _KEY not in stored(doc):
         return _NOTHING_EARLIER
     stages, findings, irrelevant = tuple[str, ...](), list[Finding](), set[int]()
+    words_at = word_offsets(doc).of_characters
     for results in _before(stored(doc), name).values():
         same_rules = results["owner"] == owner
         stages = tuple(results["stages"]) if same_rules else stages
-        for action, start, end, label, rule, options, anchor in results["findings"]:
+        for action, start, end, label, rule, options, anchor, *confidence in results["findings"]:
             if same_rules or action in _LASTING:
-                words = words_of_characters(doc, start, end)
-                anchor = anchor and words_of_characters(doc, *anchor)
-                findings.append(Finding(action, *words, label, rule, options, anchor))
+                anchor = anchor and words_at(*anchor)
+                findings.append(Finding(action, *words_at(start, end), label, rule, options, anchor, *confidence))
         for characters in results["dropped"]:
-            start, end = words_of_characters(doc, *characters)
+            start, end = words_at(*characters)
             first = bisect_right(sentences, start, key=itemgetter(0)) - 1
             irrelevant.update(range(first, bisect_left(sentences, end, key=itemgetter(0))))
-    return Earlier(stages, findings, frozenset(irrelevant))
+    return EarlierResults(stages, findings, frozenset(irrelevant))
 
 
-def write(doc: Doc, name: str, outcome: Outcome) -> None:
-    (owner, stages, total), findings, segments, frames, concepts, dropped = outcome
-    offsets, data = _Offsets(doc), stored(doc)
+def write(doc: Doc, name: str, results: PatternResults) -> list[FoundSpan]:
+    """Store all but the segments, and return those."""
+    (owner, stages, total), findings, segments, frames, concepts, dropped, numbered, with_cells = results
+    data, (starts, ends) = stored(doc), word_offsets(doc)
     runs = data[_KEY] = _before(data, name)
-    run = runs[name] = {**_EMPTY_RUN, "owner": owner, "stages": stages, "concepts": (offsets.word_starts(), concepts)}
+    run = runs[name] = {**_EMPTY_RUN, "owner": owner, "stages": stages, "concepts": (starts, concepts)}
+    kept = _LASTING if len(stages) == total else _LASTING | FRAME_PARTS
+    actions = set(map(itemgetter(0), findings))
+    steps = StepNumbers(doc) if numbered else None
+    for frame in numbered:
+        if steps and (number := steps.at(starts[frame.pivot[0]])):
+            frame.attributes["step"] = number
     if findings:
-        kept = _LASTING if len(stages) == total else _LASTING | FRAME_PARTS
-        run["findings"] = [offsets.finding(finding) for finding in findings if finding.action in kept]
-        run["frames"] = list(map(offsets.frame, frames))
+        run["findings"] = [
+            (
+                action,
+                starts[start],
+                ends[end - 1],
+                label,
+                rule,
+                dict(options),
+                anchor and (starts[anchor[0]], ends[anchor[1] - 1]),
+                confidence,
+            )
+            for action, start, end, label, rule, options, anchor, confidence in findings
+            if action in kept
+        ]
+        run["frames"] = [_plain_frame(frame, starts, ends) for frame in frames]
+    if with_cells:
+        run["frames"] = _with_cells(doc, run["frames"])
     if dropped:
-        run["dropped"] = offsets.stretches(dropped)
-        run["irrelevant"] = [offsets.sentence_start(start) for start, end in dropped if start < end]
+        run["dropped"] = _dropped_characters(doc, dropped)
+        run["irrelevant"] = [_sentence_start(doc, start) for start, end in dropped if start < end]
     # Most texts have nothing to publish, and nothing stale to take back.
-    if dropped or "topics" in data or any(finding.action in _PUBLISHED for finding in findings):
+    if dropped or "topics" in data or not actions.isdisjoint(_PUBLISHED):
         _publish(data, list(runs.values()))
-    write_layer(
-        doc,
-        "segments",
-        [FoundSpan(*offsets.tokens(s.start, s.end), s.label) for s in segments if not is_private(s.label)],
-    )
-    for finding in findings:
+    for finding in findings if "tag" in actions else ():
         if finding.action == "tag":
             _force_tag(span_of(doc, (finding.start, finding.end)), finding.label)
+    tokens = words_of(doc).tokens
+    return [FoundSpan(*tokens(s.start, s.end), s.label) for s in segments if not is_private(s.label)]
 
 
 def span_of(doc: Doc, words: Range) -> Span:
-    return Span(doc, *_Offsets(doc).tokens(*words))
+    return Span(doc, *words_of(doc).tokens(*words))
+
+
+def _plain_frame(frame: FrameDraft, starts: Sequence[int], ends: Sequence[int]) -> dict[str, Any]:
+    plain = {
+        "type": frame.type,
+        "pivot": (starts[frame.pivot[0]], ends[frame.pivot[1] - 1]),
+        "roles": {role: [(starts[a], ends[b - 1]) for a, b in sorted(own)] for role, own in frame.roles.items()},
+        "attributes": frame.attributes,
+        "negated": "negate" in frame.marks,
+        "hedged": "hedge" in frame.marks,
+        "rules": list(frame.rules),
+        "event": frame.event,
+        "confidence": frame.confidence,
+    }
+    if frame.item:
+        plain["item"] = frame.item
+    if frame.step:
+        plain["step"], plain["continues"] = frame.step, frame.continues and frame.continues.step
+    return plain
+
+
+def _with_cells(doc: Doc, frames: Sequence[dict[str, Any]]) -> Sequence[dict[str, Any]]:
+    """A table's numbers are measured by its headers, whatever the rules made of them."""
+    if not (cells := list(cell_measurements(doc))):
+        return frames
+    in_cells = RangeSet(block[:2] for block in structure_of(doc).blocks if block.label == "cell")
+    kept = [frame for frame in frames if frame["type"] != MEASUREMENT or not in_cells.overlaps(*frame["pivot"])]
+    for event, cell in enumerate(cells, frames[-1]["event"] + 1 if frames else 0):
+        roles = {
+            "quantity": [cell.value],
+            "property": cell.property,
+            "material": cell.material,
+            "condition": cell.conditions,
+        }
+        fillers = {role: sorted(map(tuple, own)) for role, own in roles.items() if own}
+        kept.append({**_CELL_FRAME, "pivot": cell.value, "roles": fillers, "event": event})
+    return kept
 
 
 def _before(data: dict[str, Any], name: str) -> dict[str, Any]:
@@ -125,6 +186,7 @@ def _force_tag(span: Span, tag: str) -> None:
         if not token.is_space:
             token.tag_ = tag
             token.pos = _universal_tags().of_tag(tag)
+            token.set_morph(_universal_tags().features_of_tag(tag))
 
 
 @cache
@@ -132,59 +194,22 @@ def _universal_tags() -> UniversalTags:
     return UniversalTags([])
 
 
-class _Offsets:
-    def __init__(self, doc: Doc) -> None:
-        self._doc = doc
-        self._view = index_of(doc)
-        self._content = words_of(doc)
+def _sentence_start(doc: Doc, word: int) -> int:
+    """The first character of the sentence that this word opens. It may be white space, which is no word."""
+    words = words_of(doc)
+    token, first = words.starts[word], words.ends[word - 1] if word else 0
+    while token > first and not doc[token].is_sent_start:
+        token -= 1
+    return index_of(doc).starts[token]
 
-    def tokens(self, start: int, end: int) -> Range:
-        return self._content.starts[start], self._content.ends[end - 1]
 
-    def characters(self, start: int, end: int) -> Range:
-        return self._view.starts[self._content.starts[start]], self._view.ends[self._content.ends[end - 1] - 1]
-
-    def sentence_start(self, word: int) -> int:
-        """A sentence may open with white space, which is no word."""
-        token = self._content.starts[word]
-        first = self._content.ends[word - 1] if word else 0
-        while token > first and not self._doc[token].is_sent_start:
-            token -= 1
-        return self._view.starts[token]
-
-    def stretches(self, sentences: Iterable[Range]) -> list[list[int]]:
-        """Runs of adjoining sentences, each with the white space on both sides."""
-        runs: list[list[int]] = []
-        for start, end in sentences:
-            if runs and runs[-1][1] == start:
-                runs[-1][1] = end
-            else:
-                runs.append([start, end])
-        size, length = len(self._content.words), len(self._view.text)
-        return [
-            [
-                self.characters(start - 1, start)[1] if start else 0,
-                self.characters(end, end + 1)[0] if end < size else length,
-            ]
-            for start, end in runs
-        ]
-
-    def finding(self, finding: Finding) -> tuple[Any, ...]:
-        action, start, end, label, rule, options, anchor = finding
-        return action, *self.characters(start, end), label, rule, dict(options), anchor and self.characters(*anchor)
-
-    def frame(self, frame: Draft) -> dict[str, Any]:
-        return {
-            "type": frame.type,
-            "pivot": self.characters(*frame.pivot),
-            "roles": {role: [self.characters(*f) for f in sorted(fillers)] for role, fillers in frame.roles.items()},
-            "attributes": frame.attributes,
-            "negated": "negate" in frame.marks,
-            "hedged": "hedge" in frame.marks,
-            "rules": list(frame.rules),
-            "event": frame.event,
-        }
-
-    def word_starts(self) -> Sequence[int]:
-        starts, tokens = self._view.starts, self._content.starts
-        return starts if len(starts) == len(tokens) else tuple(map(starts.__getitem__, tokens))
+def _dropped_characters(doc: Doc, sentences: Iterable[Range]) -> list[list[int]]:
+    """Runs of adjoining sentences, each with the white space on both sides."""
+    runs: list[list[int]] = []
+    for start, end in sentences:
+        if runs and runs[-1][1] == start:
+            runs[-1][1] = end
+        else:
+            runs.append([start, end])
+    (starts, ends), length = word_offsets(doc), len(index_of(doc).text)
+    return [[ends[start - 1] if start else 0, starts[end] if end < len(starts) else length] for start, end in runs]

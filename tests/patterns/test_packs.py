@@ -34,6 +34,7 @@ def frames(doc):
         (
             "The slides were labelled, washed in water and air-dried overnight.",
             [
+                ("procedure", {"material": "The slides"}),
                 ("wash", {"material": "The slides", "medium": "water"}),
                 ("dry", {"material": "The slides", "duration": "overnight"}),
             ],
@@ -45,11 +46,11 @@ def frames(doc):
         ("Heat the flask to 80 °C.", [("heat", {"material": "the flask", "temperature": "80 °C"})]),
         (
             "The depth of the lake was 14 m.",
-            [("measurement", {"property": "The depth of the lake", "quantity": "14 m"})],
+            [("measurement", {"property": "The depth", "material": "the lake", "quantity": "14 m"})],
         ),
         (
             "We used rods with a diameter of 3 mm.",
-            [("measurement", {"property": "a diameter", "quantity": "3 mm"})],
+            [("measurement", {"material": "rods", "property": "a diameter", "quantity": "3 mm"})],
         ),
         (
             "Earlier tests showed that the seal ages [4].",

@@ -1,23 +1,22 @@
-"""A document as the rules see it, which changes as their actions are applied."""
+"""The features of one document's words, updated as rule actions are applied."""
 
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from operator import itemgetter
 from typing import NamedTuple
 
-from spacy_techtext.patterns.findings import SCOPES, Finding, Range
-from spacy_techtext.patterns.words import WordReader, Words
+from spacy_techtext.core.ranges import Range
+from spacy_techtext.patterns.actions import SCOPES, Finding
+from spacy_techtext.patterns.words import WordFeatures, WordReader
 from spacy_techtext.rules.grammar import Grammar
-from spacy_techtext.rules.model import SPAN_PARTS
 from spacy_techtext.rules.symbols import union
 
 # No test sees what these actions do.
-_UNSEEN = SCOPES | {"fill", "shift", "keep", "drop", "bracket"}
+_UNSEEN = SCOPES | {"fill", "link", "shift", "keep", "drop", "bracket"}
 
 
-class Elements(NamedTuple):
+class SentenceElements(NamedTuple):
     """A sentence without its hidden words and with those supplied. Element `i` is the words `starts[i]:ends[i]`."""
 
     symbols: list[int]
@@ -25,8 +24,10 @@ class Elements(NamedTuple):
     ends: Sequence[int]
 
 
-class Sheet:
-    def __init__(self, reader: WordReader, words: Words, sentences: list[Range]) -> None:
+class MatchState:
+    """One document while the stages run: its words' symbols, and the findings so far."""
+
+    def __init__(self, reader: WordReader, words: WordFeatures, sentences: list[Range]) -> None:
         self.grammar = reader.grammar
         self.hierarchy = reader.hierarchy
         self.words = words
@@ -40,30 +41,23 @@ class Sheet:
         self._hidden: set[int] = set()
         self._supplied: dict[int, list[Finding]] = defaultdict(list)
         self._edited: set[int] = set()
-        self._present: dict[int, int] = {}  # The union of a sentence's symbols, until they change.
+        self._firsts = [start for start, _ in sentences]
+        # For each sentence, the tests that some element passes or once passed. Only rules that need no other are tried.
+        self.present = [union(self._symbols[start:end]) for start, end in sentences]
 
     def sentence_of(self, word: int) -> int:
-        return bisect_right(self.sentences, word, key=itemgetter(0)) - 1
+        return bisect_right(self._firsts, word) - 1
 
-    def present(self, sentence: int) -> int:
-        """The tests that some element of a sentence passes."""
-        present = self._present.get(sentence)
-        if present is None:
-            start, end = self.sentences[sentence]
-            symbols = self.elements(sentence).symbols if sentence in self._edited else self._symbols[start:end]
-            present = self._present[sentence] = union(symbols)
-        return present
-
-    def elements(self, sentence: int) -> Elements:
+    def elements(self, sentence: int) -> SentenceElements:
         start, end = self.sentences[sentence]
         if sentence not in self._edited:
-            return Elements(self._symbols[start:end], range(start, end), range(start + 1, end + 1))
+            return SentenceElements(self._symbols[start:end], range(start, end), range(start + 1, end + 1))
         rows = []
         for word in range(start, end):
             rows += [(self._supplied_symbol(finding), word, word) for finding in self._supplied.get(word, ())]
             if word not in self._hidden:
                 rows.append((self._symbols[word], word, word + 1))
-        return Elements([row[0] for row in rows], [row[1] for row in rows], [row[2] for row in rows])
+        return SentenceElements([row[0] for row in rows], [row[1] for row in rows], [row[2] for row in rows])
 
     def segments(self) -> list[Finding]:
         """Those that no later one has replaced, in the order of the text."""
@@ -82,40 +76,49 @@ class Sheet:
         if action in _UNSEEN:
             return
         sentence = self.sentence_of(start)
-        self._present.pop(sentence, None)
         if action == "segment":
             self._add_segment(finding)
         elif action == "frame":
             self.framed.add(sentence)
-            for concept in self.hierarchy.expand((label,)):
-                self.grammar.mark(self._symbols, "frame", concept, start, end)
+            self._mark(self._reader.frame_masks[label], start, end, end - 1)
         elif action == "concept":
             self._reader.add_concepts(self.words, start, end, (label,))
         elif action == "tag":
             self._change(start, end, add=self.grammar.masks["tag"][label], remove=_bits(self.grammar, "tag"))
         elif action == "topic" and label not in self._topics:
             self._topics.add(label)
-            self._present.clear()
             self._change(0, len(self._symbols), add=self.grammar.masks["topic"][label])
+            self.present = [tests | self.grammar.masks["topic"][label] for tests in self.present]
         elif action == "hide":
             self._hidden.update(range(start, end))
             self._edited.add(sentence)
         elif action == "supply":
             self._supplied[start].append(finding)
             self._edited.add(sentence)
+            self.present[sentence] |= self._supplied_symbol(finding)
+        self.present[sentence] |= self._symbols[start] if end - start == 1 else union(self._symbols[start:end])
 
     def _add_segment(self, segment: Finding) -> None:
         """It replaces those with its label that it overlaps."""
         by_word, words = self._segments[segment.label], range(segment.start, segment.end)
         for word in words:
             if old := by_word.get(word):
-                marks = union(self.grammar.masks[f"segment.{part}"][old.label] for part in SPAN_PARTS)
-                self._change(old.start, old.end, remove=marks)
+                self._change(old.start, old.end, remove=union(self._reader.segment_masks[old.label]))
                 for covered in range(old.start, old.end):
                     del by_word[covered]
         by_word.update(dict.fromkeys(words, segment))
-        head = segment.anchor[1] - 1 if segment.anchor else None
-        self.grammar.mark(self._symbols, "segment", segment.label, segment.start, segment.end, head)
+        head = (segment.anchor[1] if segment.anchor else segment.end) - 1
+        self._mark(self._reader.segment_masks[segment.label], segment.start, segment.end, head)
+
+    def _mark(self, masks: Sequence[int], start: int, end: int, head: int) -> None:
+        """Let later rules see these words as one result. `masks` has the bits of each of the SPAN_PARTS."""
+        if masks:
+            symbols, (within, first, last, heading) = self._symbols, masks
+            for word in range(start, end):
+                symbols[word] |= within
+            symbols[start] |= first
+            symbols[end - 1] |= last
+            symbols[head] |= heading
 
     def _change(self, start: int, end: int, add: int = 0, remove: int = 0) -> None:
         if add or remove:
