@@ -75,6 +75,8 @@ class LongFormAligner:
                 words = words or list(self._words(before, offset))
                 if found := self._cheapest(spelling, words, int(min(allowance, best - penalty - 1)), whole=whole):
                     best, first, letters = found[0] + penalty, found[1], spelling
+            if best <= _MOVED_PART and short[-1].isalnum():  # No other spelling can do better.
+                break
         return None if first is None or words is None else self._opening(before, words, first, letters)
 
     def _opening(self, before: str, words: list[_LongFormWord], first: int, letters: str) -> int:
@@ -93,14 +95,12 @@ class LongFormAligner:
 
     def _may_align(self, letters: str, window: str) -> bool:
         """A quick test that most brackets fail."""
-        if not window.isascii():
-            return True
         at = 0
         for letter in letters:
-            if letter.isalpha() and not any(map(window.__contains__, self._spelled.get(letter, ()))):
-                at = window.find(letter, at) + 1
-                if not at:
-                    return False
+            if found := window.find(letter, at) + 1:
+                at = found
+            elif letter.isalpha() and not any(map(window.__contains__, self._spelled.get(letter, ()))):
+                return not window.isascii()
         return True
 
     def _words(self, text: str, offset: int) -> Iterator[_LongFormWord]:

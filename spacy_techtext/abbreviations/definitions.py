@@ -1,7 +1,7 @@
 """Find definitions of short forms: in brackets, in phrases such as "stands for", in lists and in legends."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from spacy_techtext.abbreviations.alignment import LongFormAligner
@@ -33,6 +33,8 @@ _BETWEEN_WORDS = re.compile(r"[\s/,®™]")
 _LOWER_CASE = re.compile(r"[^\W\d_A-Z]{4}")
 _OPEN_FORM = r"[\w'’/-]++(?:\s[\w'’/-]++){0,9}"
 _LISTED_WORDS = re.compile(r"[^()\[\];:=\n]{3,150}+(?=[)\]])")
+_BEFORE_PHRASE = re.compile(r"(?:hcihw\s)?,?[”\"]?")  # Reversed: '", which'.
+_NO_FORM = r"[A-Z][a-z]++ et al|[Aa]\)"  # A citation, or the first of a row of panels.
 _LONG_WORD = re.compile(r"\S+")
 _WORD_BEFORE = re.compile(rf"\s({LETTER}{{4,30}}+)(?![\w-])")  # Reversed.
 _ROW = 1500  # characters
@@ -49,27 +51,32 @@ class BracketDefinitionFinder:
         remark = rf"{words.pattern('remarks')}[ .]"
         opens_word = rf"\s?[{_QUOTES}]?[0-9,-]{{0,6}}+{LETTER}[^\s)]"
         self._openings = re.compile(
-            rf"[(\[](?<![^\s”’\"a-z].)(?={opens_word}|{LETTER}[\s)\],;]|[0-9]['′]?{LETTER})(?!{remark})"
+            rf"[(\[](?<![^\s”’\"a-z].)(?={opens_word}|{LETTER}[\s)\],;]|[0-9]['′]?{LETTER})(?!{remark}|{_NO_FORM})"
         )
         self._short = re.compile(rf"{GAP}{announcers}[{_QUOTES}]?(?P<form>{SHORT_FORM})[”\"]?{GAP}{_ENDS}")
         self._long = re.compile(rf"{GAP}(?:for\s)?[{_QUOTES}]?(?P<form>{_LONG_FORM}){_ENDS}")
         self._phrases = re.compile(
-            rf"[”\"]?,?\s(?:which\s)?(?:{any_of(words['before_long_forms'])}\s(?:the\s)?[{_QUOTES}]?(?P<long>{_OPEN_FORM})"
+            rf" (?:{any_of(words['before_long_forms'])}\s(?:the\s)?[{_QUOTES}]?(?P<long>{_OPEN_FORM})"
             rf"|{any_of(words['before_short_forms'])}\s[{_QUOTES}]?(?P<short>{SHORT_FORM})(?![\w(]))"
         )
-        self._phrase_stems = _stems(words["before_long_forms"] | words["before_short_forms"])
+        phrases = words["before_long_forms"] | words["before_short_forms"]
+        self._phrase_words = {max(phrase.split(), key=len) for phrase in phrases}
         self._after_comma = re.compile(rf"[;,]\s(?P<form>{SHORT_FORM})\)")
 
-    def find(self, text: str) -> Iterator[Definition]:
+    def find(self, text: str, words: Iterable[str]) -> Iterator[Definition]:
+        """`words` are the text's tokens. Looking through them spares most texts the search for phrases."""
         for opening in self._openings.finditer(text):
             at = opening.start()
             if definition := self._long_first(text, at) or self._both_inside_or_short_first(text, at):
                 yield definition
-        if any(map(text.__contains__, self._phrase_stems)):
-            yield from filter(None, (self._by_phrase(text, phrase) for phrase in self._phrases.finditer(text)))
+        if not self._phrase_words.isdisjoint(words):
+            for phrase in self._phrases.finditer(text):
+                if definition := self._by_phrase(text, phrase):
+                    yield definition
 
     def _by_phrase(self, text: str, phrase: re.Match[str]) -> Definition | None:
         at = phrase.start()
+        at -= len(lead[0]) if (lead := _BEFORE_PHRASE.match(text[max(at - 9, 0) : at][::-1])) else 0
         if short := phrase["short"]:
             short = short.rstrip(".'’")
             clause = _CLAUSE.match(text[max(at - _REACH, 0) : at][::-1])
@@ -177,13 +184,6 @@ def _is_chance_fit(word: str, long: str) -> bool:
     """Whether an ordinary word in brackets is rather a remark, since its letters are not the long form's initials."""
     initials = (part[0] for part in long.lower().split())
     return (" " in long or long in listed_words()) and not all(letter in initials for letter in word)
-
-
-def _stems(phrases: set[str]) -> list[str]:
-    """A few strings, one of which each phrase holds. Looking for these spares most texts the search for phrases."""
-    stems = {max(phrase.split(), key=len) for phrase in phrases}
-    stems = {stem if len(stem) > 6 else f"{stem} " for stem in stems}
-    return [stem for stem in sorted(stems) if not any(other in stem for other in stems - {stem})]
 
 
 _LONGEST_LONG_FORM = 300

@@ -42,7 +42,7 @@ class DefinitionReader:
 
     def read(self, manuscript: Manuscript, tokens: TokenOffsets, entries: list[Range]) -> list[ShortFormUse]:
         text = manuscript.text
-        found = [*self._brackets.find(text), *self._lists.find(manuscript)]
+        found = [*self._brackets.find(text, tokens.words), *self._lists.find(manuscript)]
         if not found:
             return []
         # Initials in the reference list, and names in a program, only look like short forms.

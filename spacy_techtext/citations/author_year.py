@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from heapq import merge
 
 from spacy_techtext.citations.candidates import (
     CLOSERS,
@@ -20,7 +19,7 @@ from spacy_techtext.core.english import english
 from spacy_techtext.core.regexes import any_of
 
 _YEAR = r"(?:1[5-9][0-9]|20[0-4])[0-9]"
-_FIRST_YEAR = re.compile(r"[12](?<![\w/–-].)(?:(?<=1)[5-9][0-9]|(?<=2)0[0-4])[0-9](?![0-9]|[.,][0-9]{1,3}\b)")
+_REST_OF_YEAR = r"(?<![\w/–-].)(?:(?<=1)[5-9][0-9]|(?<=2)0[0-4])[0-9](?![0-9]|[.,][0-9]{1,3}\b)"
 _ORIGINAL = rf"(?:/{_YEAR}|\s?\[{_YEAR}\])?"  # Of a reprint.
 _MODERN = "1850"
 _LAST_OLD_SPECIES = "1940"
@@ -52,7 +51,8 @@ class AuthorYearFinder:
         self._year = re.compile(rf"(?P<year>{_YEAR}){_ORIGINAL}(?:\s?[a-z]\b)?|(?P<undated>{undated})|\b[a-z]\b")
         ends = "|".join(f"(?<={re.escape(phrase + stop)}.)" for phrase in sorted(phrases) for stop in ("", "."))
         last_letters = re.escape("".join(sorted({phrase[-1] for phrase in phrases})))
-        self._after_undated = re.compile(rf"[;)\]](?<=[{last_letters}.].)(?:{ends})")
+        # A year, or the sign after "in press" and its like. One search for both takes half the time of two.
+        self._anchors = re.compile(rf"[12;)\]](?:{_REST_OF_YEAR}|(?<=[{last_letters}.][;)\]])(?:{ends}))")
         self._undated = re.compile(rf"\b{undated}$")
         self._before_year = re.compile(
             rf"(?<=\S)(?P<et_al>,?{SPACE}{any_of(words['et_al'])}{GAP}\.?)?(?:['’]s?)?(?P<comma>{GAP},)?{GAP}"
@@ -95,10 +95,13 @@ class AuthorYearFinder:
 
     def _cited(self, text: str, index: EntryIndex) -> Iterator[CitationCandidate]:
         """Each list of authors with its years."""
-        starts = [year.start() for year in _FIRST_YEAR.finditer(text)]
-        if ends := [end.start() for end in self._after_undated.finditer(text)]:
-            phrases = (self._undated.search(text, max(end - 90, 0), end) for end in ends)
-            starts = list(merge(starts, (phrase.start() for phrase in phrases if phrase)))
+        starts = []
+        for anchor in self._anchors.finditer(text):
+            start = anchor.start()
+            if anchor[0].isdecimal():
+                starts.append(start)
+            elif phrase := self._undated.search(text, max(start - 90, 0), start):
+                starts.append(phrase.start())
         floor = 0
         for start in starts:
             years = self._years.match(text, start) if start >= floor else None

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -25,7 +25,7 @@ class BibliographyReader:
     def read(self, manuscript: Manuscript) -> list[BibliographyEntry]:
         if manuscript.structure.marks and manuscript.marked("reference"):
             return _marked_entries(manuscript, self._fields)
-        ranges = _listed_ranges(manuscript)
+        ranges = _listed_ranges(manuscript, self._words["subheadings"])
         return _plain_entries(manuscript.text, ranges, self._fields) if ranges else []
 
 
@@ -121,13 +121,13 @@ class _ListPart(NamedTuple):
     label: str
 
 
-def _listed_ranges(manuscript: Manuscript) -> list[Range]:
+def _listed_ranges(manuscript: Manuscript, subheadings: Set[str]) -> list[Range]:
     """The blocks of the reference list, or its lines where it has an entry a line."""
     text = manuscript.text
     if text.count("\n") < _FEWEST - 1 and not manuscript.labelled("reference"):
         return []
     ranges: list[Range] = []
-    for run in _runs(text, list(_pieces(manuscript))):
+    for run in _runs(text, _with_short_entries(text, list(_pieces(manuscript)), subheadings)):
         is_announced = any(piece.label == "reference" for piece in run)
         if is_announced or (len(run) >= _FEWEST and 2 * sum(_has_author(text, piece) for piece in run) > len(run)):
             ranges += [piece[:2] for piece in _trimmed(text, run)]
@@ -149,6 +149,20 @@ def _pieces(manuscript: Manuscript) -> Iterator[_ListPart]:
             yield from (_ListPart(*line, label) for line in lines)
         else:
             yield _ListPart(start, end, label)
+
+
+def _with_short_entries(text: str, pieces: list[_ListPart], subheadings: Set[str]) -> list[_ListPart]:
+    """A name alone between unlabelled entries, such as a web site's, looks like a subheading but must be counted."""
+    is_divided = False
+    for at in range(1, len(pieces) - 1):
+        before, piece, following = pieces[at - 1 : at + 2]
+        if piece.label != "heading" or following.label != "reference":
+            continue
+        if before.label == "heading" or not subheadings.isdisjoint(text[piece.start : piece.end].lower().split()):
+            is_divided = before.label in {"heading", "reference"}
+        elif before.label == "reference" and not is_divided and not _opening(text, *following[:2])["label"]:
+            pieces[at] = piece._replace(label="reference")
+    return pieces
 
 
 def _runs(text: str, pieces: list[_ListPart]) -> Iterator[list[_ListPart]]:

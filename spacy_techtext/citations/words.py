@@ -18,7 +18,7 @@ SPACE = rf"(?:(?=\s){GAP})"
 
 _LISTS = """
     conjunctions et_al particles name_suffixes name_links bodies anonymous undated unpublished not_names before_years
-    list_conjunctions editors editions media numbering sources
+    list_conjunctions editors editions media numbering sources subheadings
     same_work work_cited_above key_series scale_words scale_points
     signals leads tails reference_nouns locators governors
     before_intervals before_intervals_at_times after_indices before_equations before_labels

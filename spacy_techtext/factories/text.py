@@ -16,12 +16,16 @@ def create_tokenizer(
     max_characters: int = 20_000_000,
     max_depth: int = 1_000,
     max_entity_expansion: int = 1_000_000,
+    max_table_columns: int = 2_000,
+    whole_page: bool = False,
 ) -> Callable[[Language], Callable[[str], Doc]]:
     from spacy_techtext.reading.reader import ReadingLimits
     from spacy_techtext.tokenizer.component import MarkupTokenizer
 
-    limits = ReadingLimits(max_characters, max_depth, max_entity_expansion)
-    return partial(MarkupTokenizer, abbreviations=abbreviations, dialects=dialects, limits=limits)
+    limits = ReadingLimits(max_characters, max_depth, max_entity_expansion, max_table_columns)
+    return partial(
+        MarkupTokenizer, abbreviations=abbreviations, dialects=dialects, limits=limits, whole_page=whole_page
+    )
 
 
 @Language.factory(

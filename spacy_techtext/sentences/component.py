@@ -58,8 +58,6 @@ class SentenceSegmenter(Component[list[int]]):
 
     def match(self, doc: Doc) -> list[int]:
         """Return the tokens that start a sentence, apart from the first."""
-        if doc.has_annotation(SENT_START, require_complete=True):
-            return []
         view, structure = index_of(doc), structure_of(doc)
         offsets = [block.start for block in structure.blocks[1:]]
         punctuated = self._punctuated_starts(structure, view.text)
@@ -79,8 +77,8 @@ class SentenceSegmenter(Component[list[int]]):
         column: Any = _GOES_ON.repeat(len(doc))  # Non-starts are set too, or a parser would add boundaries.
         for start in (0, *matches):
             column[start] = 1
-        if doc.has_annotation(SENT_START):
-            given = doc.to_array(SENT_START)
+        given = doc.to_array(SENT_START)
+        if np.count_nonzero(given[1:]):
             column = np.where(given, given, column)
         doc.from_array([SENT_START], column)
 

@@ -17,8 +17,8 @@ _BRACKETED_CITATION = rf"\[{_NUMBER_LIST}\]"
 _RAISED_DIGITS = "[⁰¹²³⁴⁵⁶⁷⁸⁹⁻˒†‡]{1,20}+"
 _FUSED_CITATION = rf"(?:(?:{_BRACKETED_CITATION}[,–-]?){{1,20}}+|\({_NUMBER_LIST}\)|{_RAISED_DIGITS})"
 _STRIPPED_CITATION = rf"(?:(?<=[a-z]{{4}}\.)|(?<=[)\]”\"]\.)|(?<=\.[”\"])){_NUMBER_LIST}(?=\s+[A-Z])"
-_NO_DECIMAL_POINT = r"(?!(?<=\d\.)\d)"
-_MARKS = rf"[.!?…。！？]{_NO_DECIMAL_POINT}(?:(?: \.){{2,}}+|[.!?…]*+)"
+_MAY_END = r"(?!(?<=\d\.)\d|(?<=\.)(?:[;:]|, |[a-z]\.))"
+_MARKS = rf"[.!?…。！？]{_MAY_END}(?:(?: \.){{2,}}+|[.!?…]*+)"
 _COLON_BEFORE_SENTENCE = r"|:(?=\s(?:[-–] )?[«\"“]?[A-ZÆØÅ])"
 _AFTER_MARKS = rf"(?P<closers>{_CLOSERS}){_SPACED_CLOSER}(?:{_FUSED_CITATION}|{_STRIPPED_CITATION})?(?P<gap>\s*+)"
 # After the stop, but with no sentence of its own to belong to.
@@ -113,7 +113,7 @@ def _is_in_aside(text: str, sentence_start: int, stop: int, resumes: int) -> boo
     """Whether the stop is in brackets that opened within this sentence, and close later."""
     since = max(sentence_start + 1, stop - _LONGEST_ASIDE)
     for opener, closer in ("()", "[]"):
-        if text.count(opener, since, resumes) > text.count(closer, since, resumes):
+        if (opened := text.count(opener, since, resumes)) and opened > text.count(closer, since, resumes):
             until = stop + _LONGEST_ASIDE
             if text.count(closer, resumes, until) > text.count(opener, resumes, until):
                 return True

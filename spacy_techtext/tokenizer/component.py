@@ -38,7 +38,8 @@ class MarkupTokenizer(Saved):
     Args:
         abbreviations: Files of abbreviations and other word lists. They are saved with the pipeline.
         dialects: TOML files that describe markup of your own. They are saved with the pipeline.
-        limits: The settings `max_characters`, `max_depth` and `max_entity_expansion`.
+        limits: The settings `max_characters`, `max_depth`, `max_entity_expansion` and `max_table_columns`.
+        whole_page: Read all of a web page, not only its article.
 
     Example:
         >>> [token.text for token in nlp.tokenizer("<p>Add 5mM CO<sub>2</sub>.</p>")]
@@ -46,13 +47,20 @@ class MarkupTokenizer(Saved):
     """
 
     def __init__(
-        self, nlp: Language, *, abbreviations: Iterable[str], dialects: Iterable[str], limits: ReadingLimits
+        self,
+        nlp: Language,
+        *,
+        abbreviations: Iterable[str],
+        dialects: Iterable[str],
+        limits: ReadingLimits,
+        whole_page: bool = False,
     ) -> None:
         self.vocab = nlp.vocab
         self.abbreviation_files = ResourceFiles(DATA, ".toml", abbreviations)
         self._dialect_files = ResourceFiles(READING_DATA / "dialects", ".toml", dialects)
         self._lang = nlp.lang or "en"
         self._limits = limits
+        self._whole_page = whole_page
         self._special_cases: dict[str, SpecialCase] = {}
         nlp.max_length = sys.maxsize  # spaCy's limit is there for its parser. Ours is max_characters.
 
@@ -67,7 +75,7 @@ class MarkupTokenizer(Saved):
     @cached_property
     def _reader(self) -> SourceReader:
         user_files = list(self._dialect_files)
-        return SourceReader(Dialects(user_files) if user_files else shipped_dialects(), self._limits)
+        return SourceReader(Dialects(user_files) if user_files else shipped_dialects(), self._limits, self._whole_page)
 
     @cached_property
     def _hashes(self) -> Memo[str, int]:

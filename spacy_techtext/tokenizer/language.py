@@ -8,7 +8,7 @@ from spacy_techtext.core.datafiles import DataFile, shipped
 from spacy_techtext.core.errors import InputError
 from spacy_techtext.tokenizer import DATA
 
-_WORD_LISTS = ("starters", "lettered", "short_words")
+_WORD_LISTS = ("starters", "lettered", "short_words", "dotted_units", "after_units")
 _TOKEN_LISTS = ("prefixes", "suffixes", "clitics", "contractions", "units", "endings", "extensions", "folders")
 _NORM_TABLES = ("clitic_norms", "host_norms")
 _TOKEN_SWITCHES = ("split_hyphens", "ordinal_stops", "split_final_stops")

@@ -63,7 +63,7 @@ _FUSED_NUMBER = re.compile(
     rf"(?P<word>(?<![/._@=#+\w])[^\W\d_⁰{_RAISED}]{{2,40}}+)"
     rf"(?:(?P<numbers>[1-9][0-9]*+(?:[,–—-][1-9][0-9]{{0,2}}+)*+)(?=[.,;:)\]]*\Z|—)|[.,]?(?=[{_RAISED}]))"
 )
-_DIGIT_AFTER_LETTER = re.compile(rf"[a-zA-Z][1-9]|[{_RAISED}]")
+_MAY_BE_FUSED = re.compile(rf"[1-9{_RAISED}](?:(?<![1-9])|(?<=[a-z].)|(?<=[A-Z].)\d*+,)")
 _SHORTEST_WORD = 4  # Anything shorter before ".1" is more likely a code, as in chr.1.
 _SHORTEST_SPELLED_UNIT = 3
 
@@ -81,65 +81,70 @@ class PieceSplitter:
         self._endings = language.words["endings"]
         self._contractions = {word.replace("|", ""): word.split("|") for word in language.words["contractions"]}
         clitics = any_of(language.words["clitics"]).replace("'", _APOSTROPHE)
+        self._has_bare_clitics = any("'" not in clitic for clitic in language.words["clitics"])
         self._clitic = re.compile(rf"(?i:{clitics})\Z")
         cited = CitationWords([shipped(CITATIONS_DATA / "en.toml")])
         self._numbered_names = cited["numbered_names"] | cited["before_powers"] | cited["short_forms"]
         self._token = re.compile(
-            rf"{_UNNAMED_GLYPH}|{_code_pattern(language)}|{_LONE_MARK}|(?:{_URL}|{_EMAIL}|{_DATE}|{_TELEPHONE}|{_CLOCK}|{_E_NOTATION}|{_DEGREES}|{_DECADE}"
+            rf"{_UNNAMED_GLYPH}|{_code_pattern(language)}|{_LONE_MARK}"
+            rf"|(?:{_URL}|{_EMAIL}|{_DATE}|{_TELEPHONE}|{_CLOCK}|{_E_NOTATION}|{_DEGREES}|{_DECADE}"
             rf"|{_EMOTICON}|(?i:{clitics})(?!\w)(?!{_APOSTROPHE})|{_SYMBOL_RUN})"
             rf"|(?P<word>{_word_pattern(language)})(?P<stop>\.(?!\.))?|."
         )
 
     def split(self, piece: str) -> list[str]:
-        if piece.isalpha():
-            return self._split_contraction(piece)
+        # Most pieces are one word or number, perhaps with punctuation around it.
+        opened = piece.lstrip("([")
+        word = opened.rstrip(",;:)].")
+        after = opened[len(word) :]
+        if not word.isalnum() or ".." in after:
+            return self._split_compound(piece)
+        before = piece[: len(piece) - len(opened)]
+        if after.startswith(".") and self._keeps_stop(f"{word}."):
+            return [*before, f"{word}.", *after[1:]]
+        if word.isalpha():
+            return [*before, *self._split_contraction(word), *after]
+        if word.isdecimal():
+            return [*before, word, *after]
+        if cut := self._fused_number(word):
+            return [*before, word[:cut], word[cut:], *after]
+        return [*before, *self._split_word(word), *after]
+
+    def _split_compound(self, piece: str) -> list[str]:
         if not piece.isascii() and _INVISIBLE.search(piece):
             return _with_invisible(piece, self.split(_INVISIBLE.sub("", piece)))
         if "`" in piece and (code := _BACKTICKED.fullmatch(piece)):
             return [*code[1], "`", code[2], "`", *self._split_any(code[3])]
-        if _DIGIT_AFTER_LETTER.search(piece) and (cut := self._fused_number(piece)):
-            return self._split_visible(piece[:cut]) + self._split_visible(piece[cut:])
-        return self._split_visible(piece)
+        if cut := self._fused_number(piece):
+            return self._split_any(piece[:cut]) + self._split_any(piece[cut:])
+        return self._split_any(piece)
 
     def _fused_number(self, piece: str) -> int:
         """Where a number begins that is no part of the word before it, as in "tunnels12" but not in "notch1"; or 0.
 
         The word alone decides. Whether the number is a citation is left to the citation reader.
         """
-        found = _FUSED_NUMBER.search(piece)
-        if found is None or "://" in piece:
+        found = _MAY_BE_FUSED.search(piece) and "://" not in piece and _FUSED_NUMBER.search(piece)
+        if not found:
             return 0
         word, numbers = found["word"], found["numbers"]
-        is_name = word.lower() in self._numbered_names
-        if numbers is None:
-            return found.end() if found.end() > found.end("word") or (len(word) > 2 and not is_name) else 0
-        is_list, is_small = not numbers.isdecimal(), numbers[0] in "123" and not numbers[1:2].isdecimal()
-        if is_name:
-            is_apart = len(word) > 3 and is_list and not is_small
-        elif word.islower() and english().is_ordinary(word):
-            is_apart = len(word) > 3 or (is_list and len(word) > 2) or word == "al"
-        elif len(word) > 3 and word[-1] == "s" and word[-3:-1].isupper():  # iPSCs12
-            is_apart = True
-        else:
-            is_long = len(word) > 5 and word[1:].islower() and len(numbers) > 1
-            is_apart = (
-                not is_small
-                and (is_list or len(numbers) < 4)
-                and (is_long or (len(word) > 2 and "," in numbers and len(numbers) > 4))
-            )
-        return found.end("word") if is_apart else 0
+        if numbers is not None:
+            return found.end("word") if self._stands_apart(word, numbers) else 0
+        is_power = found.end() == found.end("word") and (len(word) <= 2 or word.lower() in self._numbered_names)
+        return 0 if is_power else found.end()
 
-    def _split_visible(self, piece: str) -> list[str]:
-        # Most other pieces are one word or number with punctuation around it.
-        opened = piece.lstrip("([")
-        word = opened.rstrip(",;:)].")
-        after = opened[len(word) :]
-        if word.isalnum() and ".." not in after:
-            before = piece[: len(piece) - len(opened)]
-            if after.startswith(".") and self._keeps_stop(f"{word}."):
-                return [*before, f"{word}.", *after[1:]]
-            return [*before, *self._split_word(word), *after]
-        return self._split_any(piece)
+    def _stands_apart(self, word: str, numbers: str) -> bool:
+        is_list = not numbers.isdecimal()
+        is_small = numbers[0] in "123" and not numbers[1:2].isdecimal()  # As the members of a family of genes are.
+        if word.lower() in self._numbered_names:
+            return len(word) > 3 and is_list and not is_small
+        if word.islower() and english().is_ordinary(word):
+            return len(word) > 3 or (is_list and len(word) > 2) or word == "al"
+        if len(word) > 3 and word[-1] == "s" and word[-3:-1].isupper():  # iPSCs12
+            return True
+        if is_small or not (is_list or 1 < len(numbers) < 4):
+            return False
+        return (len(word) > 5 and word[1:].islower()) or (len(word) > 2 and "," in numbers and len(numbers) > 4)
 
     def _split_any(self, piece: str) -> list[str]:
         tokens: list[str] = []
@@ -158,11 +163,12 @@ class PieceSplitter:
     def _split_word(self, word: str) -> Iterable[str]:
         if word.isalpha():
             return self._split_contraction(word)
-        if (clitic := self._clitic.search(word, 1)) and not word[0].isdigit():
+        may_have_clitic = "'" in word or "’" in word or self._has_bare_clitics
+        if may_have_clitic and (clitic := self._clitic.search(word, 1)) and not word[0].isdigit():
             return word[: clitic.start()], clitic[0]
         if (parts := _DIGITS_THEN_LETTERS.fullmatch(word)) and self._is_unit(parts["letters"], parts["power"]):
             return parts["number"], word[parts.end("number") :]
-        if parts := _STOP_INSIDE.fullmatch(word):
+        if "." in word and (parts := _STOP_INSIDE.fullmatch(word)):
             return self._split_at_stop(parts["before"], parts["after"])
         return (word,)
 
@@ -216,7 +222,8 @@ def _code_pattern(language: SegmentationData) -> str:
     relative = rf"(?:[\w.-]++/)++[\w.-]{{1,100}}?{extension}"
     dotted = rf"\.[a-z]{{3}}\w*+(?:[./-]\w++)*+|\*\.\w++|{extension}"
     short_option = rf"-(?!{any_of(language.words['short_words'])}\b)(?:[A-Za-z]|[a-z]{{2,3}})(?![\w/'’+-])"
-    return rf"{_OPENS_PIECE}(?:{unix}|{windows}|{relative}|{dotted}|{_VARIABLE}|{_LONG_OPTION}|{short_option}|{_CALL})"
+    signed = rf"(?=[/~.$%*\\-])(?:{unix}|{dotted}|{_LONG_OPTION}|{short_option})"
+    return rf"{_OPENS_PIECE}(?:{windows}|{signed}|{_VARIABLE}|(?=[\w.:-]++[/(])(?:{relative}|{_CALL}))"
 
 
 def _word_pattern(language: SegmentationData) -> str:

@@ -73,6 +73,8 @@ class TokenSplitter:
         self._tokens_of = _PieceCache(PieceSplitter(language)).__getitem__
         self._stops = StopClassifier(language)
         self._has_ordinal_stops = language.switches["ordinal_stops"]
+        self._before_numbers = {word.lower() for word in language.abbreviations}.difference(language.abbreviations)
+        self._before_numbers &= {f"{word}." for word in language.words["short_words"]}
         self._final_abbreviations = {
             word
             for word, kind in language.abbreviations.items()
@@ -125,7 +127,7 @@ class TokenSplitter:
 
     def _settled(self, text: str, given: list[Range], is_spaceless: bool) -> list[Range]:
         """The stretches that are one token whatever their piece, in order. A cut is an empty one, and so is the end."""
-        settled = given + [(cut, cut) for cut in self._final_stops(text)]
+        settled = given + list(self._decided_stops(text))
         if self._special:
             settled += [token[:2] for token in self._special_tokens(text)]
         if not is_spaceless:
@@ -134,16 +136,17 @@ class TokenSplitter:
             settled += map(re.Match.span, _ORDINAL.finditer(text))
         return [*sorted(settled), (len(text), len(text))]
 
-    def _final_stops(self, text: str) -> Iterator[int]:
-        """A stop that ends a sentence is a token: that in "77 K.", but not that in "K. Example"."""
+    def _decided_stops(self, text: str) -> Iterator[Range]:
+        """A stop that ends a sentence is a token, as in "77 K.". One that does not stays with its word: "no. 5"."""
         for found in _STOP_AFTER_SHORT_WORD.finditer(text):
             stop, resumes = found.span()
             last = _WORD_AT_END.search(text, max(stop - _LONGEST_ABBREVIATION, 0), resumes)
             word = last[0] if last else ""
             if word in self._final_abbreviations or (len(word) == len("K.") and word.isupper()):
-                is_last = _BLOCK_END.match(text, resumes)
-                if is_last or self._stops.ends_sentence(text, stop, resumes):
-                    yield stop
+                if _BLOCK_END.match(text, resumes) or self._stops.ends_sentence(text, stop, resumes):
+                    yield stop, stop
+            elif word in self._before_numbers and not self._stops.ends_sentence(text, stop, resumes):
+                yield resumes - len(word), resumes
 
 
 def _is_inside_piece(text: str, offset: int) -> bool:

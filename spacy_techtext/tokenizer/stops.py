@@ -18,6 +18,7 @@ _NUMBER = re.compile(r"[-−~<>(]?\d(?:[\d.,–-]*\d)?")
 _SYMBOL_JOINT = re.compile(r"(?:[°º˚/′^_+→>]|[\w)][-–'’])\Z")
 _LETTER_LIST = re.compile(r"\b[A-Z](?:,| and|, and| or| to) \Z")
 _CODE = re.compile(r"[A-Z]{1,6}[_-]?[A-Z]{0,3}[0-9]{2}")
+_AFTER_NUMBER = re.compile(r"[\d½¼¾⅛⅜⅝⅞](?:[\s-]?[a-z]{2,3}\.?)?[\s·-]?\Z")
 _VOWEL = re.compile(r"[aeiouyæøåäöüáéíóú]", re.IGNORECASE)
 
 
@@ -41,6 +42,8 @@ class StopClassifier:
         self._starters = language.words["starters"]
         self._lettered = {word.lower() for word in language.words["lettered"]}
         self._short_words = language.words["short_words"]
+        self._dotted_units = language.words["dotted_units"]
+        self._after_units = language.words["after_units"]
         self._has_ordinal_stops = language.switches["ordinal_stops"]
         self._abbreviation_ends = {word[-len("abcd.") :] for word in language.abbreviations}
 
@@ -54,7 +57,12 @@ class StopClassifier:
         word = _matched(_LAST_WORD_REVERSED, before[::-1])[0][::-1]
         following = _matched(_FOLLOWING, text, resumes)
         is_before_code = bool(_CODE.match(text, following.start("word")))
-        stop = _StopContext(before[: len(before) - len(word)], word, *following.groups(), is_before_code)
+        openers, next_word, next_stop = following.groups()
+        stop = _StopContext(before[: len(before) - len(word)], word, openers, next_word, next_stop, is_before_code)
+        if text.startswith(("×", "±"), following.start("word")):
+            return False
+        if word in self._dotted_units and _AFTER_NUMBER.search(stop.before[-12:]) and self._goes_with_unit(stop):
+            return False
         if len(word) == 1 and word.isupper():
             return self._ends_after_capital(stop)
         if kind := self._class_of(stop):
@@ -62,6 +70,11 @@ class StopClassifier:
         if is_dotted(f"{word}."):
             return self._is_starter(stop)
         return bool(_LIST_MARKER.match(text, resumes)) or self._ends_after_word(stop)
+
+    def _goes_with_unit(self, stop: _StopContext) -> bool:
+        """Whether a measure goes on after its unit's stop: "6 ft. 8 in. high", "29 in. Hg"."""
+        word = stop.next_word
+        return word.isdecimal() or (word.isalpha() and word.islower()) or word in self._after_units
 
     def _class_of(self, stop: _StopContext) -> AbbreviationClass | None:
         written, context = f"{stop.word}.", stop.before + stop.next_word

@@ -112,3 +112,10 @@ def test_wrapped_entries(fast, indent):
         ("Wu", 1992),
         ("van der Berg", 1995),
     ]
+
+
+@pytest.mark.parametrize(("first", "second"), [("", "Web sources"), ("Rails\n\n", "Wheels")])
+def test_a_subheading_is_no_entry(fast, first, second):
+    doc = fast(f"It wears [3].\n\nReferences\n\n{first}{ENTRIES[0]}\n\n{ENTRIES[1]}\n\n{second}\n\n{ENTRIES[3]}")
+    assert [entry.year for entry in doc._.bibliography.values()] == [1990, 1992, 1995]
+    assert doc.spans["citations"][0]._.citation.targets == ("3",)
