@@ -37,7 +37,7 @@ _SURNAME_FIRST = rf"{_SURNAME}(?:, {_CAPITAL}| {_CAPITAL}{{1,3}}\b|\.? \(?\d{{4}
 _INITIALS_FIRST = rf"(?:{_CAPITAL}\.[ -]?){{1,3}}{_SURNAME}"
 _AUTHOR = re.compile(rf"{_SURNAME_FIRST}|{_INITIALS_FIRST}")
 _ENTRY_LABEL = re.compile(r"\[[\w+ .,-]{1,30}\]|\(?(?P<number>\d{1,3})[.)]?(?=\s+[^\W\d])")
-_YEAR = re.compile(r"(?<!\d)(?:1[6-9]|20)\d\d(?!\d)")
+YEAR = re.compile(r"(?<!\d)(?:1[6-9]|20)\d\d(?!\d)")
 
 
 class _PlainLine(NamedTuple):
@@ -55,12 +55,12 @@ class _BlockDraft:
         self.first = self.last = line
         self.in_references = in_references
         self.is_code = self.is_open_code = line.text.startswith(_FENCE)
-        self.has_year = in_references and bool(_YEAR.search(line.text))
+        self.has_year = in_references and bool(YEAR.search(line.text))
 
     def add(self, line: _PlainLine) -> None:
         self.last = line
         self.is_open_code &= not line.text.startswith(_FENCE)
-        self.has_year |= self.in_references and bool(_YEAR.search(line.text))
+        self.has_year |= self.in_references and bool(YEAR.search(line.text))
 
     @property
     def is_one_line(self) -> bool:
@@ -86,7 +86,7 @@ class PlainReader:
             blocks = [Block(0, len(text), self._label(_BlockDraft(_PlainLine(0, len(text), text), False), "", None))]
         else:
             lines = list(_lines(text))
-            numbers = _take_line_numbers(lines)
+            numbers = _take_line_numbers(lines) if len(lines) >= _LEAST_NUMBERED_LINES else []
             blocks = list(self._blocks(lines))
         marks = [
             Mark(start, marker.end(), "label", {})
@@ -165,7 +165,7 @@ class PlainReader:
         if not heading.in_references or self.is_standard_heading(heading.first.text):
             return False
         text = following.text
-        return bool((text[0] == "[" and _ENTRY_LABEL.match(text)) or (_AUTHOR.match(text) and _YEAR.search(text)))
+        return bool((text[0] == "[" and _ENTRY_LABEL.match(text)) or (_AUTHOR.match(text) and YEAR.search(text)))
 
     def _heads(self, text: str, following: str, width: int) -> bool:
         """Whether a line is a heading, although no blank line follows it."""
@@ -317,7 +317,7 @@ def _heading_words(line: str) -> str:
 
 def _ends_in_year(line: str, following: str) -> bool:
     """Whether an entry has got no further than its authors and year, so that a title comes next."""
-    return bool(_YEAR.search(line[-7:])) and line.endswith((")", ").")) and not _YEAR.search(following)
+    return bool(YEAR.search(line[-7:])) and line.endswith((")", ").")) and not YEAR.search(following)
 
 
 def _continues_list(marker: str, following: str) -> bool:

@@ -1,6 +1,7 @@
 """A source in any format to its text, its structure, and the way back."""
 
 import warnings
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
 from importlib import import_module
@@ -16,6 +17,7 @@ from spacy_techtext.reading.markup.metadata import MetadataReader
 from spacy_techtext.reading.markup.renderer import MarkupRenderer
 from spacy_techtext.reading.markup.tree import parse, resolve_types
 from spacy_techtext.reading.markup.writer import TextCopier
+from spacy_techtext.reading.plain import YEAR
 from spacy_techtext.reading.records import warn_of_records
 from spacy_techtext.reading.sourcemap import SourceMap
 from spacy_techtext.reading.structure import Block, Section, Structure, Style
@@ -97,7 +99,7 @@ class SourceReader:
         renderer.render(root)
         text, blocks, source_map = renderer.copier.writer.finish()
         sections = renderer.outline.sections
-        marks = renderer.marks.finish(self._relabel_references(blocks, sections))
+        marks = renderer.marks.finish(self._relabel_references(text, blocks, sections))
         metadata = MetadataReader(dialect, renderer).read(root)
         tables: Sequence[tuple[Any, ...]] = ()
         if renderer.marks.has_table:
@@ -129,20 +131,28 @@ class SourceReader:
 
         return TextCopier(source, entities, read_replacement)
 
-    def _relabel_references(self, blocks: list[Block], sections: Sequence[Section]) -> list[Block]:
+    def _relabel_references(self, text: str, blocks: list[Block], sections: Sequence[Section]) -> list[Block]:
         """Where no element marks the entries, they are the blocks under a heading such as "References"."""
         if any(block.label == "reference" for block in blocks):
             return []
-        plain, lists = self._dialects.plain, set[int]()
+        lists, below = set[int](), set[int]()
         for index, (heading, parent) in enumerate(sections):
-            if plain.heads_references(heading) or (parent in lists and not plain.is_standard_heading(heading)):
+            if self._dialects.plain.heads_references(heading):
                 lists.add(index)
-        entries = []
-        for index, block in enumerate(blocks):
-            if block.section in lists and block.label in ("item", "paragraph"):
-                blocks[index] = block._replace(label="reference")
-                entries.append(block)
-        return entries
+            elif parent in lists or parent in below:
+                below.add(index)
+        members = defaultdict[int, list[int]](list)
+        for index, block in enumerate(blocks) if lists else ():
+            if block.label in ("item", "paragraph"):
+                members[block.section].append(index)
+        # A manual's chapter "Reference" has subsections too, but no years in them.
+        for section in below:
+            if sum(bool(YEAR.search(text, *blocks[i][:2])) for i in members[section]) > len(members[section]) / 2:
+                lists.add(section)
+        entries = sorted(index for section in lists for index in members[section])
+        for index in entries:
+            blocks[index] = blocks[index]._replace(label="reference")
+        return [blocks[index] for index in entries]
 
 
 def _warn_of_little_text(source: str, text: str, root: Element, format: str) -> None:

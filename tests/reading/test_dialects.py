@@ -207,3 +207,21 @@ def test_a_source_of_many_records_gets_a_warning(fast):
 def test_an_upright_letter_after_a_number_is_set_apart(fast):
     math = '<mn>300</mn><mi mathvariant="normal">K</mi><mo>+</mo><mn>2</mn><mi>m</mi>'
     assert fast(f"<p><math>{math}</math></p>").text == "300 K+2m"
+
+
+@pytest.mark.parametrize(
+    ("paragraph", "label"), [("The flag is off.", "paragraph"), ("Example A. Knots. Invented, 1999.", "reference")]
+)
+def test_a_subsection_of_reference_holds_entries_only_if_they_have_years(fast, paragraph, label):
+    doc = fast(f"<chapter><title>Reference</title><sect1><title>More</title><para>{paragraph}</para></sect1></chapter>")
+    assert doc.spans["blocks"][-1].label_ == label
+
+
+def test_a_declared_entity_is_expanded_in_metadata(fast):
+    prolog = '<!DOCTYPE book PUBLIC "-//OASIS//DTD DocBook V4.2//EN" [<!ENTITY make "Acme">]>'
+    assert fast(prolog + "<book><title>&make; pumps</title></book>")._.metadata["title"] == "Acme pumps"
+
+
+def test_a_picture_in_a_mallard_sentence_shows_its_description(fast):
+    source = '<page xmlns="http://projectmallard.org/1.0/"><p>Click <media src="a.png">Menu</media>.</p></page>'
+    assert fast(source).text == "Click Menu."

@@ -264,3 +264,14 @@ def test_a_setting_keeps_the_whole_page():
     doc = spacy_techtext.load("fast", config={"nlp.tokenizer.whole_page": True})(article("link-rows"))
     assert all(words in doc.text for words in ("We use cookies", "Journals", "Google Scholar", "Copyright"))
     assert len(doc._.bibliography) == 3
+
+
+def test_a_heading_loses_its_controls_but_not_its_notes(fast):
+    body = f"""<main><h1>Rope creep<a href="#n">*</a></h1><h2>Set-up <a href="#s">¶</a><button>Copy</button></h2>
+    <p>{SECOND}</p></main>"""
+    assert blocks(fast(page(body, head=""))) == [("title", "Rope creep*"), ("heading", "Set-up"), ("paragraph", SECOND)]
+
+
+def test_several_h1_head_sections_and_none_is_the_title(fast):
+    doc = fast(page(f"<main><h1>Hemp</h1><p>{FIRST}.</p><h1>Sisal</h1><p>{SECOND}</p></main>", head=""))
+    assert [label for label, _ in blocks(doc)] == ["heading", "paragraph"] * 2

@@ -32,6 +32,7 @@ _HAS_PARTS = re.compile(r"<(?:html|body|main|h[1-6]|[ou]l|section|div)\b", re.IG
 _HAS_FORMULAS = re.compile("[mM]ath|mjx-")
 _SCHOLARLY = re.compile(r"citation_|dc\.identifier|prism\.", re.IGNORECASE)
 _SENTENCE_END = re.compile(r"[^\W\d]{3}[.!?]\s+[A-Z]|[.!?:。][\d\W]{0,20}\Z")
+_NOTE_MARK = re.compile(r"[*†‡\d]")
 _TEX = re.compile(r"\s*(?:\\[(\[]|\\begin\{|\$)")
 _GLYPH = re.compile(r"\bmjx-c([0-9A-F]{2,4}|1[0-9A-F]{4})\b")
 
@@ -123,6 +124,9 @@ class ArticleFinder:
 
     def _is_furniture(self, element: Element) -> bool:
         page, rule = self._page, self._rule(element)
+        if element.name in ("a", "button") and (heading := element.parent) and page.is_heading(heading):
+            is_control = element.name == "button" or not any(map(str.isalnum, page.text(element)))
+            return is_control and page.size[element] < page.size[heading] and not _NOTE_MARK.match(page.text(element))
         if rule.page in ("furniture", "likely-furniture"):
             is_word = page.is_in_running_text(element) and page.dialect.is_inline(element)
             if element in self._main_holders or element.name in ("html", "body"):
@@ -221,7 +225,7 @@ class ArticleFinder:
         return article
 
     def _title(self, shown: list[Element], article: Element) -> Element | None:
-        """The h1 that the page's metadata repeats, or else the first in the article, or the last before it."""
+        """The h1 that the page's metadata repeats, or else the one in the article, or the last before it."""
         headings = [element for element in shown if element.name == "h1" and self._page.size[element]]
         stated = [h for h in headings if self._page.text(h).lower()[:LEAST_PROSE] in self._stated_titles]
         inside = [heading for heading in headings if article.start <= heading.start < article.end]
@@ -229,7 +233,9 @@ class ArticleFinder:
         stated.sort(key=lambda heading: (heading not in inside, -self._page.size[heading]))
         if stated and (stated[0] in inside or self._is_scholarly or not inside):
             return stated[0]
-        return inside[0] if inside else before[-1] if before else None
+        if inside:  # Where there are several, they head its sections.
+            return inside[0] if len(inside) == 1 or self._is_scholarly else None
+        return before[-1] if before else None
 
     def _belongings(self, shown: list[Element]) -> Iterator[Element]:
         """The parts of an article that sites also put outside its element."""

@@ -7,7 +7,7 @@ from urllib.parse import unquote
 
 from spacy_techtext.reading.markup.element import Element
 from spacy_techtext.reading.markup.pagetext import PageText, holders_of
-from spacy_techtext.reading.plain import PlainReader
+from spacy_techtext.reading.plain import YEAR, PlainReader
 
 _SHORTEST_ENTRY = 15  # Characters.
 _LONGEST_ENTRY = 8_000
@@ -21,7 +21,6 @@ _LIST_ITEMS = ("li", "dd", "tr")
 _NO_ENTRIES = ("ul", "ol", "dl", "table", "tbody", "td", "a", "dt")
 _LINK_ATTRIBUTES = ("href", "anchor", "rid", "data-rid", "data-xml-rid", "reveal-id", "data-modal-source-id")
 
-_YEAR = re.compile(r"(?<![\d.]\d)(?<!\d)(?:1[6-9]|20)\d\d(?!\d)")
 _NUMBER_LABEL = re.compile(r"[\[(]?\d{1,4}[.\])]?")
 _NOT_LETTERS = re.compile(r"[\W\d_]+")
 _DOI = re.compile(r"doi\.org/(10\.\d{4,9}/[^\s?#]+)")
@@ -91,7 +90,7 @@ class ReferenceListFinder:
 
     def _is_dated(self, element: Element) -> bool:
         is_sized = _SHORTEST_ENTRY <= self._page.size[element] <= _LONGEST_ENTRY
-        return is_sized and bool(_YEAR.search(self._text(element)))
+        return is_sized and bool(YEAR.search(self._text(element)))
 
     def _is_hidden(self, listed: list[Element]) -> bool:
         return not all(map(self._page.is_shown, listed[0].ancestors()))
@@ -273,7 +272,7 @@ class ReferenceListFinder:
         for link in page.elements:
             is_apart = link in in_entries or not page.is_in_running_text(link)
             is_service = link.name == "a" and is_apart and page.label(link) in self._dialect.service_links
-            if is_service and not _YEAR.search(self._text(link)):
+            if is_service and not YEAR.search(self._text(link)):
                 page.hide(link)
                 hidden.add(link)
         for parent in filter(None, {link.parent for link in hidden}):
@@ -297,7 +296,7 @@ def _is_spaced(text: str) -> bool:
 
 def _opening_letters(entry: str) -> str:
     """What a copy of an entry has too, whatever its label and its links."""
-    year = _YEAR.search(entry, _SHORTEST_ENTRY)
+    year = YEAR.search(entry, _SHORTEST_ENTRY)
     return _NOT_LETTERS.sub("", entry[: year.start()] if year else entry)[:_ENTRY_START]
 
 

@@ -80,7 +80,7 @@ class Element:
         while waiting:
             element = waiting.pop()
             yield element
-            waiting += element.elements()[::-1]
+            waiting += [e for e in reversed(element.children) if isinstance(e, Element) and e.name[0] not in "!?"]
 
     def ancestors(self) -> Iterator["Element"]:
         element = self.parent

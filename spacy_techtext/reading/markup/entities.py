@@ -70,6 +70,9 @@ class EntityResolver:
         self.spend(len(replacement))
         return replacement
 
+    def has_declared(self, text: str) -> bool:
+        return bool(self._declared) and any(found["entity"] in self._declared for found in REFERENCE.finditer(text))
+
     def standard(self, reference: re.Match[str]) -> str:
         """The character that a reference stands for, or else the reference as written."""
         name = reference["entity"]

@@ -69,11 +69,11 @@ class MarkupLexer:
         """A name that passes `is_html_element` opens a tag whatever follows it. `short` allows null end tags."""
         self._source = source
         self._is_html_element = is_html_element
-        self._search = (_HTML_TAG if is_html_element else _SGML_TAG if short else _TAG).search
+        self.search = (_HTML_TAG if is_html_element else _SGML_TAG if short else _TAG).search
         self._never_closed: set[str] = set()
 
     def next_tag(self, position: int) -> MarkupTag | None:
-        while found := self._search(self._source, position):
+        while found := self.search(self._source, position):
             start_name, attributes, empty, end_name, opener = found.group(1, 2, 3, 4, 5)
             start, position = found.span()
             if start_name:

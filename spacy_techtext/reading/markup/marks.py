@@ -40,7 +40,7 @@ class MarkCollector:
         outer = self._in_reference, self._in_editors, self._in_formula, self._in_literal, self._step
         is_entry = rule.layout == "reference" and not self._in_reference
         is_literal = rule.literal and not (self._in_literal or self._copier.is_verbatim)
-        kind = self._kind(rule)
+        kind = self._kind(rule) if rule.mark or rule.field or rule.layout == "label" else ""
         if kind or is_entry or is_literal or rule.field:
             self._in_reference |= is_entry
             self._in_editors |= rule.field == "editors"

@@ -57,9 +57,15 @@ class MathRenderer:
             if isinstance(child, Element) and child.name[0] not in "!?":
                 if after_number and self._opens_upright(child):
                     self._writer.space()  # A unit, as in 300 K, rather than a variable with its coefficient.
-                yield self.steps(child)
-                is_invisible = child.name == "mo" and self._copier.token_text(child) in _INVISIBLE_OPERATORS
-                after_number = (after_number and is_invisible) or _edge(child, -1).name == "mn"
+                text = self._copier.source[child.content_start : child.content_end] if child.name in _TOKENS else ""
+                is_invisible = (
+                    after_number and child.name == "mo" and self._copier.token_text(child) in _INVISIBLE_OPERATORS
+                )
+                if (len(text) == 1 and text.isprintable() and text not in " &") or text.isdecimal():
+                    self._writer.write(text, child.content_start, child.content_end, True)  # As most tokens are.
+                else:
+                    yield self.steps(child)
+                after_number = is_invisible or _edge(child, -1).name == "mn"
             elif isinstance(child, Element) or not self._copier.is_blank(child):
                 yield child
 

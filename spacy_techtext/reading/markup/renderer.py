@@ -13,6 +13,7 @@ from spacy_techtext.reading.structure import SectionOutline
 
 # Blocks that pass their label on to the paragraphs and titles inside them.
 _CONTAINERS = ("item", "caption", "cell", "footnote", "reference")
+_ONLY_STYLES = {ElementRule(layout="inline", style=style) for style in ("", "italic", "bold", "sup", "sub")}
 _MARKED = ("reference", "label", "caption", "cell", "footnote", "heading", "tex")
 _ATTRIBUTE_PLACEHOLDER = re.compile(r"\{([\w-]+)\}")
 _TEX_BODY = re.compile(r"\\begin\{document\}(.*?)(?:\\end\{document\}|\Z)", re.DOTALL)
@@ -76,13 +77,13 @@ class MarkupRenderer:
         return MathRenderer(self.copier)
 
     def _run(self, steps: Steps) -> None:
-        walks, copy = [steps], self.copier.copy
+        walks, copy, step_into = [steps], self.copier.copy, self._element
         while walks:
             for step in walks[-1]:
                 if isinstance(step, tuple):
                     copy(*step)
-                else:
-                    walks.append(self._element(step) if isinstance(step, Element) else step)
+                elif inner := step_into(step) if isinstance(step, Element) else step:
+                    walks.append(inner)
                     break
             else:
                 walks.pop()
@@ -90,12 +91,18 @@ class MarkupRenderer:
     def _children(self, element: Element) -> Steps:
         return iter(element.children)
 
-    def _element(self, element: Element) -> Steps:
+    def _element(self, element: Element) -> Steps | None:
+        """The steps that write an element, or None if nothing is left to do."""
         if element.name[0] in "!?":
-            return self.copier.with_flag("is_cdata", self._children(element)) if element.name == CDATA else iter(())
-        rule = self._dialect.rule(element)
+            return self.copier.with_flag("is_cdata", self._children(element)) if element.name == CDATA else None
+        rule = element.rule or self._dialect.rule(element)
+        if rule in _ONLY_STYLES and not element.written and len(element.children) == 1:
+            text = element.children[0]
+            if isinstance(text, tuple):
+                self.copier.copy_styled(rule.style, *text)
+                return None
         if rule.layout == "hidden" or rule.visibility or (rule.place and self._is_set_aside(element, rule.place)):
-            return iter(())
+            return None
         return self._in_place(element, rule)
 
     def _is_set_aside(self, element: Element, place: str) -> bool:
@@ -130,7 +137,7 @@ class MarkupRenderer:
         if rule.place == "section" or rule.heading:
             steps = self._section(steps)
         is_marked = rule.mark or rule.field or rule.target or rule.table or rule.literal or rule.admonition
-        if is_marked or rule.layout in _MARKED or "id" in element.written.lower():
+        if is_marked or rule.layout in _MARKED or (element.written and "id" in element.written.lower()):
             steps = self.marks.around(element, rule, steps)
         return steps
 

@@ -43,7 +43,7 @@ class _TreeBuilder:
         self._max_depth = max_depth
         self._open = [Element("", "", None, 0, 0)]
         self._open_names = defaultdict[str, int](int)
-        self._local_names: dict[str, str] = {}
+        self._ordinary: dict[str, str] = {}  # The local names of tags that end nothing and hold markup.
         self._text_start = int(source.startswith("\ufeff"))
         self._any_name_is_a_tag = dialect.open_vocabulary and source.lstrip().startswith("<")
         self._is_html = "html" in dialect.lineage
@@ -51,22 +51,50 @@ class _TreeBuilder:
 
     def build(self) -> Element:
         is_html_element = self._is_html_element if self._is_html else None
-        next_tag, position = MarkupLexer(self._source, is_html_element, self._dialect.short_references).next_tag, 0
-        while tag := next_tag(position):
-            kind, written, _, _, position = tag
-            if kind == "declaration":
-                self._declaration(tag)
+        lexer = MarkupLexer(self._source, is_html_element, self._dialect.short_references)
+        source, opened, open_names, ordinary = self._source, self._open, self._open_names, self._ordinary
+        position = 0
+        # Nearly every tag opens an ordinary element or ends the innermost one, so the loop does these itself.
+        while found := lexer.search(source, position):
+            written, attributes, empty, end_name = found.group(1, 2, 3, 4)
+            start, position = found.span()
+            parent, name = opened[-1], ordinary.get(written or end_name)
+            opens = written and name and (not attributes or "=" in attributes) and len(opened) <= self._max_depth
+            if not opens and (written or name != parent.name):
+                position = self._any_tag(lexer.next_tag(start))
                 continue
-            name = self._local_names.get(written) or self._local_names.setdefault(written, local_name(written))
-            if kind == "end":
-                self._end(tag, name or self._open[-1].name)  # SGML's </> ends the innermost element.
-            elif name and not (kind == "start" and self._is_text(tag, name)):
-                position = self._start(tag, name)
+            if start > self._text_start:
+                parent.children.append((self._text_start, start))
+            self._text_start = position
+            if not written:
+                parent.content_end, parent.end = start, position
+                open_names[opened.pop().name] -= 1
+            elif name:
+                parent.children.append(element := Element(name, attributes, parent, start, position))
+                if not empty:
+                    opened.append(element)
+                    open_names[name] += 1
         size = len(self._source)
         self._take_text(size, size)
         root = self._open[0]
         self._close_from(0, size)
         return root
+
+    def _any_tag(self, tag: MarkupTag | None) -> int:
+        """Take in a tag of any kind, and return where to read on."""
+        if tag is None:
+            return len(self._source)
+        name, dialect = local_name(tag.name), self._dialect
+        if tag.kind == "declaration":
+            self._declaration(tag)
+        elif tag.kind == "end":
+            self._end(tag, name or self._open[-1].name)  # SGML's </> ends the innermost element.
+        elif name and not (tag.kind == "start" and self._is_text(tag, name)):
+            is_special = name in dialect.ends or name in dialect.void or name in dialect.opaque
+            if not is_special and (name in dialect.vocabulary or name in self._closed_names):
+                self._ordinary[tag.name] = name
+            return self._start(tag, name)
+        return tag.end
 
     def _take_text(self, end: int, next_start: int) -> None:
         if end > self._text_start:

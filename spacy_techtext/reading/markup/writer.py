@@ -16,11 +16,11 @@ from spacy_techtext.reading.structure import Block, Style
 Steps: TypeAlias = Iterator["Node | Steps"]
 ReadMarkup = Callable[[str], tuple[str, Sequence[Style]]]
 
-INVISIBLE = "\u00ad\u200b\u2060\ufeff"  # The soft hyphen, and spaces and joiners without width.
+_INVISIBLE = "\u00ad\u200b\u2060\ufeff"  # The soft hyphen, and spaces and joiners without width.
 _SPACE = " \t\r\n\f"
 _ODD_SPACE = rf"[{_SPACE}]{{2,}}|[{_SPACE[1:]}]"
-_IRREGULAR = re.compile(rf"{ENTITY}|{_ODD_SPACE}|[{INVISIBLE}]")
-_IRREGULAR_IN_CDATA = re.compile(rf"{_ODD_SPACE}|[{INVISIBLE}]")
+_IRREGULAR = re.compile(rf"{ENTITY}|{_ODD_SPACE}|[{_INVISIBLE}]")
+_IRREGULAR_IN_CDATA = re.compile(rf"{_ODD_SPACE}|[{_INVISIBLE}]")
 _NOT_SPACE = re.compile(rf"[^{_SPACE}]")
 _BLANK_LINE = "\n\n"
 _CLOSING_PUNCTUATION = ".,;:!?([–-"
@@ -57,7 +57,9 @@ class TextWriter:
         self._gap = ""
         self.parts_words = self.keeps_block = False
         self._text_starts.append(self._size)
-        self._append(text, source_start, source_end, is_literal)
+        self._segments.extend((self._size, source_start, source_end, is_literal))
+        self._parts.append(text)
+        self._size += len(text)
         self._source_end = source_end
 
     def supply(self, text: str) -> None:
@@ -151,14 +153,20 @@ class TextCopier:
     def copy(self, start: int, end: int) -> None:
         text = self.source[start:end]
         if "&" not in text and "  " not in text and text.isprintable():
-            self._literal(text, start)
+            if text and text[0] != " " != text[-1] and not self.is_greek:
+                self.writer.write(text, start, end, True)
+            else:
+                self._literal(text, start)
+            return
+        if not (self.is_verbatim or self.is_loose or text.strip(_SPACE)):
+            self.writer.space((start, end))
             return
         for found in (_IRREGULAR_IN_CDATA if self.is_cdata else _IRREGULAR).finditer(self.source, start, end):
             self._literal(self.source[start : found.start()], start)
             start = found.end()
             if found[0][0] == "&":
                 self._entity(found)
-            elif found[0] in INVISIBLE:
+            elif found[0] in _INVISIBLE:
                 continue
             elif self.is_verbatim:
                 self._literal(found[0], found.start())
@@ -167,6 +175,13 @@ class TextCopier:
             else:
                 self.writer.space(found.span())
         self._literal(self.source[start:end], start)
+
+    def copy_styled(self, style: str, start: int, end: int) -> None:
+        checkpoint = self.writer.checkpoint()
+        self.copy(start, end)
+        start, end = self.writer.range_since(checkpoint)
+        if style and start < end:
+            self.styles.append(Style(start, end, style))
 
     def styled(self, style: str, steps: Steps) -> Steps:
         checkpoint = self.writer.checkpoint()
@@ -197,11 +212,13 @@ class TextCopier:
         return start, start + len(content.strip(_SPACE))
 
     def token_text(self, element: Element) -> str:
-        """The text of an element that holds nothing else, or ""."""
+        """The text of an element that holds nothing else, not even a declared entity, or ""."""
         if len(element.children) != 1 or not isinstance(element.children[0], tuple):
             return ""
         text = self.source[element.content_start : element.content_end].strip(_SPACE)
-        return REFERENCE.sub(self.entities.standard, text) if "&" in text else text
+        if "&" not in text:
+            return text
+        return "" if self.entities.has_declared(text) else REFERENCE.sub(self.entities.standard, text)
 
     def trimmed(self, element: Element) -> Sequence[Node]:
         is_plain = len(element.children) == 1 and isinstance(element.children[0], tuple)
@@ -225,7 +242,7 @@ class TextCopier:
         text, styles = (
             (self.entities.standard(reference), ()) if replacement is None else self._read_markup(replacement)
         )
-        if len(text) == 1 and text in INVISIBLE:
+        if len(text) == 1 and text in _INVISIBLE:
             return
         if text.strip(_SPACE) or (text and self.is_verbatim):
             checkpoint = self.writer.checkpoint()
