@@ -19,9 +19,9 @@ class Letters:
         """Where a stretch of this text stands in the other, if it does."""
         start, end = (bisect_left(self.offsets, offset) for offset in where)
         for before, after in ((CONTEXT, CONTEXT), (CONTEXT, 0), (0, CONTEXT)):
-            if before <= start < end <= len(self.text) - after:
-                if (found := other.text.find(self.text[start - before : end + after])) >= 0:
-                    return found + before, found + before + end - start
+            fits = before <= start < end <= len(self.text) - after
+            if fits and (found := other.text.find(self.text[start - before : end + after])) >= 0:
+                return found + before, found + before + end - start
         return None
 
     def places(self, ranges: Iterable[Range], other: "Letters") -> set[Range]:

@@ -20,35 +20,8 @@ Slots = dict[tuple[int, int], etree._Element]
 NUMBER = re.compile(r"[-−]?\d+(\.\d+)?")
 UNITLESS = re.compile(r"[Nn]|[Pp]([ -]?[Vv]alue)?|No\.|df|R2|r")
 # Units that mean one thing at the end of a column's header, as in "Depth (cm)".
-UNITS = {
-    unit: unit
-    for unit in [
-        "%",
-        "K",
-        "mm",
-        "cm",
-        "km",
-        "nm",
-        "µm",
-        "μm",
-        "mg",
-        "kg",
-        "min",
-        "eV",
-        "kDa",
-        "MPa",
-        "GPa",
-        "Hz",
-        "mV",
-        "µM",
-        "μM",
-        "mM",
-        "nM",
-        "ppm",
-        "mg/L",
-        "g/L",
-    ]
-}
+_SYMBOLS = "% K mm cm km nm µm μm mg kg min eV kDa MPa GPa Hz mV µM μM mM nM ppm mg/L g/L"
+UNITS = {unit: unit for unit in _SYMBOLS.split()}
 UNITS |= {"°C": "degC", "Å": "angstrom", "m": "meter", "g": "gram", "h": "hour", "days": "day", "years": "year"}
 UNITS |= {"mg/mL": "mg/ml", "μg/mL": "ug/ml", "µg/mL": "ug/ml", "μg/ml": "ug/ml", "mg/kg": "mg/kg", "m/s": "m/s"}
 
@@ -83,9 +56,9 @@ def _tables(path: Path) -> Iterator[tuple[str, Slots]]:
     """Each table that has an id and a single grid with a head and no foot."""
     for wrap in parse_xml(path).iter("{*}table-wrap", "{*}table"):
         grids = list(wrap.iter("{*}tgroup")) or list(wrap.iterdescendants("{*}table"))
-        if wrap.get("id") and len(grids) == 1 and grids[0].find("{*}thead") is not None:
-            if grids[0].find("{*}tfoot") is None:
-                yield wrap.get("id"), _slots(grids[0])
+        is_plain = len(grids) == 1 and grids[0].find("{*}thead") is not None and grids[0].find("{*}tfoot") is None
+        if wrap.get("id") and is_plain:
+            yield wrap.get("id"), _slots(grids[0])
 
 
 def _in_head(cell: etree._Element) -> bool:
