@@ -25,6 +25,7 @@ def create_subgrammar_scorer() -> _Scorer:
         "decimal": None,
         "citation_words": [],
         "citation_style": None,
+        "table_words": [],
         "scorer": {"@scorers": "techtext.subgrammar_scorer.v1"},
     },
     default_score_weights={"quantities_f": 0.5, "citations_f": 0.5, "citation_links_f": 0.0, "crossrefs_f": 0.0},
@@ -36,6 +37,7 @@ def create_subgrammar(
     decimal: str | None,
     citation_words: list[str],
     citation_style: str | None,
+    table_words: list[str],
     scorer: _Scorer | None,
 ) -> Callable[[Doc], Doc]:
     from spacy_techtext.subgrammar.component import SubgrammarParser
@@ -47,6 +49,7 @@ def create_subgrammar(
         decimal=decimal,
         citation_words=citation_words,
         citation_style=citation_style,
+        table_words=table_words,
         scorer=scorer,
     )
 

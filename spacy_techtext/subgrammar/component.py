@@ -1,6 +1,6 @@
 """The subgrammars, each reading what the earlier ones left: citations and cross-references, quantities, unknowns."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from operator import add, attrgetter
 from typing import Any, NamedTuple
@@ -17,10 +17,14 @@ from spacy_techtext.citations.words import language_files
 from spacy_techtext.core.component import Component, Scorer
 from spacy_techtext.core.datafiles import ResourceFiles
 from spacy_techtext.core.ranges import RangeSet
-from spacy_techtext.core.store import FoundSpan, layer_spans, write_layer
+from spacy_techtext.core.store import FoundSpan, layer_spans, stored, write_layer
 from spacy_techtext.quantities import DATA as QUANTITIES_DATA
 from spacy_techtext.quantities.component import QuantityFinder, score_quantities
+from spacy_techtext.reading.attributes import structure_of
 from spacy_techtext.subgrammar.unknown import UnknownWordFinder
+from spacy_techtext.tables import DATA as TABLES_DATA
+from spacy_techtext.tables.finder import CellQuantityFinder
+from spacy_techtext.tables.measurements import KEY as CELL_MEASUREMENTS
 
 _RANGE = attrgetter("start", "end")
 
@@ -31,9 +35,28 @@ class SubgrammarMatches(NamedTuple):
     quantities: list[FoundSpan]
     unknown: list[FoundSpan]
     bibliography: list[BibliographyEntry]
+    cell_measurements: Sequence[Any] = ()
 
 
 class SubgrammarParser(Component[SubgrammarMatches]):
+    """`techtext_subgrammar`: finds citations, cross-references, quantities and unknown words, in this order.
+
+    It sets `doc.spans["citations"]`, `["crossrefs"]`, `["quantities"]` and `["unknown"]`, and `doc._.bibliography`.
+    Numbers in tables take their units from their headers.
+
+    Args:
+        units: Files of your own units.
+        decimal: "." or ",", if the decimal mark is not the language's.
+        citation_words: Files of further cue words for citations and cross-references.
+        citation_style: The documents' style, if it is not to be detected.
+        table_words: Files of further words for the headers of tables.
+        scorer: Scores quantities, citations and cross-references.
+
+    Example:
+        >>> [span.text for span in nlp("Add 5 ml (Orlen, 2004).").spans["quantities"]]
+        ['5 ml']
+    """
+
     def __init__(
         self,
         nlp: Language,
@@ -44,6 +67,7 @@ class SubgrammarParser(Component[SubgrammarMatches]):
         citation_words: Iterable[str],
         citation_style: str | None,
         scorer: Scorer | None,
+        table_words: Iterable[str] = (),
     ) -> None:
         super().__init__(name, scorer)
         self._lang = nlp.lang or "en"
@@ -54,6 +78,7 @@ class SubgrammarParser(Component[SubgrammarMatches]):
             "citation_words": ResourceFiles(
                 CITATIONS_DATA, ".toml", [*language_files(CITATIONS_DATA, self._lang), *citation_words]
             ),
+            "table_words": ResourceFiles(TABLES_DATA, ".toml", ["common", *table_words]),
         }
 
     @cached_property
@@ -68,19 +93,24 @@ class SubgrammarParser(Component[SubgrammarMatches]):
     def _unknowns(self) -> UnknownWordFinder:
         return UnknownWordFinder(self._lang)
 
-    def match(self, doc: Doc) -> SubgrammarMatches:
-        return self._match_all([doc])[0]
+    @cached_property
+    def _cells(self) -> CellQuantityFinder:
+        return CellQuantityFinder(self._sources["table_words"], self._quantities.reader)
 
     def _match_all(self, docs: list[Doc]) -> list[SubgrammarMatches]:
         terms = [list(map(_RANGE, layer_spans(doc, "terms"))) for doc in docs]
         citations, crossrefs, entries, closed = zip(*self._citations.match_all(docs, terms), strict=True)
         taken = [RangeSet(ranges).ranges() if ranges else ranges for ranges in map(add, closed, terms)]
         quantities = self._quantities.match_all(docs, taken)
+        measurements: list[Sequence[Any]] = [()] * len(docs)
+        for at, doc in enumerate(docs):
+            if structure_of(doc).tables:
+                quantities[at], measurements[at] = self._cells.match(doc, quantities[at], taken[at])
         resolved = (
             ranges + [quantity[:2] for quantity in found] for ranges, found in zip(taken, quantities, strict=True)
         )
         unknown = list(map(self._unknowns.match, docs, resolved))
-        return list(map(SubgrammarMatches, citations, crossrefs, quantities, unknown, entries))
+        return list(map(SubgrammarMatches, citations, crossrefs, quantities, unknown, entries, measurements))
 
     def set_annotations(self, doc: Doc, matches: SubgrammarMatches) -> None:
         write_layer(doc, "citations", matches.citations)
@@ -88,13 +118,15 @@ class SubgrammarParser(Component[SubgrammarMatches]):
         write_layer(doc, "quantities", matches.quantities)
         write_layer(doc, "unknown", matches.unknown)
         write_bibliography(doc, matches.bibliography)
+        stored(doc)[CELL_MEASUREMENTS] = matches.cell_measurements
 
     def state(self) -> dict[str, Any]:
         return {setting: sources.state() for setting, sources in self._sources.items()}
 
     def restore(self, state: Mapping[str, Any]) -> None:
         for setting, sources in self._sources.items():
-            sources.restore(state[setting])
+            if setting in state:  # Earlier releases had no table_words.
+                sources.restore(state[setting])
 
 
 def score_subgrammar(examples: Iterable[Example], **settings: Any) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """A table as a pandas DataFrame."""
 
+import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from math import nan
@@ -13,6 +15,8 @@ from spacy_techtext.quantities.attributes import LAYER, Quantity, get_quantity
 from spacy_techtext.reading.attributes import display_text
 from spacy_techtext.reading.tables import GridCell
 from spacy_techtext.tables.layout import TableLayout
+
+_SCALED_UNIT = re.compile(r"\s*[(\[][\s×x]*10(?:[⁰-⁹¹²³⁻^]|00)[^()\[\]]*[)\]]")
 
 
 def to_dataframe(doc: Doc, layout: TableLayout) -> Any:
@@ -68,7 +72,7 @@ def _column(
 ) -> list[tuple[str, Sequence[Any]]]:
     """One column of text; or one of numbers, with further ones for what the numbers alone would lose."""
     filled = [quantities.get(cell, []) for cell in cells if cell and not layout.is_missing(cell)]
-    if not filled or any(len(own) != 1 or own[0].kind not in ("value", "count") for own in filled):
+    if not filled or any(len(own) != 1 or own[0].kind != "value" for own in filled):
         return [(name, [cell and _joined(doc, layout, [cell]) for cell in cells])]
     own = [quantities[cell][0] if cell in quantities else None for cell in cells]
     values = [quantity.values[0] if quantity else nan for quantity in own]
@@ -95,4 +99,8 @@ def _converts(quantities: list[Quantity | None], unit: str) -> bool:
 
 
 def _with_unit(name: str, unit: str) -> str:
-    return name if unit in name else f"{name} ({unit})"
+    """The name with the unit, and without a power of ten that the values are multiplied by already."""
+    name = _SCALED_UNIT.sub("", name)
+    written, unit_written = (unicodedata.normalize("NFKC", text).replace("−", "-") for text in (name, unit))
+    is_named = re.search(rf"(?<![^\W\d]){re.escape(unit_written)}(?!\w)" if unit != "%" else "%", written)
+    return name if is_named else f"{name} ({unit})"

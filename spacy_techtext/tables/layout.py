@@ -1,6 +1,7 @@
 """The logical layout of a table: its header rows, row labels, group rows and notes, declared or not."""
 
 import re
+import tomllib
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Sequence
@@ -8,30 +9,38 @@ from functools import cached_property
 from operator import itemgetter
 from typing import NamedTuple
 
+from spacy_techtext.core.datafiles import shipped
 from spacy_techtext.core.ranges import Range, RangeSet
+from spacy_techtext.core.regexes import any_of
 from spacy_techtext.reading.structure import Block, Structure
 from spacy_techtext.reading.tables import Grid, GridCell
+from spacy_techtext.tables import DATA
 
 _START = itemgetter(0)
 _SIGN = r"[-−–+±<>≤≥~∼≈≃⩽⩾$€£(\[\s]"
 _MEASURE = rf"{_SIGN}*[.,]?\d[\d.,]*"
-_COMPOUND_NUMBER = r"\(?\d{1,3}[a-z]{1,2}[′']?\)?"
+COMPOUND_NUMBER = re.compile(r"\(?\d{1,3}(?P<letters>[a-z])[a-z]?[′']?\)?")
 _NUMERIC = re.compile(
     rf"{_MEASURE}(?:[^\w]|\d|[eE][-−+]?\d|\bto\b|[x×](?=\s?\d))*(?:\s?[^\W\d]\S{{0,9}}(?: \S{{1,6}})?)?"
 )
-_NAME_WITH_NUMBER = re.compile(rf"{_COMPOUND_NUMBER}|[\d,′']+-[^\W\d].*")
-_MISSING = re.compile(r"[-−–—‒‐/.…×+*?\s]*|n\.?/?\s?[adrst]\.?|nan|null|b\.?d\.?l?\.?|<\s?lo[dq]", re.IGNORECASE)
+_NAME_WITH_NUMBER = re.compile(rf"{COMPOUND_NUMBER.pattern}|[\d,′']+-[^\W\d].*")
+_WORDS = tomllib.loads(shipped(DATA / "common.toml").text)["layout"]
+_NO_VALUE = "|".join(r"[./]?\s?".join(word) for word in _WORDS["no_value"])
+_MISSING = re.compile(rf"[-−–—‒‐/.…×+*?\s]*|(?:<\s?)?(?:{_NO_VALUE})\.?", re.IGNORECASE)
 _NOTE_SYMBOLS = "*∗⁎†‡§¶‖#"
 _NOTE_MARK = rf"[{_NOTE_SYMBOLS}]+|[^\W\d_]\)?|\d{{1,2}}\)?"
 _NOTE_MARKS = re.compile(rf"[(\[]?(?:{_NOTE_MARK})(?:[,\s]*(?:{_NOTE_MARK})){{0,4}}[)\],]?")
 _ONE_MARK = re.compile(rf"([{_NOTE_SYMBOLS}])\1*|[^\W\d_]|\d+")
 _OPENING_MARK = re.compile(rf"[(\[]?(([{_NOTE_SYMBOLS}])\2*|(?:[a-z]|\d{{1,2}})(?=[\s)\].:]|[A-Z]))")
-_NOTE_WORD = re.compile(r"(?:notes?|abbreviations?|sources?)\s?[:.]", re.IGNORECASE)
-_TABLE_LABEL = re.compile(r"(?:\w+ )?Tab(?:le|elle?|leau|la|\.)\s?(?:[A-Z]?[-.]?\d+(?:[-.]\d+)*[a-z]?|[IVXL]+)\b", re.I)
+_NOTE_WORD = re.compile(rf"(?:{'|'.join(_WORDS['note_openings'])})\s?[:.]", re.IGNORECASE)
+_TABLE_NUMBER = r"[A-Z]?[-.]?\d+(?:[-.]\d+)*[a-z]?|[IVXL]+"
+_TABLE_LABEL = re.compile(rf"(?:\w+ )?{any_of(_WORDS['table_labels'])}\s?(?:{_TABLE_NUMBER})\b", re.IGNORECASE)
 _AFTER_LABEL = re.compile(r"\s*(?:[.:|–—-]+\s*|(?=[^a-z\s])|\Z)")
+_LETTER_AFTER_NUMBER = re.compile(r"[\d)]([a-f])\Z")  # Later letters are units too often.
 _BRACKETS = re.compile(r"[(\[].*[^\W\d].*[)\]]|%")
 _MOST_HEADER_ROWS = 6
 _MOST_LABEL_COLUMNS = 6
+_LEAST_NUMERIC_SHARE = 0.8
 
 
 class Note(NamedTuple):
@@ -46,6 +55,7 @@ class DocumentText:
     def __init__(self, text: str, structure: Structure) -> None:
         self.text = text
         self.blocks = structure.blocks
+        self.scripts = [style for style in structure.styles if style.style in ("sup", "sub")]
         self.raised = [(start, end) for start, end, style in structure.styles if style == "sup"]
         self.bold = RangeSet((start, end) for start, end, style in structure.styles if style == "bold")
         self.links = [mark for mark in structure.marks if mark.kind in ("crossref", "citation")]
@@ -54,6 +64,13 @@ class DocumentText:
 
     def raised_in(self, start: int, end: int) -> list[Range]:
         return self.raised[bisect_left(self.raised, start, key=_START) : bisect_left(self.raised, end, key=_START)]
+
+    def styled(self, start: int, end: int) -> tuple[str, list[tuple[int, int, str]]]:
+        """A stretch of the text, and its scripts, counted from its start."""
+        scripts = self.scripts[
+            bisect_left(self.scripts, start, key=_START) : bisect_left(self.scripts, end, key=_START)
+        ]
+        return self.text[start:end], [(a - start, min(b, end) - start, style) for a, b, style in scripts]
 
     def blocks_in(self, start: int, end: int) -> Sequence[Block]:
         return self.blocks[bisect_left(self.blocks, start, key=_START) : bisect_left(self.blocks, end, key=_START)]
@@ -95,7 +112,10 @@ class TableLayout:
 
     def row_headers(self, cell: GridCell) -> list[GridCell]:
         """The group row above this cell and the labels to its left, outermost first."""
-        return [h for h in self._row_headers.get(cell.row, ()) if h.column < cell.column or h.row < cell.row]
+        headers = self._row_headers.get(cell.row, [])
+        if cell.column not in self.label_columns:
+            return headers
+        return [h for h in headers if h.column < cell.column or (h.row + h.height <= cell.row and not h.column)]
 
     def notes_of(self, cell: GridCell) -> list[Note]:
         """The notes that the cell's own marks and links lead to."""
@@ -164,11 +184,14 @@ class TableLayout:
         return {column for column, vote in votes.items() if vote >= 0}
 
     @cached_property
-    def label_columns(self) -> int:
-        """How many columns on the left name the rows: the first, and those of text that follow it."""
+    def label_columns(self) -> set[int]:
+        """The columns that name the rows: the first, and those of text that follow it or its numbers."""
         first_numeric = min(self.numeric_columns - {0}, default=1)
-        count = first_numeric if first_numeric <= _MOST_LABEL_COLUMNS else 1
-        return min(count, self.grid.width - 1)
+        columns = set(range(min(first_numeric if first_numeric <= _MOST_LABEL_COLUMNS else 1, self.grid.width - 1)))
+        if columns and columns <= self.numeric_columns:
+            texts = set(range(min(self.grid.width - 1, _MOST_LABEL_COLUMNS))) - self.numeric_columns
+            columns.update(sorted(texts)[:1])
+        return columns
 
     @cached_property
     def inner_headers(self) -> set[int]:
@@ -186,6 +209,7 @@ class TableLayout:
             and len(row) == 1
             and self.grid.width > 1
             and at not in spanned
+            and (row[0].width > 1 or bool(self.numeric_columns - {0}))
             and (row[0].column == 0 or (row[0].width > 1 and not self.is_numeric(row[0])))
         }
 
@@ -228,7 +252,7 @@ class TableLayout:
         parent = None  # The last label without an indent, which heads those with one.
         was_indented = False
         for at in range(self.header_rows, self.grid.height):
-            own = [cell for cell in self.rows[at] if cell.column < self.label_columns]
+            own = [cell for cell in self.rows[at] if cell.column in self.label_columns]
             if at in self.group_rows or at in self.inner_headers:
                 is_inner = at in self.group_rows and group and self.group_rows[at].is_indented > group[0].is_indented
                 group = [
@@ -238,7 +262,7 @@ class TableLayout:
                 labels, parent, was_indented = [], None, False
                 continue
             # A blank cell at the start of a row repeats the one above.
-            first = own[0].column if own else self.label_columns
+            first = own[0].column if own else self.grid.width
             kept = [cell for cell in labels if cell.column < first or cell.row + cell.height > at]
             labels = sorted(kept + own, key=lambda cell: cell.column)
             if own and not own[0].column:
@@ -259,6 +283,9 @@ class TableLayout:
             if is_last and self._is_note_mark(cell, start, after, is_link):
                 end = start
         text = document.text[cell.start : end]
+        letter = _LETTER_AFTER_NUMBER.search(text) if cell.column else None
+        if letter and any(note.mark == letter[1] for note in self.notes):
+            return end - 1
         return cell.start + len(text.rstrip(f" {_NOTE_SYMBOLS}") or text)
 
     def _is_note_mark(self, cell: GridCell, start: int, end: int, is_link: bool) -> bool:
@@ -304,7 +331,7 @@ class TableLayout:
             return False
         # Two columns whose values are of mixed kinds are a list of names and values, with no header.
         values = [self.is_numeric(cell) for cell in body if cell.column and not self.is_missing(cell)]
-        return any(values) and (self.grid.width > 2 or all(values))
+        return any(values) and (self.grid.width > 2 or sum(values) >= _LEAST_NUMERIC_SHARE * len(values))
 
     def _continues_header(self, at: int) -> bool:
         row, above = self.rows[at], self.rows[at - 1]

@@ -1,0 +1,139 @@
+"""The values, units and measurements of table cells. All tables are invented."""
+
+import math
+
+import pytest
+from tables.test_grids import html
+
+import spacy_techtext
+
+
+def values(doc):
+    quantities = (span._.quantity for span in doc.spans["quantities"])
+    return [(*quantity.values, quantity.unit) for quantity in quantities]
+
+
+def measurements(doc):
+    roles = ("quantity", "property", "material", "condition")
+    return [tuple(", ".join(map(str, frame.roles.get(role, []))) for role in roles) for frame in doc._.frames]
+
+
+@pytest.mark.parametrize(
+    ("header", "value", "unit"),
+    [
+        ("Strength (MPa)", 12, "megapascal"),
+        ("Grain [µm]", 12, "micrometer"),
+        ("Yield, %", 12, "percent"),
+        ("T / K", 12, "kelvin"),
+        ("λ<sub>max</sub>/nm", 12, "nanometer"),
+        ("Depth in cm", 12, "centimeter"),
+        ("Temp °C", 12, "degree_Celsius"),
+        ("% germinated", 12, "percent"),
+        ("Current (A)", 12, "ampere"),
+        ("Load (N)", 12, "newton"),
+        ("Mass (g)<sup>a</sup>", 12, "gram"),
+        ("Starch (mg of dry matter)", 12, "milligram"),
+        ("Mass (mean ± SD, kg)", 12, "kilogram"),
+        ("Length (10<sup>−3</sup> m)", 0.012, "meter"),
+        ("Length (× 10<sup>3</sup> m)", 12000, "meter"),
+        ("Rise (°C)", 12, "delta_degree_Celsius"),
+        ("k × 10<sup>3</sup> (s<sup>−1</sup>)", 12, None),
+        ("10<sup>3</sup> k / s", 12, None),
+        ("Group (A)", 12, None),
+        ("Patients (N)", 12, None),
+        ("Molecular weight (MW)", 12, None),
+        ("Gene(s)", 12, None),
+        ("Cost/h", 12, None),
+        ("Min", 12, None),
+        ("n (%)", 12, None),
+    ],
+)
+def test_a_number_takes_the_unit_of_its_column(fast, header, value, unit):
+    assert values(fast(html("Oak|12", head=f"Wood|{header}"))) == [(pytest.approx(value), unit)]
+
+
+def test_units_from_a_row_a_column_the_corner_and_the_caption(fast):
+    assert values(fast(html("Height (m)|31", "n|8", head="|Oak"))) == [(31, "meter"), (8, None)]
+    assert values(fast(html("Supply|5|V", "Drain|2|A", head="Parameter|Max|Unit"))) == [(5, "volt"), (2, "ampere")]
+    assert values(fast(html("Unit|kN|A", "Bolt|4|6", head="Part|X|Y"))) == [(4, "kilonewton"), (6, "ampere")]
+    assert values(fast(html("Ash|3.5", head="Part (g)|Value"))) == [(3.5, "gram")]
+    assert values(fast(html("Bolt|4|6", head="Part|L|n", caption="Bolts, all values in mm"))) == [
+        (4, "millimeter"),
+        (6, None),
+    ]
+
+
+def test_a_cells_own_unit_wins_and_a_p_value_takes_none(fast):
+    doc = fast(html("Soak (min)|2 h|30|0.04", head="Step|Old|New|P value"))
+    assert values(doc) == [(2, "hour"), (30, "minute"), (0.04, None)]
+
+
+def test_the_header_tells_what_brackets_hold(fast):
+    rows = [
+        "Age, years, mean (SD)|61.2 (8.4)",
+        "Smokers, n (%)|14 (35)",
+        "Stay (days), median (IQR)|5 (3, 9)",
+        "Mass (kg)|70 (2)",
+    ]
+    doc = fast(html(*rows, head="|Treated"))
+    assert values(doc) == [
+        (61.2, "year"),
+        (14, None),
+        (35, "percent"),
+        (5, "day"),
+        (3, 9, "day"),
+        (70, "kilogram"),
+        (2, None),
+    ]
+    assert [span._.quantity.uncertainty for span in doc.spans["quantities"]][:2] == [8.4, None]
+    assert doc.spans["quantities"][4]._.quantity.kind == "range"
+
+
+def test_marks_dashes_labels_and_compound_numbers_are_no_values(fast):
+    rows = ["1|2a|41a", "2|2b|10<sup>b</sup>", "3|2h|–", "4|3g|n.d.", "5|3c|1999*"]
+    doc = fast(html(*rows, head="Entry|Product|Mass (mg)") + "<p><sup>a</sup> Crude.</p>")
+    assert values(doc) == [(41, "milligram"), (10, "milligram"), (1999, "milligram")]
+    assert doc.spans["quantities"][0]._.cell.notes == ("a Crude.",)
+
+
+def test_measurements_whichever_way_the_table_is_turned(science):
+    expected = [("3.3", "Band gap", "ZnO", ""), ("2.4", "Band gap", "CdS", "")]
+    assert measurements(science(html("ZnO|3.3", "CdS|2.4", head="Film|Band gap (eV)"))) == expected
+    assert measurements(science(html("Band gap (eV)|3.3|2.4", head="|ZnO|CdS"))) == expected
+
+
+def test_the_caption_supplies_what_the_headers_lack(science):
+    doc = science(html("Density (g/ml)|0.8", head="Property|Value", caption="Properties of pine oil at rest"))
+    assert measurements(doc) == [("0.8", "Density", "pine oil", "Value")]
+    doc = science(html("Brass|310", head="Alloy|20 °C", caption="Tensile strength (MPa) of alloys"))
+    assert measurements(doc)[-1] == ("310", "Tensile strength", "Brass", "20 °C")
+
+
+def test_an_ambiguous_power_gives_no_measurement(science):
+    assert measurements(science(html("Air|1.8", head="Gas|k × 10<sup>3</sup>"))) == []
+
+
+def test_to_pandas_gives_numbers_with_units_in_the_names(fast):
+    doc = fast(html("Soak|2 h|5 ± 1|cold", "Dry|30|–|hot", "Mill|45|&lt;7|hot", head="Step|Time (min)|Loss, %|Air"))
+    frame = doc.spans["tables"][0]._.table.to_pandas()
+    assert list(frame.columns) == ["Step", "Time (min)", "Loss, %", "Loss, % ±", "Loss, % comparator", "Air"]
+    assert frame["Time (min)"].tolist() == [120, 30, 45]
+    assert frame["Loss, %"][0] == 5 and math.isnan(frame["Loss, %"][1])
+    assert frame["Loss, % comparator"][2] == "<"
+
+
+def test_to_pandas_names_the_unit_of_scaled_values(fast):
+    doc = fast(html("Air|18", head="Gas|Viscosity (10<sup>−6</sup> Pa s)"))
+    assert doc.spans["tables"][0]._.table.to_pandas().to_dict("list") == {"Gas": ["Air"], "Viscosity (Pa s)": [1.8e-5]}
+
+
+def test_words_of_ones_own_are_saved_with_the_pipeline(fast, tmp_path):
+    (tmp_path / "mine.toml").write_text('labels = ["hive"]')
+    nlp = spacy_techtext.load(
+        "fast", config={"components.techtext_subgrammar.table_words": [str(tmp_path / "mine.toml")]}
+    )
+    data = nlp.to_bytes()
+    (tmp_path / "mine.toml").unlink()
+    table = html("Rye|17", "Oat|18", head="Crop|Hive")
+    assert values(fast(table)) == [(17, None), (18, None)]
+    assert values(nlp.from_bytes(data)(table)) == []
