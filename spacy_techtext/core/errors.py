@@ -2,7 +2,15 @@
 
 
 class InputError(ValueError):
-    """A document, data file or setting that cannot be used."""
+    """A document, data file or setting that cannot be used. The message names the file, the place and the cause.
+
+    Example:
+        >>> try:
+        ...     spacy_techtext.load("poetry")
+        ... except spacy_techtext.InputError as error:
+        ...     print(error)
+        there is no preset 'poetry'; choose from fast, manual, nb, news, ocr, science
+    """
 
     @classmethod
     def at(cls, file: object, line: int | None, cause: str) -> "InputError":
@@ -10,7 +18,15 @@ class InputError(ValueError):
 
 
 class LimitError(InputError):
-    """Input that is past a limit which the user may raise."""
+    """An InputError for input that is past a limit. The message names the setting that raises the limit.
+
+    Example:
+        >>> try:
+        ...     spacy_techtext.read("assets/article.xml", max_bytes=100)
+        ... except spacy_techtext.LimitError as error:
+        ...     print(error)
+        assets/article.xml: its size in bytes is past the limit of 100; raise the setting max_bytes to allow it
+    """
 
     @classmethod
     def past(cls, what: str, setting: str, limit: int) -> "LimitError":

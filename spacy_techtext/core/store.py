@@ -222,6 +222,11 @@ def _read_store(doc: Doc, store: _OpenStore) -> _OpenStore:
     if data and data["text"] == store.data["text"]:
         data["text"] = store.data["text"]  # One copy is enough.
         return store._replace(data=data)
+    if data:  # Another text of the same length loses its key, so values can no longer point into it.
+        for key in (key for name, keys in store.keys.items() if name != NAME for key in keys):
+            record = user_data[key]
+            if (record[_START], record[_LENGTH]) == (key[2], store.key[3]):
+                user_data[key] = (*record[:_LENGTH], -1, *record[_LABEL:])
     return store
 
 

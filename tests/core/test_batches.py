@@ -33,13 +33,13 @@ def test_the_batch_makes_no_difference(preset, name, texts):
         assert list(map(snapshot, nlp.pipe(texts, batch_size=size))) == alone
 
 
-def test_a_failing_batch_goes_to_the_error_handler():
+def test_a_failing_doc_goes_alone_to_the_error_handler():
     nlp, failed = spacy_techtext.load("fast"), []
     faulty = Doc(nlp.vocab, ["Too", "new"], user_data={"techtext": {"version": 1000}})
     with pytest.raises(ValueError, match="1000"):
         list(nlp.pipe([faulty]))
     nlp.set_error_handler(lambda name, component, docs, error: failed.append((name, docs)))
-    assert [doc.text for doc in nlp.pipe(["One.", faulty, "Two."], batch_size=1)] == ["One.", "Two."]
+    assert [doc.text for doc in nlp.pipe(["One.", faulty, "Two."], batch_size=3)] == ["One.", "Two."]
     assert failed == [("techtext_sentences", [faulty])]
 
 
