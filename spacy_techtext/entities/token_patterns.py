@@ -6,39 +6,41 @@ test becomes a regular expression on that.
 
 import json
 import re
-from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Callable, Collection, Mapping, Sequence
+from itertools import count
 from typing import Any
 
 import numpy as np
-from spacy.attrs import ENT_KB_ID
+from spacy.attrs import LEMMA
 from spacy.tokens import Doc
 
-from spacy_techtext.core.datafiles import user_file
+from spacy_techtext.core.datafiles import DataFile
 from spacy_techtext.core.errors import InputError
 from spacy_techtext.core.index import index_of
 from spacy_techtext.core.words import words_of
-from spacy_techtext.rules.concepts import Concepts
+from spacy_techtext.entities.triggers import UNCOMMON, TriggerPlan, is_uncommon
+from spacy_techtext.rules.concepts import ConceptHierarchy
+from spacy_techtext.rules.doc_concepts import layer_concepts
 
 TokenPattern = list[dict[str, Any]]
 
 _SEPARATOR = "\x1f"
-_COPIED = ["NORM", "LEMMA", "TAG", "POS", "MORPH", "DEP", "SENT_START", "ENT_IOB", "ENT_TYPE", "ENT_ID", "ENT_KB_ID"]
+COPIED = ["NORM", "LEMMA", "TAG", "POS", "MORPH", "DEP", "SENT_START", "ENT_IOB", "ENT_TYPE", "ENT_ID", "ENT_KB_ID"]
 _LITERALS = {"ORTH", "TEXT", "LOWER"}
 _OPERATORS = {"IN": "?=", "NOT_IN": "?!"}
 
 
-def read_patterns(path: str | Path) -> list[Any]:
-    """The entries of a JSONL file, in any encoding."""
+def read_patterns(file: DataFile) -> list[Any]:
+    """The checked entries of a JSONL file."""
     entries = []
-    for number, line in enumerate(user_file(path).text.split("\n"), 1):
+    for number, line in enumerate(file.text.split("\n"), 1):
         if not line.strip():
             continue
         try:
             entries.append(json.loads(line))
             check(entries[-1])
-        except (ValueError, RecursionError) as error:
-            raise InputError.at(path, number, getattr(error, "msg", str(error))) from None
+        except (ValueError, RecursionError, re.error) as error:
+            raise InputError.at(file.name, number, getattr(error, "msg", str(error))) from None
     return entries
 
 
@@ -50,6 +52,15 @@ def check(entry: Any) -> None:
         raise InputError(f"an entity pattern needs a label, and a pattern that is a string or a list of tests: {entry}")
     if tests_concept(pattern):
         encoded(list(pattern))
+    if "trigger" in entry or "context" in entry:
+        _check_trigger(pattern, entry.get("trigger"), entry.get("context", [0, 0]))
+
+
+def named_concepts(pattern: TokenPattern) -> set[str]:
+    tests = (test for token in pattern for key, test in token.items() if str(key).upper() == "CONCEPT")
+    return {
+        name for test in tests for names in ([[test]] if isinstance(test, str) else test.values()) for name in names
+    }
 
 
 def tests_concept(pattern: Any) -> bool:
@@ -59,7 +70,7 @@ def tests_concept(pattern: Any) -> bool:
 def encoded(pattern: Sequence[Any]) -> TokenPattern:
     """The pattern as spaCy's matcher can run it on a copy."""
     tokens = [{str(key).upper(): value for key, value in token.items()} for token in pattern]
-    if any("ENT_KB_ID" in token for token in tokens):
+    if tests_concept(tokens) and any("ENT_KB_ID" in token for token in tokens):
         raise InputError(f"one pattern cannot test both CONCEPT and ENT_KB_ID: {pattern}")
     for token in tokens:
         if "CONCEPT" in token:
@@ -89,7 +100,7 @@ def copy_of(doc: Doc, tokens: Sequence[int]) -> Doc:
     view = index_of(doc)
     spaces = [view.text[view.ends[i] : view.ends[i] + 1].isspace() for i in tokens]
     copy = Doc(doc.vocab, [view.words[i] for i in tokens], spaces)
-    present: list[int | str] = [attribute for attribute in _COPIED if doc.has_annotation(attribute)]
+    present: list[int | str] = [attribute for attribute in COPIED if doc.has_annotation(attribute)]
     if present and tokens:
         values: Any = doc.to_array(present)
         copy.from_array(present, values[list(tokens)])
@@ -104,13 +115,51 @@ def copy_of(doc: Doc, tokens: Sequence[int]) -> Doc:
     return copy
 
 
-def write_concepts(copy: Doc, doc: Doc, tokens: Sequence[int], concepts: Sequence[Concepts]) -> None:
-    add, content = doc.vocab.strings.add, words_of(doc)
-    values: Any = np.zeros(len(doc), np.uint64)
-    for own, start, end in zip(concepts, content.starts, content.ends, strict=True):
-        if own:
-            values[start:end] = add(_SEPARATOR.join(("", *own, "")))
-    copy.from_array([ENT_KB_ID], values[list(tokens)])
+class DocConcepts:
+    """The concepts of a Doc's words, as the strings that encoded patterns test."""
+
+    def __init__(self, doc: Doc, hierarchy: ConceptHierarchy) -> None:
+        self._doc, self._hierarchy, self._words = doc, hierarchy, words_of(doc)
+        self._lemmas = doc.to_array(LEMMA)
+        self._of_layers: dict[int, tuple[str, ...]] = {}
+        for start, end, concepts in layer_concepts(doc):
+            for at in range(start, end):
+                self._of_layers[at] = self._of_layers.get(at, ()) + concepts
+
+    def hashes(self, start: int, end: int, tested: Collection[str]) -> list[int]:
+        """For each of these words, the hash of those of its concepts that are tested; 0 if it has none."""
+        strings: Any = self._doc.vocab.strings
+        words = self._words.words[start:end]
+        lemmas = map(strings.__getitem__, self._lemmas.take(self._words.starts[start:end]).tolist())
+        hashes = []
+        for at, word, concepts in zip(count(start), words, self._hierarchy.of_words(words, list(lemmas))):
+            if at in self._of_layers:
+                concepts = self._hierarchy.expand(self._of_layers[at] + concepts)
+            own = [concept for concept in concepts if concept in tested] if concepts else []
+            if UNCOMMON in tested and is_uncommon(word):
+                own.append(UNCOMMON)
+            hashes.append(strings.add(_SEPARATOR.join(("", *own, ""))) if own else 0)
+        return hashes
+
+    def by_token(self, tested: Collection[str]) -> Any:
+        values, (words, starts, ends) = np.zeros(len(self._doc), np.uint64), self._words
+        for value, start, end in zip(self.hashes(0, len(words), tested) if words else (), starts, ends, strict=True):
+            if value:
+                values[start:end] = value
+        return values
+
+
+def _check_trigger(pattern: str | list[Any], trigger: Any, context: Any) -> None:
+    if isinstance(pattern, str) or type(trigger) is not int or not 0 <= trigger < len(pattern):
+        raise InputError(f"trigger must be the position, from 0, of a token in the pattern, not {trigger!r}")
+    is_pair = isinstance(context, list | tuple) and len(context) == 2
+    if not (is_pair and all(type(size) is int and size >= 0 for size in context) and sum(context) < len(pattern)):
+        raise InputError(f"context must count the tokens before and after the entity, such as [1, 0], not {context!r}")
+    if any("_" in token or not isinstance(token.get("OP", token.get("op", "")), str) for token in pattern):
+        raise InputError(
+            f"a pattern with a trigger cannot test extension attributes, and its OP is a string: {pattern}"
+        )
+    TriggerPlan(pattern, trigger).steps(list)
 
 
 def _concept_expression(test: Any) -> str:

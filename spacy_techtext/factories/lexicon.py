@@ -56,11 +56,13 @@ def create_merge(nlp: Language, name: str) -> Callable[[Doc], Doc]:
     "techtext_entities",
     assigns=["doc.ents", "token.ent_type", "token.ent_iob"],
     default_config={
+        "patterns": [],
         "concepts": ["general"],
         "layers": ["citations", "terms", "quantities"],
         "phrase_matcher_attr": None,
         "matcher_fuzzy_compare": {"@misc": "spacy.levenshtein_compare.v1"},
         "validate": False,
+        "overwrite_ents": False,
         "ent_id_sep": "||",
         "scorer": {"@scorers": "spacy.entity_ruler_scorer.v1"},
     },
@@ -69,11 +71,13 @@ def create_merge(nlp: Language, name: str) -> Callable[[Doc], Doc]:
 def create_entities(
     nlp: Language,
     name: str,
+    patterns: list[str],
     concepts: list[str],
     layers: list[str],
     phrase_matcher_attr: int | str | None,
     matcher_fuzzy_compare: Callable[..., bool],
     validate: bool,
+    overwrite_ents: bool,
     ent_id_sep: str,
     scorer: Callable[..., dict[str, Any]] | None,
 ) -> Callable[[Doc], Doc]:
@@ -82,11 +86,13 @@ def create_entities(
     return TechEntityRuler(
         nlp,
         name,
+        patterns=patterns,
         concepts=concepts,
         layers=layers,
         phrase_matcher_attr=phrase_matcher_attr,
         matcher_fuzzy_compare=matcher_fuzzy_compare,
         validate=validate,
+        overwrite_ents=overwrite_ents,
         ent_id_sep=ent_id_sep,
         scorer=scorer,
     )

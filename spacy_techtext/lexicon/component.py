@@ -16,8 +16,10 @@ from spacy_techtext.core.datafiles import ResourceFiles, UserCopies
 from spacy_techtext.core.errors import InputError
 from spacy_techtext.core.index import index_of
 from spacy_techtext.core.store import FoundSpan, layer_spans
+from spacy_techtext.core.words import WordIndex, words_of
 from spacy_techtext.lexicon import DATA
 from spacy_techtext.lexicon.attributes import LAYER
+from spacy_techtext.lexicon.chemistry.finder import NOTATIONS
 from spacy_techtext.lexicon.chemistry.formulae import ChemistryTables
 from spacy_techtext.lexicon.doc_passage import DocPassage
 from spacy_techtext.lexicon.entries import EntryTable, Terminology, entries_of
@@ -119,6 +121,10 @@ class TermFinder(SpanComponent[list[FoundSpan]]):
         """Add the entries of a JSONL file, a table, a word list or an OBO ontology."""
         self._add(_read_table(fspath(path)))
 
+    def concept_names(self) -> set[str]:
+        """Return every concept that a term may have, for checking rules."""
+        return self._lexicon.concept_names() | ({CHEMICAL.lower(), *NOTATIONS} if self._marks_notation else set())
+
     def set_annotations(self, doc: Doc, matches: list[FoundSpan]) -> None:
         """Write the terms, and their tags."""
         self._write_spans(doc, matches)
@@ -139,8 +145,9 @@ class TermFinder(SpanComponent[list[FoundSpan]]):
         self._chemistry.restore(state["chemistry"])
 
     def _match_all(self, docs: list[Doc]) -> list[list[FoundSpan]]:
-        passages = list(map(DocPassage, docs))
-        return list(map(_on_tokens, passages, self._lexicon.find_all(passages)))
+        indexes = list(map(words_of, docs))
+        terms = self._lexicon.find_all([index.words for index in indexes], lambda number: DocPassage(docs[number]))
+        return [[_found(index, term) for term in own] if own else [] for index, own in zip(indexes, terms, strict=True)]
 
     @cached_property
     def _lexicon(self) -> TermMatcher:
@@ -186,14 +193,7 @@ def _table_of(records: Records) -> EntryTable:
     return EntryTable.of(Terminology.of(entries))
 
 
-def _on_tokens(passage: DocPassage, terms: list[TermMatch]) -> list[FoundSpan]:
-    return [
-        FoundSpan(*passage.tokens(term.start, term.end), term.entry.category, _value(term), term.entry.id)
-        for term in passage.outside_formulas(terms)
-    ]
-
-
-def _value(term: TermMatch) -> dict[str, Any]:
+def _found(index: WordIndex, term: TermMatch) -> FoundSpan:
     entry = term.entry
     value: dict[str, Any] = {"concepts": entry.concepts}
     if entry.form:
@@ -202,7 +202,7 @@ def _value(term: TermMatch) -> dict[str, Any]:
         value["lineage"] = entry.lineage
     if entry.tag:
         value["tag"] = _PLURAL_TAGS.get(entry.tag, entry.tag) if term.is_plural else entry.tag
-    return value
+    return FoundSpan(*index.tokens(term.start, term.end), entry.category, value, entry.id)
 
 
 def _set_tags(doc: Doc, term: FoundSpan) -> None:

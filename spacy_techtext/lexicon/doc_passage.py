@@ -10,9 +10,8 @@ from spacy.tokens import Doc
 
 from spacy_techtext.core.index import index_of
 from spacy_techtext.core.ranges import RangeSet
-from spacy_techtext.core.words import WordOffsets, sentence_word_ranges, word_offsets, words_of
+from spacy_techtext.core.words import sentence_word_ranges, word_offsets, words_of
 from spacy_techtext.lexicon.keys import DASHES
-from spacy_techtext.lexicon.matcher import TermMatch
 from spacy_techtext.lexicon.passage import ExtraCapitals, StyledText, Styles
 from spacy_techtext.reading.attributes import structure_of
 from spacy_techtext.reading.structure import Style
@@ -32,8 +31,9 @@ class DocPassage:
     def __init__(self, doc: Doc) -> None:
         self._doc = doc
         self._structure = structure_of(doc)
-        index = words_of(doc)
-        self.words, self.tokens = index.words, index.tokens
+        self._text, self._offsets = index_of(doc).text, word_offsets(doc)
+        self.words = words_of(doc).words
+        self.has_marks = bool(self._structure.marks)
 
     def gap_before(self, at: int) -> str:
         starts, ends = self._offsets
@@ -50,30 +50,26 @@ class DocPassage:
 
     def run_around(self, at: int, earliest: int, latest: int) -> tuple[int, int]:
         start, end, latest = at, at + 1, min(latest, len(self.words))
-        while start > earliest and self._is_attached(start):
+        starts, ends = self._offsets
+        while start > earliest and (starts[start] == ends[start - 1] or self._is_after_line_end_hyphen(start)):
             start -= 1
-        while end < latest and self._is_attached(end):
+        while end < latest and (starts[end] == ends[end - 1] or self._is_after_line_end_hyphen(end)):
             end += 1
         return start, end
 
     def is_unbroken(self, start: int, end: int) -> bool:
         return end - start == 1 or bisect_right(self._breaks, start) == bisect_left(self._breaks, end)
 
-    def outside_formulas(self, terms: list[TermMatch]) -> list[TermMatch]:
-        """A formula is one item, and its letters are variables."""
-        if not (terms and self._structure.marks):
-            return terms
-        formulas = RangeSet(mark[:2] for mark in self._structure.marks if mark.kind == "formula")
-        return [term for term in terms if not formulas.overlaps(*self._offsets.characters(term.start, term.end))]
+    def is_in_formula(self, start: int, end: int) -> bool:
+        return self._formulas.overlaps(*self._offsets.characters(start, end))
 
     def is_positional_case(self, start: int, capitals: ExtraCapitals) -> bool:
         if capitals is ExtraCapitals.INITIAL and self._opens_sentence(start):
             return True
         return self._is_in_heading(start) or self._is_among_capitals(start, capitals)
 
-    def _is_attached(self, at: int) -> bool:
-        gap = self.gap_before(at)
-        return not gap or (self.words[at - 1][-1] in DASHES and gap.count("\n") == 1)
+    def _is_after_line_end_hyphen(self, at: int) -> bool:
+        return self.words[at - 1][-1] in DASHES and self.gap_before(at).count("\n") == 1
 
     def _styles(self, start: int, end: int, length: int) -> Styles:
         left, right, near = self._styles_near(start, end)
@@ -120,12 +116,8 @@ class DocPassage:
         return sorted(starts + [bisect_left(self._offsets.starts, edge) for edge in edges]) if edges else starts
 
     @cached_property
-    def _offsets(self) -> WordOffsets:
-        return word_offsets(self._doc)
-
-    @cached_property
-    def _text(self) -> str:
-        return index_of(self._doc).text
+    def _formulas(self) -> RangeSet:
+        return RangeSet(mark[:2] for mark in self._structure.marks if mark.kind == "formula")
 
     @cached_property
     def _style_reach(self) -> list[int]:

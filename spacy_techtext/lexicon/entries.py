@@ -173,7 +173,7 @@ class EntryTable(NamedTuple):
 
     @classmethod
     def restored(cls, saved: Mapping[str, Any]) -> "EntryTable":
-        return cls(*(saved[field] for field in cls._fields[:-1]), hierarchy=saved.get("hierarchy", {}))
+        return cls._make([*(saved[field] for field in cls._fields[:-1]), saved.get("hierarchy", {})])
 
     def categories(self) -> set[str]:
         return {category for category, *_ in self.traits}

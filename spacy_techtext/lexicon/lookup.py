@@ -7,13 +7,14 @@ The matcher needs about a kilobyte for each pattern. In a large lexicon, an entr
 once a text has the word that they start with.
 """
 
+import re
 from array import array
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate, compress, count
+from itertools import accumulate
 from threading import RLock
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from spacy.attrs import NORM
@@ -24,26 +25,29 @@ from spacy.vocab import Vocab
 
 from spacy_techtext.core.caches import Memo
 from spacy_techtext.core.english import plurals
+from spacy_techtext.core.ranges import Range
 from spacy_techtext.lexicon.keys import DASHES, first_atoms, key_of, keys_of, plurals_of
 
 MATCH_LABEL = "TERM"
 _AFTER_HEAD = "of"  # The plural of "degree of freedom" is on the word before it.
 _MOST_HEADS = 3
 _MOST_DASHES = 3  # In a row, within one term.
-_MOST_DASHED_WORDS = 100_000
 _DASHES = frozenset(DASHES)
 _HASH_BYTES = 8
 _NO_ATOM = b"\xff" * _HASH_BYTES
 _SMALL_LEXICON = 3_000  # Forms, whose patterns are added at once.
-_CHUNK = 2048  # Atoms that are matched at a time.
-_SMALLEST_DOC = 64
+_CHUNK = 960  # Atoms that are matched at a time.
+_SMALLEST_DOC = 16
+# A word may be inside a pattern, may open one, or may be a whole one. Only such runs go to the matcher.
+_INNER, _OPENING, _WHOLE, _HAS_DASH = 1, 2, 3, 4
+WORD_CLASSES = 8
+_RUN = re.compile(b"[%c%c](?:[^\0]+|(?<=%c))" % (_OPENING, _WHOLE, _WHOLE))
+_WITHOUT_DASH = bytes(code % _HAS_DASH for code in range(256))
+_DASHED = re.compile(b"[%c-%c]" % (_HAS_DASH, WORD_CLASSES - 1))
 
 
-class KeyMatch(NamedTuple):
-    start: int
-    end: int
-    entries: Sequence[int]  # The latest first.
-    is_plural: bool
+# Its words, its entries with the latest first, and whether it is a plural.
+KeyMatch = tuple[int, int, Sequence[int], bool]
 
 
 class PhraseIndex:
@@ -51,17 +55,18 @@ class PhraseIndex:
 
     def __init__(self) -> None:
         # With a vocabulary of its own, the matcher outlives the pipeline's memory zones.
-        self._matcher = PhraseMatcher(Vocab(), attr="NORM")
+        self._vocab = Vocab()
+        self._matcher = PhraseMatcher(self._vocab, attr="NORM")
         self._plurals = plurals()
         self._forms: list[str] = []
         self._pending: dict[str, list[int]] = defaultdict(list)  # Not in the matcher yet, by first atom.
         self._entries: dict[str, tuple[int, ...]] = {}  # By key.
         self._pattern_keys: dict[bytes, list[tuple[int, str]]] = {}  # With 0 for the singular, or a plural rule's rank.
         self._atoms: dict[str, None] = {}  # Of the patterns.
+        self._openers: dict[str, bool] = {}  # The first atoms, and whether each is a whole pattern.
         self._signed: set[str] = set()  # The keys of forms with a dash at either end: "--force", "Cl-".
         self._longest = 0
-        self._hashes = Memo(self._encode)
-        self._dashed: set[str] = set()  # The words in `_hashes` that have a dash.
+        self._hashes = Memo(_hashes_of)
         self._scratch: dict[int, Doc] = {}
         self._lock = RLock()
 
@@ -75,7 +80,6 @@ class PhraseIndex:
                     pending[atom].append(number)
             for atom in list(pending) if len(self._forms) <= _SMALL_LEXICON else [""]:
                 self._load(atom)
-            self._hashes.clear()
 
     def complete_matcher(self) -> PhraseMatcher:
         """The matcher, with the patterns of all forms."""
@@ -91,37 +95,46 @@ class PhraseIndex:
                 self._load(key.partition(" ")[0])
         return self._entries.get(key, ())
 
-    def find(self, words: Sequence[str]) -> list[KeyMatch]:
+    def classify(self, word: str) -> int:
+        """The word's class for `find`, below `WORD_CLASSES`. It holds until more forms are added."""
+        key = key_of(word)
+        first, space, _ = key.partition(" ")
+        dash = 0 if word.isalnum() or _DASHES.isdisjoint(word) else _HAS_DASH
+        with self._lock:
+            if self._pending:
+                self._load_for(word.lower(), key)
+            if first in self._openers:
+                return dash | (_WHOLE if space or self._openers[first] else _OPENING)
+            return dash | (_INNER if self._pending or not key or first in self._atoms else 0)
+
+    def find(self, words: Sequence[str], classes: bytes) -> list[KeyMatch]:
         """Every run of words that has a key, overlapping ones too. Of those with one extent, the best comes first."""
         with self._lock:
-            if len(self._dashed) > _MOST_DASHED_WORDS:
-                self._dashed.clear()
-                self._hashes.clear()
-            matches = self._matches(words)
-            if self._dashed.isdisjoint(words):
-                return matches
-            dashed = list(compress(count(), map(self._dashed.__contains__, words)))
+            runs = [run.span() for run in _RUN.finditer(classes.translate(_WITHOUT_DASH))]
+            matches = self._matches(words, runs) if runs else []
+            dashed = [word.start() for word in _DASHED.finditer(classes)]
             if "" in self._entries:
-                matches += [KeyMatch(at, at + 1, self._entries[""], False) for at in dashed if _is_dash(words[at])]
-            joins = [join for at in dashed if (join := self._join(words, at))]
+                matches += [(at, at + 1, self._entries[""], False) for at in dashed if _is_dash(words[at])]
+            joins = list(self._joins(words, dashed)) if dashed else None
             return [*self._joined_matches(words, joins), *matches] if joins else matches
 
-    def _matches(self, words: Sequence[str]) -> list[KeyMatch]:
-        parts = list(map(self._hashes.__getitem__, words))
-        hashes = b"".join(parts)
-        ranges = self._run_matcher(hashes) if self._longest else None
-        if not ranges:
-            return []
-        edges, matches = list(accumulate(map(len, parts), initial=0)), []
-        for left, right in ranges:
-            start, end = bisect_right(edges, left) - 1, bisect_left(edges, right)
-            if edges[start] != left or edges[end] != right:
+    def _matches(self, words: Sequence[str], runs: Iterable[Range]) -> list[KeyMatch]:
+        """The matches within these runs of words."""
+        parts, places = list[bytes](), list[int]()
+        for start, end in runs:
+            parts += *map(self._hashes.__getitem__, words[start:end]), _NO_ATOM
+            places += range(start, end + 1)
+        hashes, edges, matches = b"".join(parts), list(accumulate(map(len, parts), initial=0)), list[KeyMatch]()
+        for left, right in self._run_matcher(hashes):
+            first, after = bisect_right(edges, left) - 1, bisect_left(edges, right)
+            if edges[first] != left or edges[after] != right:
                 continue  # It begins or ends inside a word.
-            if end - start > _MOST_DASHES + 2 and _has_rule(parts[start:end]):
+            if after - first > _MOST_DASHES + 2 and _has_rule(parts[first:after]):
                 continue
+            start, end = places[first], places[after]
             for rank, key in self._pattern_keys[hashes[left:right]]:
                 if not rank or self._has_plural(words, start, end):
-                    matches.append(KeyMatch(start, end, self._entries[key], rank > 0))
+                    matches.append((start, end, self._entries[key], rank > 0))
                     if key in self._signed:
                         matches += _with_signs(matches[-1], words)
         return matches
@@ -133,8 +146,9 @@ class PhraseIndex:
             chunk = hashes[offset : offset + step + self._longest * _HASH_BYTES]
             size = max(1 << (len(chunk) // _HASH_BYTES - 1).bit_length(), _SMALLEST_DOC)
             if (doc := self._scratch.get(size)) is None:
-                doc = self._scratch[size] = Doc(self._matcher.vocab, ["_"] * size)
-            doc.from_array([NORM], np.frombuffer(chunk.ljust(size * _HASH_BYTES, b"\xff"), np.uint64))
+                doc = self._scratch[size] = Doc(self._vocab, ["_"] * size)
+            atoms: Any = np.frombuffer(chunk.ljust(size * _HASH_BYTES, b"\xff"), np.uint64)
+            doc.from_array([NORM], atoms)
             for _, start, end in self._matcher(doc):
                 if start * _HASH_BYTES < step:
                     ranges.append((offset + start * _HASH_BYTES, offset + end * _HASH_BYTES))
@@ -148,20 +162,25 @@ class PhraseIndex:
         heads = (word for word, after in zip(spelled, [*spelled[1:], _AFTER_HEAD], strict=True) if after == _AFTER_HEAD)
         return any(map(self._plurals.singulars, heads))
 
-    def _join(self, words: Sequence[str], at: int) -> tuple[int, int, str] | None:
-        """The words that a hyphen here may make one, and that word, if a pattern has it: "chlo-ride", "knock-out"."""
-        word = words[at]
-        if word[-1] not in _DASHES:
-            start, end, (_, *keys) = at, at + 1, keys_of(word)
-        else:
-            start, end = at - (len(word) == 1), at + 2
-            if start < 0 or end > len(words):
-                return None
-            first, second = words[start].removesuffix(word[-1]), words[end - 1]
-            keys = [key_of(first + second)] if first[-1:].isalpha() and second[0].isalpha() else []
-        if keys and self._pending:
-            self._load_for(keys[0], keys[0])
-        return (start, end, keys[0]) if keys and all(map(self._atoms.__contains__, keys[0].split())) else None
+    def _joins(self, words: Sequence[str], dashed: list[int]) -> Iterator[tuple[int, int, str]]:
+        """The words that a hyphen may make one, and that word, if a pattern has it: "chlo-ride", "knock-out"."""
+        for at in dashed:
+            word, start, end = words[at], at, at + 2
+            if word[-1] not in _DASHES:
+                joined, end = (keys_of(word)[1:] or [""])[0], at + 1
+            elif end > len(words) or not words[at + 1][0].isalpha():
+                continue
+            else:
+                start, first = (at - 1, words[at - 1]) if len(word) == 1 and at else (at, word[:-1])
+                joined = first + words[at + 1] if first[-1:].isalpha() else ""
+            if joined and self._has_atoms(joined):
+                yield start, end, joined
+
+    def _has_atoms(self, word: str) -> bool:
+        key = key_of(word)
+        if self._pending:
+            self._load_for(word.lower(), key)
+        return key in self._atoms or (" " in key and all(map(self._atoms.__contains__, key.split())))
 
     def _joined_matches(self, words: Sequence[str], joins: list[tuple[int, int, str]]) -> Iterator[KeyMatch]:
         """Match the words around each join again: with that join alone, and with those after it."""
@@ -170,19 +189,9 @@ class PhraseIndex:
             near = [join for join in joins[number : number + reach] if join[0] < end + reach]
             for made in [near[:1], near] if near[1:] else [near]:
                 window, edges = _with_joins(words, made, max(start - reach, 0), min(end + reach, len(words)))
-                for match in self._matches(window):
-                    if edges[match.start] <= start < edges[match.end]:
-                        yield match._replace(start=edges[match.start], end=edges[match.end])
-
-    def _encode(self, word: str) -> bytes:
-        key = key_of(word)
-        if not word.isalnum() and not _DASHES.isdisjoint(word):
-            self._dashed.add(word)
-        if self._pending:
-            self._load_for(word.lower(), key)
-        elif key and key.partition(" ")[0] not in self._atoms:
-            return _NO_ATOM  # Most words share this value, which keeps the cache small.
-        return array("Q", map(get_string_id, key.split())).tobytes()
+                for left, right, entries, is_plural in self._matches(window, [(0, len(window))]):
+                    if edges[left] <= start < edges[right]:
+                        yield edges[left], edges[right], entries, is_plural
 
     def _load_for(self, word: str, key: str) -> None:
         """Add the patterns that may start with this word."""
@@ -214,6 +223,7 @@ class PhraseIndex:
             keys.append((rank, key))
             keys.sort()
             self._atoms.update(dict.fromkeys(atoms))
+            self._openers[atoms[0]] = len(atoms) == 1 or self._openers.get(atoms[0], False)
             self._longest = max(self._longest, len(atoms))
             yield pattern
 
@@ -235,6 +245,10 @@ class PhraseIndex:
         return [(rank, before + space + key_of(plural)) for rank, plural in enumerate(plurals_of(last), 1)]
 
 
+def _hashes_of(word: str) -> bytes:
+    return array("Q", map(get_string_id, key_of(word).split())).tobytes()
+
+
 def _is_dash(word: str) -> bool:
     return not word.strip(DASHES)
 
@@ -246,12 +260,12 @@ def _has_rule(parts: list[bytes]) -> bool:
 
 def _with_signs(match: KeyMatch, words: Sequence[str]) -> list[KeyMatch]:
     """The match with the dashes before and after it, which have no atoms."""
-    starts, ends = [match.start], [match.end]
+    starts, ends = [match[0]], [match[1]]
     while len(starts) <= _MOST_DASHES and starts[-1] and _is_dash(words[starts[-1] - 1]):
         starts.append(starts[-1] - 1)
     while len(ends) <= _MOST_DASHES and ends[-1] < len(words) and _is_dash(words[ends[-1]]):
         ends.append(ends[-1] + 1)
-    return [match._replace(start=start, end=end) for start in starts for end in ends][1:]
+    return [(start, end, *match[2:]) for start in starts for end in ends][1:]
 
 
 def _with_joins(

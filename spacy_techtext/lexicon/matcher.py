@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from itertools import chain, pairwise
@@ -10,12 +11,13 @@ from typing import NamedTuple
 
 from spacy.matcher import PhraseMatcher
 
+from spacy_techtext.core.caches import Memo
 from spacy_techtext.core.ranges import non_overlapping
 from spacy_techtext.lexicon.chemistry.finder import ChemistryFinder
 from spacy_techtext.lexicon.chemistry.formulae import ChemistryTables
 from spacy_techtext.lexicon.chemistry.names import PieceKind
 from spacy_techtext.lexicon.entries import EntryTable, LexiconEntry, ancestry, lineage
-from spacy_techtext.lexicon.lookup import KeyMatch, PhraseIndex
+from spacy_techtext.lexicon.lookup import WORD_CLASSES, KeyMatch, PhraseIndex
 from spacy_techtext.lexicon.passage import ExtraCapitals, Passage, StyledText, compare, with_small_capitals
 
 CHEMICAL = "CHEMICAL"
@@ -24,6 +26,9 @@ _SCRIPT_TAG = r"<su[bp]>"
 _ENTITY = r"&#?\w+;"
 _MARKUP = re.compile(f"{_END_TAG}|{_SCRIPT_TAG}|{_ENTITY}", re.IGNORECASE)
 _CACHED_ENTRIES = 20_000
+_BOUNDARY = "\0"  # No form holds it.
+_LOOKUP_CLASSES = bytes(code % WORD_CLASSES for code in range(256))
+_CHEMISTRY_CLUES = bytes(code // WORD_CLASSES for code in range(256))
 _EXTENT = itemgetter(0, 1)
 
 
@@ -47,6 +52,7 @@ class TermMatcher:
         self._parents: dict[str, list[str]] = {}
         self._hierarchy: dict[str, Sequence[str]] = {}
         self._index = PhraseIndex()
+        self._classes = Memo(self._classify)
         self._entry = lru_cache(_CACHED_ENTRIES)(self._look_up)
         self.chemistry = ChemistryFinder(chemistry, self._chemical_kind)
 
@@ -62,6 +68,7 @@ class TermMatcher:
             term: row for term, row in table.hierarchy.items() if len(row) > 1 or term not in self._hierarchy
         }
         self._entry.cache_clear()
+        self._classes.clear()
         self.chemistry.forget()
 
     def phrase_matcher(self) -> PhraseMatcher:
@@ -79,31 +86,64 @@ class TermMatcher:
         entry = self.entry_for(word)
         return CHEMICAL.lower() in entry.concepts if entry else self.chemistry.is_substance(word)
 
+    def concept_names(self) -> set[str]:
+        names = {*self._parents, *chain.from_iterable(self._parents.values())}
+        names.update(name for name, *_ in self._hierarchy.values() if name)
+        for table in self._tables:
+            names.update(name for category, _, concepts, _ in table.traits for name in (category, *concepts))
+        return set(map(str.lower, names))
+
     def forms(self) -> Iterator[str]:
         """As they are written in the lexicons."""
         return (form for table in self._tables for form in table.forms)
 
-    def find_all(self, passages: Sequence[Passage]) -> list[list[TermMatch]]:
-        """For each passage, terms that do not overlap, in order."""
-        hits = [self._index.find(passage.words) for passage in passages]
-        notation = [list(self.chemistry.find(passage)) for passage in passages]
-        return list(map(self._choose, passages, hits, notation))
+    def find_all(self, texts: Sequence[Sequence[str]], passage_of: Callable[[int], Passage]) -> list[list[TermMatch]]:
+        """For each text's words, the terms that do not overlap, in order.
+
+        Args:
+            passage_of: Gives a text's passage by its number. Only texts that may have a term need one.
+        """
+        # All words are searched as one sequence, which spares short texts their fixed costs.
+        words, starts = list[str](), list[int]()
+        for text in texts:
+            starts.append(len(words))
+            words += text
+            words.append(_BOUNDARY)
+        classes = bytes(map(self._classes.__getitem__, words))
+        found: dict[int, tuple[list[KeyMatch], list[int]]] = defaultdict(lambda: ([], []))
+        for start, end, entries, is_plural in self._index.find(words, classes.translate(_LOOKUP_CLASSES)):
+            number = bisect_right(starts, start) - 1
+            found[number][0].append((start - starts[number], end - starts[number], entries, is_plural))
+        for at in self.chemistry.places(words, classes.translate(_CHEMISTRY_CLUES)):
+            number = bisect_right(starts, at) - 1
+            found[number][1].append(at - starts[number])
+        terms: list[list[TermMatch]] = [[] for _ in texts]
+        for number, (hits, places) in found.items():
+            passage = passage_of(number)
+            notation = list(self.chemistry.find(passage, places)) if places else []
+            terms[number] = self._choose(passage, hits, notation) if hits or notation else []
+        return terms
+
+    def _classify(self, word: str) -> int:
+        """The classes of both searches in one byte, so that each word is looked up once."""
+        return self._index.classify(word) + WORD_CLASSES * self.chemistry.clue(word)
 
     def _choose(self, passage: Passage, hits: list[KeyMatch], notation: list[tuple[int, int, str]]) -> list[TermMatch]:
         """An entry outranks chemical notation of the same extent."""
-        if not (hits or notation):
-            return []
         matches: dict[tuple[int, int], TermMatch] = {}
         for hit in hits:
             rival = matches.get(hit[:2])
-            if (rival is None or (rival.is_plural and not hit.is_plural)) and (term := self._confirm(hit, passage)):
+            if (rival is None or (rival.is_plural and not hit[3])) and (term := self._confirm(hit, passage)):
                 matches[hit[:2]] = term
         for start, end, concept in notation:
             if (start, end) not in matches and passage.is_unbroken(start, end):
                 matches[start, end] = TermMatch(
                     start, end, LexiconEntry("", CHEMICAL, concepts=(CHEMICAL.lower(), concept))
                 )
-        return _longest([term for term in matches.values() if term.entry.standalone], passage.words)
+        terms = _longest([term for term in matches.values() if term.entry.standalone], passage.words)
+        return (
+            [term for term in terms if not passage.is_in_formula(term.start, term.end)] if passage.has_marks else terms
+        )
 
     def _confirm(self, hit: KeyMatch, passage: Passage) -> TermMatch | None:
         start, end, numbers, is_plural = hit

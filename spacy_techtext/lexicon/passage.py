@@ -36,6 +36,7 @@ class Passage(Protocol):
     """Words, and what surrounds them. All ranges count words."""
 
     words: Sequence[str]
+    has_marks: bool
 
     def written(self, start: int, end: int) -> StyledText: ...
 
@@ -46,6 +47,9 @@ class Passage(Protocol):
 
     def is_unbroken(self, start: int, end: int) -> bool:
         """Whether the words lie in one sentence and one block."""
+
+    def is_in_formula(self, start: int, end: int) -> bool:
+        """A formula is one item, and its letters are variables. Only a passage with marks has any."""
 
     def is_positional_case(self, start: int, capitals: ExtraCapitals) -> bool:
         """True at a sentence start, in a heading or in all-caps text."""

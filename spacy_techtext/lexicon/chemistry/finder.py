@@ -1,8 +1,8 @@
 """Find a passage's formulae and systematic names, wherever its tokenizer has cut them."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from itertools import accumulate, pairwise
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import accumulate, compress, count, pairwise
 
 from spacy_techtext.core.caches import Memo
 from spacy_techtext.lexicon.chemistry.formulae import (
@@ -31,6 +31,7 @@ _AFTER_SYMBOLS = frozenset(f"{DASHES}([+⁺⁻0123456789")
 _SIGNS = frozenset(f"{DASHES}+")
 _ANIONS = ("ate", "ide", "ite")
 _CLOSES_ION = re.compile(r"[^\w/+−–-]|/[^+−–-]|[-‐–][^\W\d]|$")  # Unlike "K+1" and the genotype "Cl+/-".
+NOTATIONS = _FORMULA, _NAME = "formula", "systematic name"
 _MOST_WORDS = 150  # Of one run without white space.
 _MOST_POLYMER_WORDS = 20
 # What a word is a clue to. Symbols need a charge, a count or a bracket to be a formula; a joint needs a name.
@@ -43,22 +44,19 @@ class ChemistryFinder:
     """Find chemical notation. The analysis of each word, and of each run of words, is cached."""
 
     def __init__(self, tables: ChemistryTables, listed: Callable[[str], PieceKind | None]) -> None:
-        self._symbols = tables.states
+        self._symbols = frozenset(tables.states)
         self._classes = tables.classes
         formulae = FormulaChecker(tables)
         self._is_formula = Memo(formulae.is_formula)
         self._names = NameParser(tables, formulae, listed)
-        self._clues = Memo(self._clue)
         self._is_name_part = Memo(self._may_be_in_name)
         self._analyses = Memo(self._analyse)
 
-    def find(self, passage: Passage) -> Iterator[tuple[int, int, str]]:
-        """Ranges of words, which may overlap, each with its concept."""
-        if not self._symbols:
-            return
+    def find(self, passage: Passage, places: Iterable[int]) -> Iterator[tuple[int, int, str]]:
+        """Ranges of words around these places, which may overlap, each with its concept."""
         words, done = passage.words, 0
         names: list[Range] = []
-        for at in self._places(words):
+        for at in places:
             if at < done:
                 continue
             start, done = passage.run_around(at, max(done, at - _MOST_WORDS), at + _MOST_WORDS)
@@ -66,15 +64,15 @@ class ChemistryFinder:
                 if is_name:
                     names.append((start + first, start + last))
                 else:
-                    yield start + first, start + last, "formula"
+                    yield start + first, start + last, _FORMULA
             if words[at].startswith(("poly", "Poly")):
                 names += self._polymer(passage, at)
         for start, end in self._with_other_words(names, passage) if names else ():
-            yield start, end, "systematic name"
+            yield start, end, _NAME
 
     def forget(self) -> None:
         """Clear the caches after the lexicon has changed."""
-        for memo in (self._clues, self._is_name_part, self._analyses):
+        for memo in (self._is_name_part, self._analyses):
             memo.clear()
 
     def is_substance(self, word: str) -> bool:
@@ -84,10 +82,10 @@ class ChemistryFinder:
         """Whether the word says what class such a name is in: "acid" after "-ic"."""
         return any(word in words and name.endswith(ending) for ending, words in self._classes.items())
 
-    def _places(self, words: Sequence[str]) -> Iterator[int]:
+    def places(self, words: Sequence[str], clues: bytes) -> Iterator[int]:
         """The words that notation may hold. A plain word is looked up only if a hyphen or bracket is next to it."""
-        for at in self._clues.positions(words):
-            word, clue = words[at], self._clues[words[at]]
+        for at in compress(count(), clues) if self._symbols else ():
+            word, clue = words[at], clues[at]
             if clue == _NOTATION:
                 yield at
             elif clue == _SYMBOLS:
@@ -98,16 +96,17 @@ class ChemistryFinder:
             elif word in _BEFORE_WORD and at + 1 < len(words) and self._is_name_part[words[at + 1]]:
                 yield at + 1
 
-    def _clue(self, word: str) -> int:
+    def clue(self, word: str) -> int:
+        """What the word may be a part of, for `places`."""
         if word in _BEFORE_WORD or word in _AFTER_WORD:
             return _JOINT
         is_plain = word.isalpha() and word.isascii()
-        if is_plain and word.islower():
+        if (is_plain and word.islower()) or word.isdigit():
             return _NOTHING
         if has_formula_shape(word) and (symbols := _SYMBOL.findall(word)):
             if self._is_formula[word]:
                 return _NOTATION
-            if all(symbol in self._symbols for symbol in symbols):
+            if self._symbols.issuperset(symbols):
                 return _SYMBOLS if is_plain else _NOTATION
         is_name = not is_plain and any(map(self._is_name_part.__getitem__, _LONG_WORD.findall(word)))
         return _NOTATION if is_name else _NOTHING

@@ -86,6 +86,7 @@ class FormulaChecker:
     def __init__(self, tables: ChemistryTables) -> None:
         self._words = tables.words
         self._states = tables.states
+        self._elements = frozenset(tables.states)
         self._atomic_numbers = tables.atomic_numbers
 
     def is_formula(self, text: str) -> bool:
@@ -103,6 +104,11 @@ class FormulaChecker:
             return state in self._states.get(symbol, ()) and (len(symbol) == 2 or state > 3)
         if hydrate := _HYDRATE.search(text):
             return self.is_formula(text[: hydrate.start()])
+        # Most words of this shape are acronyms or genes.
+        if (len(text) > 1 and text.isalpha() and text.isupper()) or not self._elements.issuperset(
+            _ELEMENT.findall(text)
+        ):
+            return False
         return any(self._is_compound(body, charge) for body, charge in _charges(text))
 
     def is_isotope(self, mass: str, symbol: str) -> bool:

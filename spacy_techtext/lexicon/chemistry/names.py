@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
-from enum import Enum, auto
+from enum import IntEnum, auto
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -29,7 +29,7 @@ _LONGEST_ENDING = 3
 _MOST_RETRIES = 4
 
 
-class PieceKind(Enum):
+class PieceKind(IntEnum):
     SUBSTANCE = auto()  # "methionine", "phenyl": a name may end here.
     ELEMENT = auto()  # The same, but a number before it counts: "12-carbon".
     GUESS = auto()  # Only its ending is chemical.
@@ -75,7 +75,7 @@ class NameParser:
         self._descriptors = tables.words["descriptors"] | set(GREEK.values())
         self._stem = re.compile("|".join(map(re.escape, sorted(tables.words["stems"]))) or "(?!)")
         self._endings = tuple(tables.words["endings"])
-        self._weak_endings = tuple(tables.words["weak_endings"])
+        self._any_endings = (*self._endings, *tables.words["weak_endings"])
         self._substituents = tuple(tables.words["substituents"])
 
     def kind_of(self, word: str) -> PieceKind:
@@ -91,7 +91,7 @@ class NameParser:
             return PieceKind.INFIX
         if kind := self._listed(word) or self._substance_kind(lower.removesuffix("s")):
             return kind
-        is_chain = _CHAINS.match(lower) or (_CHAINS.search(lower) and self._stem.search(lower))
+        is_chain = (chain := _CHAINS.search(lower)) and (not chain.start() or self._stem.search(lower))
         return PieceKind.FRAGMENT if is_chain or lower.endswith(self._substituents) else PieceKind.OTHER
 
     def find(self, text: str) -> Iterator[tuple[int, int]]:
@@ -107,7 +107,7 @@ class NameParser:
                 run.append(piece)
 
     def _substance_kind(self, word: str) -> PieceKind | None:
-        if len(word) < _SHORTEST_WORD or not word.endswith(self._endings + self._weak_endings):
+        if len(word) < _SHORTEST_WORD or not word.endswith(self._any_endings):
             return None
         stem, has_ending = self._stem.search(word), word.endswith(self._endings)
         if self._english.is_ordinary(word):  # "butane" and "acetate", but neither "machine" nor "examine".
