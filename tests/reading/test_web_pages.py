@@ -90,6 +90,30 @@ SITES = {
         '<section id="references"><h2>References</h2><dl class="citation">{}</dl></section>',
         '<dt class="label" id="id{n}"><span class="brackets">{n}</span></dt><dd><p>{work}</p></dd>',
     ),
+    "ids-in-calls": (
+        "<main><article>{}</article></main>",
+        """<a href="javascript:void(0);" onclick="showRef(event, 'ref{n}');">({n})</a>""",
+        '<h2>References</h2><ol id="references">{0}</ol><div class="pane"><ol>{0}</ol></div>',
+        '<li id="ref{n}"><div><span>{n}</span>{work}<div class="casRecord">An abstract, 1999.</div></div></li>',
+    ),
+    "previews": (
+        '<div role="main"><article>{}</article></div>',
+        '<span><a href="#" data-rid="c{n}"><span class="off-screen">Citation</span>[{n}]</a><span>{work}</span></span>',
+        "<h2>References</h2><ul>{}</ul>",
+        '<li id="c{n}">{work}<span>&nbsp;<a href="/c">[Crossref]</a>, ' + SCHOLAR + "</span></li>",
+    ),
+    "letters-back": (
+        "<main>{}</main>",
+        '[<button data-ref-target="x{n}">{n}</button>]',
+        '<div><div><span class="h1">References</span></div><div>{}</div></div>',
+        '<p id="x{n}">{work} <a href="#at1">a</a>, <a href="#at2">b</a></p>',
+    ),
+    "unmarked-heading": (
+        "<main>{}</main>",
+        "[{n}]",
+        "<p><b>References</b></p><div>{}</div>",
+        "<div><div>{n}.</div><div>{work}</div><div><a>Show in Context</a></div></div>",
+    ),
     "no-heading": (
         "<article>{}</article>",
         '<sup><a href="#n{n}">{n}</a></sup>',
@@ -106,7 +130,7 @@ def page(body, head=META):
 def article(site, after=""):
     wrapper, link, listing, entry = SITES[site]
     entries = "".join(entry.format(n=n, work=work) for n, work in enumerate(WORKS, 1))
-    cited = [link.format(n=n) for n in (3, 1, 2)]
+    cited = [link.format(n=n, work=WORKS[n - 1]) for n in (3, 1, 2)]
     body = f"<p>{FIRST} {cited[0]}. Knots slip too {cited[1]}. Water matters {cited[2]}.</p><p>{SECOND}</p>"
     front = '<h1>Rope creep</h1><div class="byline"><a href="/a">A. Example</a>, Invented University</div>'
     return page(TOP + wrapper.format(f"{front}<h2>Introduction</h2>{body}{listing.format(entries)}{after}") + BOTTOM)
@@ -123,6 +147,7 @@ def test_the_article_and_nothing_else(fast, site):
     assert [label for label, _ in blocks(doc)] == labels
     assert [text.lstrip("[]123. ") for label, text in blocks(doc) if label == "reference"] == WORKS
     assert doc._.metadata["authors"] == ["A. Example"]
+    assert doc.text.count("Wet hemp") == 1
 
 
 @pytest.mark.parametrize("site", SITES)
@@ -264,6 +289,77 @@ def test_a_setting_keeps_the_whole_page():
     doc = spacy_techtext.load("fast", config={"nlp.tokenizer.whole_page": True})(article("link-rows"))
     assert all(words in doc.text for words in ("We use cookies", "Journals", "Google Scholar", "Copyright"))
     assert len(doc._.bibliography) == 3
+
+
+def body_blocks(fast, markup):
+    """The blocks that some markup gives, between two paragraphs of a scholarly article."""
+    return blocks(fast(article("link-rows").replace(f"<p>{SECOND}", f"{markup}<p>{SECOND}")))[3:-5]
+
+
+CAPTION = '<div class="fig-caption">Figure 1. Length of the ropes against time.</div>'
+TABLE = "<table><tr><th>Load</th><th>mm</th></tr><tr><td><div><a href='/l'>low</a></div></td><td>3</td></tr></table>"
+
+
+@pytest.mark.parametrize(
+    ("markup", "expected"),
+    [
+        (
+            f'<div class="fig">{CAPTION}<p><a href="/s">Save slide</a></p></div><div class="fig-zoom">{CAPTION}</div>',
+            "caption: Figure 1. Length of the ropes against time.",
+        ),
+        (
+            f'<div class="table-link">Table 1. Growth of the ropes.</div><div class="table-show"><div class="caption">'
+            f"Table 1. Growth of the ropes.</div>{TABLE}</div>",
+            "caption: Table 1. Growth of the ropes.|cell: Load|cell: mm|cell: low|cell: 3",
+        ),
+        ('<p><a href="/d">https://example.org/data</a></p>', "paragraph: https://example.org/data"),
+        (
+            "<div>Stir it well, and wait.</div>" * 2,
+            "paragraph: Stir it well, and wait.|paragraph: Stir it well, and wait.",
+        ),
+        (
+            '<table class="disp-formula"><tr><td><math><mi>x</mi></math></td><td>(1)</td></tr></table>',
+            "formula: x (1)",
+        ),
+        (
+            '<p>It sags<span class="sidenote">So does sisal.</span> a little.</p>',
+            "paragraph: It sags a little.|footnote: So does sisal.",
+        ),
+        ('<ul><li><span class="list-label">•</span><span><div>Dry it.</div></span></li></ul>', "item: • Dry it."),
+    ],
+    ids=["figure-twice", "caption-twice", "address", "repeated-step", "equation", "sidenote", "bullet"],
+)
+def test_what_sites_set_between_paragraphs(fast, markup, expected):
+    assert "|".join(f"{label}: {text}" for label, text in body_blocks(fast, markup)) == expected
+
+
+def test_notices_before_the_text_and_boxes_after_the_references_are_left_out(fast):
+    notice = "<p>Views are counted once a day, and the counts that you see here may be a day old.</p>"
+    source = article("nested-lists", f"<aside>{notice}</aside>")
+    assert "Views" not in fast(source.replace("</h1>", f'</h1><div class="article-metrics">{notice}</div>')).text
+
+
+@pytest.mark.parametrize(
+    ("entry", "text"),
+    [
+        (
+            "<div>Mock</div> <div>D</div> (<div>2011</div>). <div>Hemp</div>, <div>1</div>–<div>4</div>.",
+            "Mock D (2011). Hemp, 1–4.",
+        ),
+        (
+            "<div>D. Mock</div><div>Wet hemp swells fast</div><div>Invent Mater (2011)</div>",
+            "D. Mock. Wet hemp swells fast. Invent Mater (2011)",
+        ),
+    ],
+)
+def test_fields_that_are_blocks_read_as_one_entry(fast, entry, text):
+    assert blocks(fast(f"<h2>References</h2><ol><li>{entry}</li></ol>"))[-1] == ("reference", text)
+
+
+def test_a_header_with_the_title_and_a_footnote_with_its_number_stay(fast):
+    note = """<aside class="footnote"><span class="label">[<a role="doc-backlink" href="#r">1</a>]</span><p>Dry.</p>"""
+    body = f'<div id="header"><h1>Rope creep</h1><p>For riggers</p></div><p>{FIRST}.</p>{note}</aside>{BOTTOM}'
+    assert fast(page(body, head="")).text == f"Rope creep\n\nFor riggers\n\n{FIRST}.\n\n[1] Dry."
 
 
 def test_a_heading_loses_its_controls_but_not_its_notes(fast):

@@ -1,18 +1,18 @@
-"""Find the article in a site's page, and show each of its formulas once.
+"""Find the article in a site's page.
 
 The dialect's [page] section says what an element looks like, and this module weighs that against where the prose is.
 It only hides and relabels elements of the tree, so the renderer reads a page like any other markup.
 """
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from functools import cached_property
 
 from spacy_techtext.reading.markup.bibliography import ReferenceListFinder
 from spacy_techtext.reading.markup.dialect import MarkupDialect
 from spacy_techtext.reading.markup.element import Element
-from spacy_techtext.reading.markup.pagetext import LEAST_PROSE, PageText, holders_of
+from spacy_techtext.reading.markup.formulas import show_formulas_once
+from spacy_techtext.reading.markup.pagetext import LEAST_PROSE, LONGEST_TEXT, PageText, holders_of
 from spacy_techtext.reading.markup.writer import TextCopier
 from spacy_techtext.reading.plain import PlainReader
 
@@ -22,25 +22,26 @@ _MOST = 0.5  # A hidden element with more is the article, waiting for a script t
 _NEARLY_ALL = 0.85
 _LINK_LIST = 0.7  # The share of link text at which a list is navigation.
 _LONGEST_CITATION = 12  # Characters of a link's text.
+_LONGEST_CONTROL = 45
+_LEAST_COPY = 20  # Characters.
 
 _SITE_PARTS = frozenset({"main", "article", "furniture", "likely-furniture"})
 _CONTROLS = ("form", "button", "select", "textarea")  # A simple page may have these too.
 _CONTENT = ("table", "figure", "pre", "math")
 _BLOCKS = (*_CONTENT, "p", "ul", "ol", "dl", "section", "blockquote", "h2", "h3")
-_TEX_CLASSES = frozenset({"math", "mathjax-tex", "tex", "latex", "arithmatex", "mathjax"})
 _HAS_PARTS = re.compile(r"<(?:html|body|main|h[1-6]|[ou]l|section|div)\b", re.IGNORECASE)
-_HAS_FORMULAS = re.compile("[mM]ath|mjx-")
+_HAS_FORMULAS = re.compile("[mM]ath|mjx-|formula|equation")
 _SCHOLARLY = re.compile(r"citation_|dc\.identifier|prism\.", re.IGNORECASE)
 _SENTENCE_END = re.compile(r"[^\W\d]{3}[.!?]\s+[A-Z]|[.!?:。][\d\W]{0,20}\Z")
+_DISPLAY = re.compile("fig|table|caption", re.IGNORECASE)
+_ADDRESS = re.compile(r"\w[.@/]\w")
 _NOTE_MARK = re.compile(r"[*†‡\d]")
-_TEX = re.compile(r"\s*(?:\\[(\[]|\\begin\{|\$)")
-_GLYPH = re.compile(r"\bmjx-c([0-9A-F]{2,4}|1[0-9A-F]{4})\b")
 
 
 def prepare_page(root: Element, dialect: MarkupDialect, copier: TextCopier, plain: PlainReader, whole: bool) -> None:
     """Settle the formulas and reference lists of an HTML tree and, unless `whole`, hide all but its article."""
     if _HAS_FORMULAS.search(copier.source):
-        _show_formulas_once(root, dialect, copier.source)
+        show_formulas_once(root, dialect, copier.source)
     if _HAS_PARTS.search(copier.source):
         page = PageText(root, dialect, copier)
         article = ArticleFinder(root, page, plain)
@@ -86,6 +87,19 @@ class ArticleFinder:
                     found.update([element, *section])
         return found
 
+    def _copies(self, shown: list[Element]) -> Iterator[Element]:
+        """Of a figure or table and the pop-up after it that repeats it, the one that says no more than the other."""
+        page = self._page
+        displays = (e for e in shown if e.name in ("div", "figure") and _DISPLAY.search(e.name + e.written))
+        for second in displays:
+            first = page.previous(second, "div", "figure") if page.size[second] >= _LEAST_COPY else None
+            if first and page.size[first] >= _LEAST_COPY and _DISPLAY.search(first.name + first.written):
+                earlier, later = ("".join(page.text(e).split()) for e in (first, second))
+                if max(page.size[first], page.size[second]) < LONGEST_TEXT and earlier.endswith(later):
+                    yield second
+                elif page.size[first] < LONGEST_TEXT and later.startswith(earlier):
+                    yield first
+
     def hide_the_rest(self, entries: list[Element]) -> None:
         """Keep the article, and its title, abstract, footnotes and reference entries wherever they stand."""
         page = self._page
@@ -95,6 +109,8 @@ class ArticleFinder:
         kept = {*entries, *self._belongings(shown), *filter(None, [title])}
         holders = holders_of([article, *kept])
         for element in self.furniture - kept - holders:
+            page.hide(element)
+        for element in self._copies(shown) if self._is_scholarly else ():
             page.hide(element)
         whole = {article, *kept}  # These are read with all that they hold, but furniture.
         for element in page.elements:
@@ -138,20 +154,50 @@ class ArticleFinder:
                 is_plain_word = is_word and element.attributes.keys().isdisjoint(("role", "aria-hidden"))
                 return not (is_wrapper or is_all or is_plain_word)
             is_text = element in self._in_content and page.prose[element] > _MOST * page.size[element]
-            return not (is_word or is_text or element in self._citing or self._is_wrapper(element))
+            is_text = is_text and element.start < self._references_start
+            is_title = element in self._title_holders and not self._in_content and self._has_few_links(element)
+            return not (is_word or is_text or is_title or element in self._citing or self._is_wrapper(element))
         if rule.page or rule.admonition or rule.layout == "footnote":
             return False
         if element.name == "aside":
-            is_box = page.prose[element] and page.link_share(element) < 1 - _LINK_LIST and element in self._in_article
+            is_box = page.prose[element] and self._has_few_links(element) and element in self._in_article
+            is_box = is_box and element.start < self._references_start
             return not (is_box or element in self._citing or element in self._footnote_holders)
         if element.name == "header" and rule.layout == "division":
             return element not in self._in_content and element not in self._title_holders
         if element.name in ("ul", "ol") and page.link_share(element) > _LINK_LIST and len(element.children) > 2:
             return self._is_scholarly or (bool(self._in_content) and element not in self._in_content)
-        return False
+        return self._is_scholarly and element.name in ("div", "p", "ul", "ol") and self._is_row_of_controls(element)
+
+    def _has_few_links(self, element: Element) -> bool:
+        return self._page.link_share(element) < 1 - _LINK_LIST
+
+    def _is_row_of_controls(self, element: Element) -> bool:
+        """A block of nothing but short links, such as "Download slide". Addresses, cells and citations are text."""
+        page = self._page
+        if not page.size[element] or page.link_share(element) < 1 or element.start > self._references_start:
+            return False
+        if page.is_in_running_text(element) or element in self._in_tables or page.size[element] > LONGEST_TEXT:
+            return False
+        parts = list(page.walk(element))
+        links = (part for part in parts if part.name == "a" and page.size[part])
+        return not any(map(page.is_heading, parts)) and all(
+            page.size[link] <= _LONGEST_CONTROL and not _ADDRESS.search(page.text(link)) and not self._is_numbered(link)
+            for link in links
+        )
+
+    @cached_property
+    def _references_start(self) -> int:
+        """Where a scholarly article's references start. A box of prose after that is a sidebar."""
+        page = self._page
+        headings = [e for e in page.elements if page.is_heading(e) and self._plain.heads_references(page.label(e))]
+        found = (headings or self._parts("bibliography")) if self._is_scholarly else []
+        return found[-1].start if found else len(page.source)
 
     def _is_wrapper(self, element: Element) -> bool:
         """On a page with little prose, one notice may be much of it. Then the page's own landmarks decide."""
+        if element.name == "footer" and element not in self._title_holders:
+            return False
         is_outside = self._in_content and element not in self._in_content and element not in self._title_holders
         return self._share(element) > _MUCH and (not is_outside or element in self._article_holders)
 
@@ -159,13 +205,15 @@ class ArticleFinder:
         return [element for element in self._page.elements if self._rule(element).page in parts]
 
     def _within(self, *parts: str) -> set[Element]:
-        inside = set(self._parts(*parts))
-        inside.update(element for element in self._page.elements if element.parent in inside)
-        return inside
+        return self._page.within(self._parts(*parts))
 
     @cached_property
     def _in_content(self) -> set[Element]:
         return self._within("main", "article")
+
+    @cached_property
+    def _in_tables(self) -> set[Element]:
+        return self._page.within(element for element in self._page.elements if element.name == "table")
 
     @cached_property
     def _in_article(self) -> set[Element]:
@@ -191,13 +239,12 @@ class ArticleFinder:
     def _citing(self) -> set[Element]:
         """What holds prose with a numbered link into the page, as only the article does."""
         page = self._page
-        links = (
-            element
-            for element in page.elements
-            if element.name == "a" and page.size[element] <= _LONGEST_CITATION and page.is_in_running_text(element)
-            if "#" in element.attributes.get("href", "")[:-1] and any(map(str.isdecimal, page.text(element)))
-        )
+        links = (e for e in page.elements if e.name == "a" and page.is_in_running_text(e) and self._is_numbered(e))
         return {element for element in holders_of(links) if page.prose[element]}
+
+    def _is_numbered(self, link: Element) -> bool:
+        is_local = self._page.size[link] <= _LONGEST_CITATION and "#" in link.attributes.get("href", "")[:-1]
+        return is_local and any(map(str.isdecimal, self._page.text(link)))
 
     def _article(self, shown: list[Element], entries: list[Element]) -> Element:
         """The innermost main or article element with nearly all the prose; without one, the innermost wrapper."""
@@ -254,7 +301,11 @@ class ArticleFinder:
 
     def _hide_front_matter(self, shown: list[Element], title: Element, kept: set[Element]) -> None:
         """Hide the bylines, dates and counters before the first heading or sentence. The metadata has the authors."""
-        body = next((element for element in shown if element.start >= title.end and self._opens_body(element)), None)
+        has_body = holders_of(e for e in shown if e.name == "h2" or self._rule(e).page == "abstract") | self._citing
+        notices = (e for e in self._parts("byline", "likely-furniture") if e not in has_body and self._share(e) < _MUCH)
+        in_notices = self._page.within(notices)
+        after_title = (element for element in shown if element.start >= title.end and element not in in_notices)
+        body = next(filter(self._opens_body, after_title), None)
         blocks = (e for e in (body, *body.ancestors()) if not self._page.is_in_running_text(e)) if body else ()
         end = next((block.start for block in blocks), 0)
         shield = 0  # The end of the last kept element, whose content stays.
@@ -276,51 +327,3 @@ class ArticleFinder:
             len(words) > 3 and sum(word[0].isalpha() and not word[0].isupper() for word in words) > len(words) / 3
         )
         return is_running and bool(_SENTENCE_END.search(text))
-
-
-def _show_formulas_once(root: Element, dialect: MarkupDialect, source: str) -> None:
-    """Of MathJax's preview, glyphs, MathML and script, show the MathML, or else the TeX, or else the glyphs."""
-    frames: dict[Element | None, Element] = {}  # The last of MathJax 2's outputs in each parent.
-    for element in root.descendants():
-        classes = element.attributes.get("class", "").lower().split() if element.written else []
-        if element.name == "math":
-            _reveal(element, dialect)
-        elif element.name == "mjx-container" or any(name.startswith("mathjax") for name in classes):
-            if math := _math_within(element):
-                element.children, math.parent = [math], element
-                dialect.overrule(element, page="")
-            if "mathjax_preview" not in classes:
-                frames[element.parent] = element
-        elif element.name == "mjx-c" and not element.children and (glyph := _GLYPH.search(element.written)):
-            dialect.overrule(element, text=unicodedata.normalize("NFKC", chr(int(glyph[1], 16))).strip("\u2061\u2062"))
-        elif element.name == "script" and element.attributes.get("type", "").startswith("math/"):
-            frame = frames.pop(element.parent, None)
-            frame = frame if frame and not source[frame.end : element.start].strip() else None
-            if not (frame and _math_within(frame)):
-                is_tex = not element.elements()
-                dialect.overrule(element, layout="tex" if is_tex else "inline", mark="formula" * is_tex)
-                if frame:
-                    dialect.overrule(frame, layout="hidden")
-        if not _TEX_CLASSES.isdisjoint(classes) and _is_tex(element, source):
-            is_display = dialect.rule(element).layout == "formula"
-            if is_display:
-                inner = Element("span", "", element, element.content_start, element.content_start)
-                inner.children, element.children, element = element.children, [inner], inner
-            dialect.overrule(element, layout="tex", mark="formula")
-
-
-def _is_tex(element: Element, source: str) -> bool:
-    texts = [child for child in element.children if isinstance(child, tuple)]
-    return len(element.children) == len(texts) == 1 and bool(_TEX.match(source, *texts[0]))
-
-
-def _math_within(element: Element) -> Element | None:
-    return next((inner for inner in element.descendants() if inner.name == "math"), None)
-
-
-def _reveal(math: Element, dialect: MarkupDialect) -> None:
-    """Show MathML that is hidden only because an image of it stands beside it."""
-    parent = math.parent
-    is_alone = parent and len(parent.children) <= 3 and parent.elements() == [math]  # White space aside.
-    if parent and is_alone and (dialect.is_inline(parent) or "math" in parent.written):
-        dialect.overrule(parent, visibility="", page="")

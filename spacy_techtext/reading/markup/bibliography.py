@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
+from itertools import chain
 from urllib.parse import unquote
 
 from spacy_techtext.reading.markup.element import Element
@@ -20,15 +21,20 @@ _MOST = 0.8
 _LIST_ITEMS = ("li", "dd", "tr")
 _NO_ENTRIES = ("ul", "ol", "dl", "table", "tbody", "td", "a", "dt")
 _LINK_ATTRIBUTES = ("href", "anchor", "rid", "data-rid", "data-xml-rid", "reveal-id", "data-modal-source-id")
+_UNMARKED_HEADINGS = ("p", "div", "span", "b", "strong", "font", "button", "summary")
 
 _NUMBER_LABEL = re.compile(r"[\[(]?\d{1,4}[.\])]?")
 _NOT_LETTERS = re.compile(r"[\W\d_]+")
 _DOI = re.compile(r"doi\.org/(10\.\d{4,9}/[^\s?#]+)")
 _ID_SEPARATOR = re.compile(r"[-_:]")
 _FOOTNOTES = re.compile(r"(?:foot|end)note", re.IGNORECASE)
+_DATA_LINK = re.compile("data-.*(?:ref|cit|bib|target)")
+_SCRIPT_ARGUMENT = re.compile(r"""['"]([\w .:-]+)['"]""")
+_ONLY_SEPARATORS = re.compile(r"(?:[\s,;|·\[\]]|&nbsp;)*")
+_CLOSING_PUNCTUATION = re.compile(r"(?:</\w+>|<[ou]l\b[^<>]*>|<cite>)*[.,;:)\]–-]")
 _BETWEEN_LINKS = " \t\r\n\f\u00a0[]|·"
 
-Signature = tuple[str, str, str]  # The names of an element's parent and its own, and its first class.
+Signature = tuple[str, str, str]  # The names of an element's parent and its own, and its first class, or a div's depth.
 
 
 class ReferenceListFinder:
@@ -45,8 +51,9 @@ class ReferenceListFinder:
         self._dialect = page.dialect
         self._whole = whole
         self._furniture = furniture
-        self._in_furniture = set(furniture)
-        self._in_furniture.update(element for element in page.elements if element.parent in self._in_furniture)
+        self._in_furniture = page.within(furniture)
+        self._known_ids = {name for element in page.elements if element.written for name in _own_ids(element)}
+        self._dropped_links: set[Element] = set()
         self._links = [(e, *address) for e in page.elements if (address := self._address(e))]
         self._texts: dict[Element, str] = {}
 
@@ -56,9 +63,12 @@ class ReferenceListFinder:
         entries: list[Element] = []
         aliases: dict[str, Element] = {}
         taken: set[Element] = set()  # The entries, what they hold, and what holds them.
-        for listed in sorted(self._lists(), key=lambda found: (found[0] in self._in_furniture, self._is_hidden(found))):
+        found = list(self._lists()) or list(self._lists_under_unmarked_headings())
+        lists = [part for listed in found for part in self._without_repeats(listed)]
+        lists.sort(key=lambda listed: (listed[0] in self._in_furniture, self._is_hidden(listed)))
+        for listed in chain(lists, self._unmarked_copies(originals, taken)):
             listed = [entry for entry in listed if entry not in taken]
-            keys = [_opening_letters(self._text(entry)) for entry in listed]
+            keys = list(map(self._opening, listed))
             is_copy = sum(key in originals for key in keys) > len(keys) / 2
             is_aside = bool(listed) and listed[0] in self._in_furniture and not (is_copy or self._is_linked(listed))
             if is_aside:
@@ -119,6 +129,38 @@ class ReferenceListFinder:
         yield from declared.values()
         yield from self._linked_lists(covered)
 
+    def _without_repeats(self, listed: list[Element]) -> Iterator[list[Element]]:
+        """A list and its copy may stand under one heading. Cut where the first entry comes again in another list."""
+        start = 0
+        for index, entry in enumerate(listed):
+            if entry.parent is not listed[start].parent and self._text(entry) == self._text(listed[0]):
+                yield listed[start:index]
+                start = index
+        yield from filter(None, [listed[start:]])
+
+    def _lists_under_unmarked_headings(self) -> Iterator[list[Element]]:
+        """A line that only says "References" heads the list where no heading does. In a table it heads a column."""
+        page, end = self._page, 0
+        for element in page.elements:
+            is_line = element.name in _UNMARKED_HEADINGS and page.own[element] and not page.is_in_running_text(element)
+            if is_line and element.start >= end and self._plain.heads_references(page.label(element)):
+                is_apart = all(holder.name not in ("a", "li", "td", "th", "nav") for holder in element.ancestors())
+                if is_apart and (section := page.section_of(element)):
+                    end, entries = section[-1].end, self._entries_in(section)
+                    if len(entries) > 1:
+                        self._dialect.overrule(element, layout="heading")
+                        self._furniture.discard(element)
+                        yield entries
+
+    def _unmarked_copies(self, openings: Container[str], taken: set[Element]) -> Iterator[list[Element]]:
+        """Any other list whose first items are all entries again."""
+        page = self._page
+        for element in page.elements if taken else ():
+            if element.name in ("ol", "ul") and element not in taken and len(items := page.children(element)) > 1:
+                keys = map(self._opening, items[:_LEAST_LINKED])
+                if all(key and key in openings for key in keys):
+                    yield [item for item in items if self._opening(item) in openings]
+
     def _entries_in(self, region: list[Element]) -> list[Element]:
         """The outermost kind of element that repeats with a year in it about as often as any other."""
         page, kinds = self._page, defaultdict[Signature, list[Element]](list)
@@ -126,11 +168,13 @@ class ReferenceListFinder:
         def may_hold_entries(element: Element) -> bool:
             return element.name not in ("li", "p") or self._holds_list(element)
 
+        depths: dict[Element | None, int] = {}
         for top in region:
             for element in (top, *(page.walk(top, may_hold_entries) if may_hold_entries(top) else ())):
+                depth = depths[element] = depths.get(element.parent, 0) + 1
                 is_block = not self._dialect.is_inline(element) or "ref" in element.attributes.get("class", "")
                 if is_block and element.name not in _NO_ENTRIES and not page.is_heading(element):
-                    kinds[_signature(element)].append(element)
+                    kinds[_signature(element, depth)].append(element)
         dated = {kind: sum(map(self._is_dated, members)) for kind, members in kinds.items()}
         most = max(dated.values(), default=0)
         # Each entry may hold several dated parts, such as its title and its source, but no other entry.
@@ -184,6 +228,12 @@ class ReferenceListFinder:
             path, _, ids = written.rpartition("#") if name != "href" or "#" in written else ("", "", "")
             if ids.strip():
                 return path, unquote(ids).split()
+        # A script may open the entry, and get its id from any attribute.
+        for name, written in element.attributes.items():
+            is_call = name == "onclick" or written.lower().startswith("javascript:")
+            for value in _SCRIPT_ARGUMENT.findall(written) if is_call else [written] * bool(_DATA_LINK.match(name)):
+                if (names := value.split()) and self._known_ids.issuperset(names):
+                    return "", names
         return None
 
     def _ids(self, entry: Element) -> list[str]:
@@ -197,13 +247,12 @@ class ReferenceListFinder:
 
     def _link(self, entries: list[Element], aliases: dict[str, Element]) -> None:
         """Give each entry the id that links use, and point all links to its other ids at that one."""
-        known = {name for element in self._page.elements if element.written for name in _own_ids(element)}
         by_ending = defaultdict[str, set[Element]](set)
         for name, entry in aliases.items():
             by_ending[_ID_SEPARATOR.split(name)[-1]].add(entry)
 
         def entry_of(name: str) -> Element | None:
-            if name in known:
+            if name in self._known_ids:
                 return aliases.get(name)
             # A link may lead to a copy that a script would make, whose id has a prefix: ref-id-bib1 for bib1.
             ending = _ID_SEPARATOR.split(name)[-1]
@@ -230,6 +279,22 @@ class ReferenceListFinder:
                 link.attributes["rid"] = " ".join(dict.fromkeys(entry.attributes["id"] for entry in targets))
                 self._dialect.overrule(link, mark="citation", page="")
                 self._furniture.discard(link)
+                if not self._whole:
+                    self._hide_preview(link, targets[0])
+
+    def _hide_preview(self, link: Element, entry: Element) -> None:
+        """Hide the copy of an entry that stands after a link, to be shown when the pointer is over it."""
+        page = self._page
+        preview = page.following(link)
+        if preview and preview.name != "a" and not page.source[link.end : preview.start].strip():
+            is_copy = self._is_dated(preview) and self._opening(entry).startswith(
+                self._opening(preview)[:_SHORTEST_ENTRY] or " "
+            )
+            if is_copy and not preview.start <= entry.start < preview.end:
+                page.hide(preview)
+
+    def _opening(self, element: Element) -> str:
+        return _opening_letters(self._text(element))
 
     def _mark(self, entry: Element) -> None:
         """Make the entry one block, with its label marked and its DOI noted."""
@@ -247,28 +312,44 @@ class ReferenceListFinder:
             rule = self._dialect.rule(element)
             href = element.attributes.get("href", "") if element.name == "a" else ""
             dois.update(_DOI.findall(unquote(page.decoded(href))))
-            if not self._whole and (rule.page.endswith("furniture") or self._is_backlink(element, href)):
+            if not self._whole and (rule.page.endswith("furniture") or self._is_backlink(element, href, is_first)):
                 page.hide(element)
+                self._dropped_links.add(element)
             elif is_first and 0 < page.size[element] <= _LONGEST_LABEL and self._is_label(element):
                 overrule(element, layout="label", mark="")
                 is_first = False
             elif not self._dialect.is_inline(element) and rule.layout not in ("hidden", "math", "tex"):
-                overrule(element, layout="inline", place="", mark="", table="", prefix=" ", suffix=" ")
+                overrule(element, layout="inline", place="", mark="", table="", **self._separators(element))
             elif href.startswith("#"):
                 overrule(element, mark="")
             is_first = is_first and not (page.starts_with_text(element) and page.is_shown(element))
         if len(dois) == 1:
             entry.attributes["doi"] = dois.pop()
 
+    def _separators(self, block: Element) -> dict[str, str]:
+        """What parts a block inside an entry from its neighbours. Sites set whole fields apart by layout alone."""
+        page, source = self._page, self._page.source
+        before = page.previous(block, "div", "p")
+        is_field = before and page.size[before] and page.size[block] >= _SHORTEST_ENTRY
+        if is_field and not page.is_in_running_text(block):
+            opening = {"join": ". "}
+        else:
+            opening = {"prefix": " " * (source[block.start - 1] not in "([–-")}
+        return {**opening, "suffix": " " * (not _CLOSING_PUNCTUATION.match(source, block.end))}
+
     def _is_label(self, element: Element) -> bool:
         return self._dialect.rule(element).page == "label" or bool(_NUMBER_LABEL.fullmatch(self._text(element)))
 
-    def _is_backlink(self, element: Element, href: str) -> bool:
-        return href.startswith("#") and not any(map(str.isalnum, self._text(element)))
+    def _is_backlink(self, element: Element, href: str, may_be_label: bool) -> bool:
+        """An arrow, or one of the letters that lead to each place where the work is cited."""
+        if not href.startswith("#"):
+            return False
+        text = self._text(element)
+        return not any(map(str.isalnum, text)) or (len(text) == 1 and text.islower() and not may_be_label)
 
     def _hide_service_links(self, in_entries: set[Element]) -> None:
         """Hide "Google Scholar" and the like, with their brackets, in an entry or where they stand by themselves."""
-        page, hidden = self._page, set()
+        page, hidden = self._page, self._dropped_links
         for link in page.elements:
             is_apart = link in in_entries or not page.is_in_running_text(link)
             is_service = link.name == "a" and is_apart and page.label(link) in self._dialect.service_links
@@ -281,7 +362,10 @@ class ReferenceListFinder:
                 if isinstance(node, tuple):
                     start, end = node
                     text = page.source[start:end]
-                    if i and nodes[i - 1] in hidden:
+                    is_last = i + 1 == len(nodes) or nodes[i + 1] in hidden
+                    if is_last and (not i or nodes[i - 1] in hidden) and _ONLY_SEPARATORS.fullmatch(text):
+                        start = end - (text[-1:] == " ")
+                    elif i and nodes[i - 1] in hidden:
                         start += len(text) - len(text.lstrip(_BETWEEN_LINKS)) - _is_spaced(text)
                     if i + 1 < len(nodes) and nodes[i + 1] in hidden:
                         end = node[0] + len(text.rstrip(_BETWEEN_LINKS.replace("]", "")))
@@ -300,9 +384,13 @@ def _opening_letters(entry: str) -> str:
     return _NOT_LETTERS.sub("", entry[: year.start()] if year else entry)[:_ENTRY_START]
 
 
-def _signature(element: Element) -> Signature:
+def _signature(element: Element, depth: int) -> Signature:
     classes = element.attributes.get("class", "").split() if element.name not in _LIST_ITEMS else []
-    return (element.parent or element).name, element.name, classes[0] if classes else ""
+    return (
+        (element.parent or element).name,
+        element.name,
+        classes[0] if classes else str(depth) * (element.name == "div"),
+    )
 
 
 def _own_ids(element: Element) -> list[str]:

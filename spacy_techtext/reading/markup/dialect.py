@@ -12,7 +12,17 @@ BLOCK_LABELS = ("title", "heading", "paragraph", "item", "caption", "cell", "foo
 REFERENCE_FIELDS = ("surname", "given-names", "year", "title", "source", "doi", "pmid")
 _LAYOUTS = (*BLOCK_LABELS, "inline", "division", "hidden", "label", "alternatives", "greek", "math", "tex", "break")
 _TABLE_PARTS = ("wrapper", "table", "head", "foot", "row", "cell", "header", "caption", "label", "note")
-_PAGE_PARTS = ("main", "article", "abstract", "bibliography", "furniture", "likely-furniture", "label", "none")
+_PAGE_PARTS = (
+    "main",
+    "article",
+    "byline",
+    "abstract",
+    "bibliography",
+    "furniture",
+    "likely-furniture",
+    "label",
+    "none",
+)
 
 # The sections of a table that map a value to selectors: the ElementRule field that each sets, and the values allowed.
 _FACETS: dict[str, tuple[str, tuple[str, ...] | None]] = {
@@ -105,7 +115,7 @@ class MarkupDialect:
         return rule.layout in ("", "inline", "greek") and not rule.place
 
     def _resolve(self, parent_name: str, name: str) -> _ResolvedRule:
-        plain, by_ancestors = [], []
+        plain, by_ancestors = list[_RuleSetting](), list[_RuleSetting]()
         by_attribute: dict[str, dict[str, list[_RuleSetting]]] = {}
         for setting in self._settings.get(name, []) + self._settings["*"]:
             selector = setting.selector

@@ -9,6 +9,7 @@ from spacy_techtext.reading.markup.element import Element
 from spacy_techtext.reading.markup.writer import TextCopier
 
 LEAST_PROSE = 60  # Characters of a block's own text, links aside.
+LONGEST_TEXT = 2_000  # As much of an element's text as is looked at.
 _LONGEST_LABEL = 80
 _BESIDE_HEADING = 20  # Characters, as of a button that opens the section.
 _AROUND_WORDS = " \t\r\n\f\u00a0[]|·"  # These alone only set links apart.
@@ -77,7 +78,7 @@ class PageText:
             if enters(inner):
                 waiting += self.children(inner)[::-1]
 
-    def text(self, element: Element, most: int = 2_000) -> str:
+    def text(self, element: Element, most: int = LONGEST_TEXT) -> str:
         """Its text, about `most` characters at most, with white space folded."""
         parts, waiting = [], element.children[::-1]
         while waiting and most > 0:
@@ -130,10 +131,19 @@ class PageText:
             section.append(sibling)
         return section
 
-    def previous(self, element: Element, name: str) -> Element | None:
-        """The element just before it, if that has this name."""
+    def previous(self, element: Element, *names: str) -> Element | None:
+        """The element just before it, if that has one of these names."""
         sibling = next(self._siblings(element, -1), None)
-        return sibling if sibling and sibling.name == name else None
+        return sibling if sibling and sibling.name in names else None
+
+    def following(self, element: Element) -> Element | None:
+        return next(self._siblings(element, 1), None)
+
+    def within(self, elements: Iterable[Element]) -> set[Element]:
+        """These elements and all that they hold."""
+        inside = set(elements)
+        inside.update(element for element in (self.elements if inside else ()) if element.parent in inside)
+        return inside
 
     def _siblings(self, element: Element, step: int) -> Iterator[Element]:
         nodes = element.parent.children if element.parent else []
