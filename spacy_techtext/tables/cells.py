@@ -14,9 +14,12 @@ from spacy_techtext.tables.headers import Bracket, Caption, Header, HeaderReader
 from spacy_techtext.tables.layout import COMPOUND_NUMBER, TableLayout
 
 _WHOLE_NUMBER = re.compile(r"[(\[#]?\d+(?:[-–,/] ?\d+)*[.)\]]?")
+_BARE_NUMBER = re.compile(r"[0-9]{1,9}(?:\.[0-9]+)?")
+_YEARS = range(1900, 2100)
 _OPENING_BRACKET = re.compile(r"\s*[(\[]\s*±?\s*")
 _CLOSING_BRACKET = re.compile(r"\s*[)\]]")
 _LETTER = re.compile(r"[^\W\d_]")
+_LONGEST_VALUE = 50  # Characters. A longer cell is prose.
 _LEAST_PROPERTY_SHARE = 0.25  # Of the row labels of a table whose rows are properties.
 _LEAST_UNIT_SHARE = 0.6  # Of the cells of a column of units that no header declares.
 
@@ -81,7 +84,12 @@ class TableReading:
         """Whether a cell of the body starts with a value, rather than labelling its row or mentioning a number."""
         is_label = cell.column in self.layout.label_columns and self.layout.grid.width > 1
         opening = self.layout.document.text[cell.start : quantities[0].start]
-        return not (is_label or self.is_header(cell) or _LETTER.search(opening))
+        if is_label or self.is_header(cell) or _LETTER.search(opening) or cell.end - cell.start > _LONGEST_VALUE:
+            return False
+        # A value that stands alone across the columns heads the rows below it, as "25 °C" may.
+        others = [own for own in self.layout.rows[cell.row] if own.column not in self.layout.label_columns]
+        is_alone = len(others) == 1 and len(self.layout.numeric_columns - self.layout.label_columns) > 1
+        return not (is_alone and quantities[0].data.get("unit_text") and self._heads_rows(cell, quantities[0]))
 
     def is_header(self, cell: GridCell) -> bool:
         layout = self.layout
@@ -143,7 +151,8 @@ class TableReading:
     def units_column(self) -> int | None:
         layout = self.layout
         for cell in (cell for row in layout.rows[: layout.header_rows] for cell in row):
-            if cell.width == 1 and cell.column and self.header(cell).kind == "units":
+            is_text = cell.column and cell.column not in layout.numeric_columns
+            if cell.width == 1 and is_text and self.header(cell).kind == "units":
                 return cell.column
         for column, cells in sorted(self._columns.items()):
             if column and column not in layout.numeric_columns and len(cells) > 1:
@@ -192,14 +201,21 @@ class TableReading:
             if at == above and cell.row in self._row_units:
                 break
             if unit := self._unit_in(own) if own.row in self._unit_rows else header.unit:
+                if 0 < at < above and headers[at - 1][0] in self._numbers_with_units:
+                    continue
                 return own, unit
-            if header.kind == "unitless" or (header.bracket == "percent" and not any(h.unit for _, h in headers)):
+            is_unitless = header.kind == "unitless" and not (0 < at < above and headers[at - 1][1].kind == "name")
+            if is_unitless or (header.bracket == "percent" and not any(h.unit for _, h in headers)):
                 return own, None
         if cell.row in self._row_units:
             return None, self._unit_in(self._row_units[cell.row])
         if cell.column and self.corner and 0 not in self.layout.numeric_columns and self.header(self.corner).unit:
             return (self.corner, self.header(self.corner).unit) if not any(self._unit_shares) else (None, None)
         return None, self.caption.unit if self.caption.is_for_all or not any(self._unit_shares) else None
+
+    def _heads_rows(self, cell: GridCell, quantity: CellQuantity) -> bool:
+        unit = self.context(cell).unit
+        return not self.rows_are_properties and (unit is None or unit.text != quantity.data["unit_text"])
 
     def _of_header(self, cell: GridCell, found: list[CellQuantity]) -> list[CellQuantity]:
         """A header's unit is no quantity, and neither are the bare numbers of a row's label."""
@@ -282,6 +298,17 @@ class TableReading:
             if cell.end - cell.start < 8 and (number := COMPOUND_NUMBER.fullmatch(self.layout.text(cell))):
                 suffixes[cell.column][number["letters"]] += 1
         return {column for column, own in suffixes.items() if not own.keys().isdisjoint("abcef")}
+
+    @cached_property
+    def _numbers_with_units(self) -> set[GridCell]:
+        """Headers that are bare numbers, so that the unit above them may be theirs: "Dose (µL)" over 5, 10 and 20."""
+        found: set[GridCell] = set()
+        for row in self.layout.rows[1 : self.layout.header_rows]:
+            cells = [cell for cell in row if _BARE_NUMBER.fullmatch(self.layout.text(cell))]
+            numbers = {float(self.layout.text(cell)) for cell in cells}
+            is_series = numbers == set(range(1, len(numbers) + 1)) or all(int(own) in _YEARS for own in numbers)
+            found.update(() if is_series else cells)
+        return found
 
     @cached_property
     def _row_units(self) -> dict[int, GridCell]:

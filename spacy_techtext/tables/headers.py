@@ -16,8 +16,8 @@ Bracket = Literal["deviation", "interval", "percent", ""]
 Kind = Literal["name", "label", "unitless", "central", "spread", "units", "properties", "number"]
 
 _WORD_LISTS = """labels label_endings thing_labels unitless unitless_openings unitless_endings central_values deviations
-intervals counts differences unit_headers property_headers property_words percentages bases whole_table whole_table_verbs
-caption_openings material_prepositions caption_stops usual_units"""
+intervals counts differences unit_headers property_headers symbol_headers property_words percentages bases whole_table
+processes whole_table_verbs caption_openings material_prepositions caption_stops usual_units"""
 _NOT_UNITS = ("central_values", "unitless", "labels", "unit_headers")  # "Min", "N", "Year", "Unit".
 _LONGEST_HEADER = 250
 _LONGEST_CAPTION = 2_000
@@ -28,6 +28,8 @@ _LAST_WORD = re.compile(r"(?<![\d\s])\s+(\S+(?: \S+[-−–]\d)*)\Z")
 _AFTER_IN = re.compile(r"\s+in\s+(\S+(?: \S+){0,2})\Z")
 _AFTER_SLASH = re.compile(r"(\s*/\s*)(\S.*)\Z")
 _PERCENT = re.compile(r"\A(?:wt|at|mol|vol)?\.? ?%|(?<![\d\s])\s?(?:\b(?:wt|at|mol|vol)\.? ?)?%\Z")
+_PERCENT_OF = re.compile(r"%(?:\s+of)?(?=\s+[^\W\d])")
+_ELEMENT_SYMBOL = re.compile(r"[A-Z][a-z]")
 _TIMES = r"[×x·⋅*]"
 _OUTER_POWER = re.compile(rf"{_TIMES}\s?10(?:[-−–^]?\d|\b)|\A10(?:[-−–^]\d+|\d+(?=\s?{_TIMES}))")
 _INNER_POWER = re.compile(rf"\A\s*(?:{_TIMES}\s*)?1[\d⁰-⁹¹²³⁻⁺^{{}}(),eE+−–-]*(?:\s*{_TIMES}(?=\s))?\s*")
@@ -117,10 +119,13 @@ class HeaderReader:
             re.IGNORECASE,
         )
         of, stop = words.pattern("material_prepositions"), words.pattern("caption_stops")
-        noun_phrase = rf"(?:(?!(?:{of}|{stop})\s)[^\s,.;:(\[]+(?:\.(?=\S)\S+|(?<=\b[A-Z])\.)?\s?){{1,9}}"
+        word = rf"(?!(?:{of}|{stop})\s)[^\s,.;:(\[]+(?:\.(?=\S)\S+|(?<=\b[A-Z])\.)?\s?"
+        participle = rf"\w{{3,}}[^\We]ed(?:\s+(?:{of}|{stop})\s|\s*(?:[,.;:(]|\Z))"  # "the films tested in …"
+        noun_phrase = rf"{word}(?:(?!{participle})(?<=\s){word}){{0,8}}"
+        clause = r"\w+ing\s+(?:an?|the)\s"  # "for running the model"
         self._subject = re.compile(
             rf"(?:{words.pattern('caption_openings')}\s+(?:of|for|on)\s+)?(?:the\s+)?(?P<property>{noun_phrase})"
-            rf"(?:[(\[][^()\[\]]*[)\]]\s*)?(?:{of}\s+(?:the\s+)?(?P<material>{noun_phrase}))?",
+            rf"(?:[(\[][^()\[\]]*[)\]]\s*)?(?:{of}\s+(?!{clause})(?:the\s+)?(?P<material>{noun_phrase}))?",
             re.IGNORECASE,
         )
 
@@ -140,8 +145,8 @@ class HeaderReader:
             unit and not unit.unit and re.match(_TIMES, unit.text)
         )
         kind = "number" if _OPENS_WITH_NUMBER.match(text, *name) else self._kind(text, phrase, unit is not None)
-        if phrase_of(text) in self.words.phrases["percentages"]:
-            name = 0, len(text)
+        if phrase_of(text) in self.words.phrases["percentages"] and (word := _WORD.search(text)):
+            name = word.span()
         if not unit and not set(phrase.split()[:1] + phrase.split()[-1:]).isdisjoint(self.words.phrases["percentages"]):
             unit = self.percent
         is_difference = "Δ" in text or "∆" in text or not self.words.phrases["differences"].isdisjoint(phrase.split())
@@ -226,13 +231,16 @@ class HeaderReader:
         start = len(bare) - len(bare.lstrip(_TRIMMED))
         phrase = phrase_of(bare)
         places = [(found.span(), found.span(1), False) for found in _COMMA_PART.finditer(bare)]
+        if (found := _PERCENT_OF.search(bare)) and not bare[: found.start()].rstrip()[-1:].isdigit():
+            places.append((found.span(), (found.start(), found.start() + 1), False))
         is_unit = self._unit_at(text, scripts, start, len(bare)) is not None
         if slash := _AFTER_SLASH.search(bare):
             # "T/K" is a temperature, but "N/mm" a unit and "Cost/h" a rate.
             is_symbol = len(bare[: slash.start()].strip()) <= 2 or any(style == "sub" for *_, style in scripts)
             places.append((slash.span(), slash.span(2), len(slash[1]) == 1 and (is_unit or not is_symbol)))
         if is_unit and not any(phrase in self.words.phrases[key] for key in _NOT_UNITS):
-            places.append(((start, len(bare)), (start, len(bare)), len(phrase) == 1))
+            is_element = _ELEMENT_SYMBOL.fullmatch(bare, start) and bare[start:] not in self.words.lists["usual_units"]
+            places.append(((start, len(bare)), (start, len(bare)), len(phrase) == 1 or bool(is_element)))
         if found := _AFTER_IN.search(bare):
             places.append((found.span(), found.span(1), False))
         if found := _LAST_WORD.search(bare):

@@ -37,6 +37,8 @@ _TABLE_NUMBER = r"[A-Z]?[-.]?\d+(?:[-.]\d+)*[a-z]?|[IVXL]+"
 _TABLE_LABEL = re.compile(rf"(?:\w+ )?{any_of(_WORDS['table_labels'])}\s?(?:{_TABLE_NUMBER})\b", re.IGNORECASE)
 _AFTER_LABEL = re.compile(r"\s*(?:[.:|–—-]+\s*|(?=[^a-z\s])|\Z)")
 _LETTER_AFTER_NUMBER = re.compile(r"[\d)]([a-f])\Z")  # Later letters are units too often.
+_LETTERS_AFTER_MEAN = re.compile(r"(?:\.\d+|±\s?\d+|\d\))(?P<mark>\s?(?P<letters>[a-z]{1,4}|[A-Z]{1,3}))\Z")
+_NO_UNIT_LETTERS = {"a", "b", "c", "e", "f", "ab", "bc", "cd", "abc"}
 _BRACKETS = re.compile(r"[(\[].*[^\W\d].*[)\]]|%")
 _MOST_HEADER_ROWS = 6
 _MOST_LABEL_COLUMNS = 6
@@ -283,10 +285,35 @@ class TableLayout:
             if is_last and self._is_note_mark(cell, start, after, is_link):
                 end = start
         text = document.text[cell.start : end]
+        if cell.start in self._significance_letters:
+            return min(end, self._significance_letters[cell.start])
         letter = _LETTER_AFTER_NUMBER.search(text) if cell.column else None
         if letter and any(note.mark == letter[1] for note in self.notes):
             return end - 1
         return cell.start + len(text.rstrip(f" {_NOTE_SYMBOLS}") or text)
+
+    @cached_property
+    def _significance_letters(self) -> dict[int, int]:
+        """By a cell's start, where letters stand that compare its mean with others: "4.2 ± 0.1 g" beside "… b".
+
+        They are in alphabetical order, and a table that uses them has some that are no unit.
+        """
+        text, found = self.document.text, []
+        for cell in self.grid.cells:
+            letters = text[cell.end - 1].isalpha() and _LETTERS_AFTER_MEAN.search(text, cell.start, cell.end)
+            if letters and cell.column and list(letters["letters"]) == sorted(set(letters["letters"])):
+                found.append((cell, letters, "±" in text[cell.start : cell.end]))
+        sure = [
+            own for own in found if own[1]["letters"].lower() in _NO_UNIT_LETTERS and own[1]["letters"] not in "ACF"
+        ]
+        if len({letters["letters"] for _, letters, _ in sure}) < 2 and not any(is_mean for *_, is_mean in sure):
+            return {}
+        columns, are_means = {cell.column for cell, *_ in sure}, any(is_mean for *_, is_mean in sure)
+        return {
+            cell.start: letters.start("mark")
+            for cell, letters, is_mean in found
+            if cell.column in columns or (is_mean and are_means)
+        }
 
     def _is_note_mark(self, cell: GridCell, start: int, end: int, is_link: bool) -> bool:
         """A raised number is a power, unless it is a link or follows a word and a note has that number."""

@@ -1,10 +1,12 @@
 """The property, material and conditions of each number in a table, which `techtext_patterns` turns into frames."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from spacy.tokens import Doc
 
+from spacy_techtext.core.english import plurals
 from spacy_techtext.core.ranges import Range
 from spacy_techtext.core.store import stored
 from spacy_techtext.reading.tables import GridCell
@@ -13,6 +15,7 @@ from spacy_techtext.tables.headers import phrase_of
 
 KEY = "cell_measurements"
 _LONGEST_NAME = 100  # Characters.
+_OF = re.compile(r"\s+of\s+(?:the\s+)?")
 
 
 class CellMeasurement(NamedTuple):
@@ -40,28 +43,51 @@ def measurement_of(table: TableReading, cell: GridCell, value: Range) -> CellMea
     beside = [own for own in layout.row_headers(cell) if own.column != table.units_column]
     in_rows = context.source in beside or (context.source not in above and table.rows_are_properties)
     named_by, others = (beside, above) if in_rows else (above, beside)
-    spread = [own for own in (*above, *beside[-1:]) if table.header(own).kind == "spread"]
-    # Where the corner or the caption gives the one unit, it names the one property too.
-    shared = table.corner and context.source == table.corner and table.header(table.corner).kind == "name"
-    if spread:
-        name = spread[-1]
-    elif shared and not in_rows and not _names(table, above):
+    if spread := [own for own in (*above, *beside[-1:]) if table.header(own).kind == "spread"]:
+        name: GridCell | None = spread[-1]
+    elif not in_rows and _is_named_in_corner(table, above, context.source):
         name = table.corner
     else:
         name = None if table.is_matrix and not context.source else _property(table, named_by, context.source)
     # Beside a row's property, a p value or a share belongs to no material.
     is_statistic = not in_rows and table.rows_are_properties and bool(beside)
-    material = None if is_statistic else _material(table, others, in_rows)
+    material = None if is_statistic else _material(table, others, in_rows) or _named_in_row(table, cell, in_rows)
     conditions = [
         (own.start, layout.content_end(own))
         for own in (*above, *beside)
         if own not in (name, material) and _is_condition(table, own)
     ]
-    roles = (
-        [_name(table, own)] if own else [said] if said else []
-        for own, said in ((name, table.caption_property), (material, None if is_statistic else table.caption.material))
-    )
-    return CellMeasurement(value, *roles, conditions)
+    measured = _name(table, name) if name else table.caption_property
+    thing = _name(table, material) if material else None
+    if name and measured and not thing and not is_statistic:
+        measured, thing = _split_at_preposition(table, measured)
+    thing = thing or (None if is_statistic else table.caption.material)
+    return CellMeasurement(value, [measured] if measured else [], [thing] if thing else [], conditions)
+
+
+def _is_named_in_corner(table: TableReading, above: Sequence[GridCell], source: GridCell | None) -> bool:
+    """Where the corner gives the one unit, it may name the one property too."""
+    if source is None or source != table.corner or table.header(source).kind != "name":
+        return False
+    return not _names(table, above) or table.reader.words.names_property(table.layout.text(source))
+
+
+def _split_at_preposition(table: TableReading, name: Range) -> tuple[Range, Range | None]:
+    """The property and the material in "Capacity of the boiler"; but "Heat of fusion" is one property."""
+    text, words = table.layout.document.text, table.reader.words
+    found = _OF.search(text, *name)
+    if not found or phrase_of(text[slice(*name)]).split(" of ")[-1] in words.phrases["processes"]:
+        return name, None
+    is_property = words.names_property(text[name[0] : found.start()])
+    return ((name[0], found.start()), (found.end(), name[1])) if is_property else (name, None)
+
+
+def _named_in_row(table: TableReading, cell: GridCell, in_rows: bool) -> GridCell | None:
+    """A row that has no label may have its name in a later column."""
+    layout = table.layout
+    texts = [own for own in layout.rows[cell.row] if own.column not in layout.numeric_columns | layout.label_columns]
+    names = (own for own in _names(table, texts) if _is_thing(table, own))
+    return None if in_rows else next(names, None)
 
 
 def _names(table: TableReading, headers: Sequence[GridCell]) -> list[GridCell]:
@@ -69,7 +95,8 @@ def _names(table: TableReading, headers: Sequence[GridCell]) -> list[GridCell]:
     return [
         own
         for own in headers
-        if (header := table.header(own)).kind in ("name", "label", "unitless")
+        if (header := table.header(own)).kind in ("name", "label", "unitless", "units")
+        and (header.kind != "units" or own.column in table.layout.numeric_columns)
         and header.name[0] < header.name[1] <= _LONGEST_NAME
         and not table.layout.is_numeric(own)
         and not table.layout.is_missing(own)
@@ -80,9 +107,16 @@ def _property(table: TableReading, headers: Sequence[GridCell], source: GridCell
     """The header with the unit or the statistic, or the nearest name above it; else the innermost name."""
     source = source if source in headers else next((own for own in headers[::-1] if table.header(own).bracket), None)
     names = _names(table, headers[: headers.index(source) + 1] if source else headers)
+    percentages = table.reader.words.phrases["percentages"]
+    if names and phrase_of(table.layout.text(names[-1])) in percentages and (names[1:] or table.caption_property):
+        names.pop()  # "Percentage" is only a unit where something else says of what.
+        return names[-1] if names else None
     if source in names or not names:
         return source if names else None
     is_beside = len({own.column for own in names}) > 1 and not table.is_header(names[-1])
+    corner = phrase_of(table.layout.text(table.corner)) if table.corner else ""
+    if is_beside and corner in table.reader.words.phrases["symbol_headers"]:
+        return next(own for own in names if own.column != names[0].column)
     # Of a row's labels, the first is the name, and the others its symbol or its conditions.
     return [own for own in names if own.column == names[0].column][-1] if is_beside else names[-1]
 
@@ -97,9 +131,10 @@ def _material(table: TableReading, headers: Sequence[GridCell], is_column: bool)
 
 
 def _is_thing(table: TableReading, cell: GridCell) -> bool:
-    """Whether the cell holds the number of a sample or a compound."""
+    """Whether the cell stands in a column of samples or compounds."""
     phrases = (phrase_of(table.layout.text(own)).split() for own in table.layout.column_headers(cell))
-    return any(words and words[0] in table.reader.words.phrases["thing_labels"] for words in phrases)
+    things = table.reader.words.phrases["thing_labels"]
+    return any(words and not things.isdisjoint((words[0], *plurals().singulars(words[0]))) for words in phrases)
 
 
 def _is_condition(table: TableReading, cell: GridCell) -> bool:

@@ -118,7 +118,8 @@ def test_to_pandas_gives_numbers_with_units_in_the_names(fast):
     frame = doc.spans["tables"][0]._.table.to_pandas()
     assert list(frame.columns) == ["Step", "Time (min)", "Loss, %", "Loss, % ±", "Loss, % comparator", "Air"]
     assert frame["Time (min)"].tolist() == [120, 30, 45]
-    assert frame["Loss, %"][0] == 5 and math.isnan(frame["Loss, %"][1])
+    assert frame["Loss, %"][0] == 5
+    assert math.isnan(frame["Loss, %"][1])
     assert frame["Loss, % comparator"][2] == "<"
 
 
@@ -137,3 +138,44 @@ def test_words_of_ones_own_are_saved_with_the_pipeline(fast, tmp_path):
     table = html("Rye|17", "Oat|18", head="Crop|Hive")
     assert values(fast(table)) == [(17, None), (18, None)]
     assert values(nlp.from_bytes(data)(table)) == []
+
+
+def test_letters_that_compare_means_are_no_units(fast):
+    doc = fast(html("Rye|4.2 ± 0.1 a|3.5 ± 0.2g", "Oat|3.1 ± 0.3b|9.0 ± 0.1 hi", head="Flour|Ash (%)|Fat (%)"))
+    assert values(doc) == [(4.2, "percent"), (3.5, "percent"), (3.1, "percent"), (9.0, "percent")]
+    assert values(fast(html("Rye|4.2 ± 0.1 g", "Oat|3.1 ± 0.3 h", head="Flour|Notes"))) == [
+        (4.2, "gram"),
+        (3.1, "hour"),
+    ]
+
+
+def test_a_unit_above_numbers_is_not_that_of_the_cells(fast):
+    head = '<tr><th rowspan="2">Yeast</th><th colspan="2">{}</th></tr><tr><th>{}</th><th>{}</th></tr>'
+    page = f"<table><thead>{head}</thead><tr><td>Ale</td><td>15.1</td><td>22.4</td></tr></table>"
+    assert values(fast(page.format("Oil added (µL)", 5, 10)))[-2:] == [(15.1, None), (22.4, None)]
+    assert values(fast(page.format("Growth (mm)", 2019, 2020)))[-1] == (22.4, "millimeter")
+
+
+def test_the_symbol_of_an_element_is_no_unit(science):
+    doc = science(html("Alloy Q|0.6|0.2", head="Mass fraction in %|Mg|Mn"))
+    assert values(doc) == [(0.6, "percent"), (0.2, "percent")]
+    assert measurements(doc)[0] == ("0.6", "Mass fraction", "Alloy Q", "Mg")
+
+
+@pytest.mark.parametrize(
+    ("head", "row", "expected"),
+    [
+        ("Parameter|Value|Unit", "Capacity of the pump|40|kW", ("40", "Capacity", "pump")),
+        ("Parameter|Value|Unit", "Enthalpy of fusion|40|kJ", ("40", "Enthalpy of fusion", "")),
+        ("Symbol|Meaning|Value|Unit", "Tw|Wall temperature|40|°C", ("40", "Wall temperature", "")),
+        ("No.|Area % of total|Compound", "1|8.4|Thymol", ("8.4", "Area", "Thymol")),
+        ("Extract|% of inhibition", "Sage|61.5", ("61.5", "inhibition", "Sage")),
+    ],
+)
+def test_the_property_and_material_in_a_row(science, head, row, expected):
+    assert measurements(science(html(row, head=head)))[0][:3] == expected
+
+
+def test_a_value_that_heads_rows_is_no_measurement(science):
+    doc = science(html("Stored at|25 °C|", "Rye|4.2|4.4", "Oat|3.1|3.3", head="Flour|Ash (%)|Fat (%)"))
+    assert [quantity for quantity, *_ in measurements(doc)] == ["4.2", "4.4", "3.1", "3.3"]

@@ -88,7 +88,7 @@ def test_a_nested_table_is_one_of_its_own(fast):
 
 def test_tables_for_layout_are_none(fast):
     prose = "This whole page is laid out with a table, as pages once were."
-    for page in (html(f"Menu|{prose}"), html(f"<h1>Top</h1>|Logo", f"Menu|{prose}")):
+    for page in (html(f"Menu|{prose}"), html("<h1>Top</h1>|Logo", f"Menu|{prose}")):
         doc = fast(page)
         assert (len(doc.spans["tables"]), doc.spans["blocks"][-1].label_) == (0, "paragraph")
     assert not fast(html("a|b", "c|d").replace("<table", '<table role="presentation"')).spans["tables"]
@@ -111,7 +111,8 @@ def test_rows_are_of_equal_length_and_each_cell_is_in_its_place(fast, rows):
     )
     doc = fast.make_doc(f"<table><caption>T</caption><tr>{'</tr><tr>'.join(cells)}</tr></table>")
     table = doc.spans["tables"][0]._.table
-    assert len(table.rows) == len(rows) and len(set(map(len, table.rows))) == 1
+    assert len(table.rows) == len(rows)
+    assert len(set(map(len, table.rows))) == 1
     for block in list(doc.spans["blocks"])[1:]:
         assert block._.cell.row == int(block.text[1])
         assert table.rows[block._.cell.row][block._.cell.column].text == block.text
