@@ -23,6 +23,7 @@ _WIDEST_SPACE = 3.5
 _MOST_NEIGHBOURS = 40
 _MOST_BLOCKS_TO_ORDER = 600
 _DEEPEST_CUT = 40
+_MOST_BANDS = 40
 
 
 def join_spaced_words(page: PageLayout) -> None:
@@ -33,7 +34,10 @@ def join_spaced_words(page: PageLayout) -> None:
         line = row[0]
         for following in row[1:]:
             if _is_same_line(line, following, rows[max(index - 4, 0) : index] + rows[index + 1 : index + 5]):
+                # A bold heading that is run in may be a little larger than its paragraph.
+                is_run_in = line.styles[0] & BOLD and not following.styles[-1] & BOLD
                 line = line.joined(following)
+                line.size = following.size if is_run_in and following.size > 0.8 * line.size else line.size
             else:
                 joined.append(line)
                 line = following
@@ -55,8 +59,7 @@ def _is_same_line(line: TextLine, following: TextLine, rows: list[list[TextLine]
     if not same_size(line.size, following.size) and not (is_next and gap < 1.5 * em):
         return False
     near = [other for row in rows for other in row if abs(other.baseline - line.baseline) < 3.2 * em]
-    middle = (line.right + following.left) / 2
-    crossing = sum(other.left < middle < other.right for other in near)
+    crossing = sum(other.left < line.right + 0.2 * gap and other.right > following.left - 0.2 * gap for other in near)
     aligned = sum(abs(other.left - following.left) < 0.1 * em for other in near)
     if is_next:
         return gap < _WIDEST_SPACE * em and (crossing > 0 or not aligned) and (aligned < 2 or crossing > aligned)
@@ -114,15 +117,11 @@ def in_reading_order(blocks: list[TextBlock], depth: int = 0) -> list[TextBlock]
     """Recursive XY-cut. Bands that share a gutter stay together, so that each column is read to its end."""
     if len(blocks) < 2 or depth > _DEEPEST_CUT or len(blocks) > _MOST_BLOCKS_TO_ORDER:
         return sorted(blocks, key=lambda block: block.lines[0].order)
-    parts = _columns(blocks)
-    if len(parts) == 1:
-        bands = _bands(blocks)
-        parts = bands[:1]
-        for band in bands[1:]:
-            if _share_gutter(parts[-1], band):
-                parts[-1] = parts[-1] + band
-            else:
-                parts.append(band)
+    bands, parts = _bands(blocks), _columns(blocks)
+    if len(parts) > 1:
+        parts = _at_fresh_start(bands, parts[1]) or parts
+    else:
+        parts = list(_sharing_gutters(bands))
     if len(parts) == 1:
         return _untangled(blocks, depth)
     return [block for part in parts for block in in_reading_order(part, depth + 1)]
@@ -154,12 +153,35 @@ def _bands(blocks: list[TextBlock]) -> list[list[TextBlock]]:
     return bands
 
 
-def _share_gutter(upper: list[TextBlock], lower: list[TextBlock]) -> bool:
-    parts = _columns(upper + lower)
-    if len(parts) == 1:
-        return False
-    # What stands over the left column alone is read first in any case.
-    return not set(upper).isdisjoint(parts[1])
+def _sharing_gutters(bands: list[list[TextBlock]]) -> Iterator[list[TextBlock]]:
+    """Join each longest run of bands that one gutter passes through."""
+    start = 0
+    while start < len(bands):
+        end, joined = start + 1, list(bands[start])
+        for index in range(start + 1, min(start + _MOST_BANDS, len(bands))):
+            joined += bands[index]
+            if len(_columns(joined)) > 1:
+                end = index + 1
+            elif end > start + 1:
+                # The last band may belong with the next, whose gutter is elsewhere.
+                end -= len(_columns(bands[end - 1] + bands[end])) > 1
+                break
+        yield [block for band in bands[start:end] for block in band]
+        start = end
+
+
+def _at_fresh_start(bands: list[list[TextBlock]], right: list[TextBlock]) -> list[list[TextBlock]]:
+    """Columns may start afresh under a gap across the page. Then both upper ones are drawn before the lower."""
+    for index in range(1, len(bands)):
+        size = bands[index][0].lines[0].size
+        if bands[index][0].top - max(block.bottom for block in bands[index - 1]) > 1.5 * size:
+            upper, lower = ([block for band in part for block in band] for part in (bands[:index], bands[index:]))
+            above = [b.lines[-1].order for b in upper if b in right and len(b.lines) > 2 and not b.role]
+            below = [b.lines[0].order for b in lower if b not in right and len(b.lines) > 1]
+            is_wide = any(b not in right and len(b.lines) > 2 and signs.is_prose(b.lines[0]) for b in upper)
+            if above and below and is_wide and max(above) < min(below) and len(above) + len(below) > 2:
+                return [upper, lower]
+    return []
 
 
 def _untangled(blocks: list[TextBlock], depth: int) -> list[TextBlock]:
@@ -228,7 +250,10 @@ def _opens_paragraph(lines: list[TextLine], start: int, index: int, right: float
         return True
     shift = line.left - upper.left
     is_centred = abs(shift + line.right - upper.right) < 0.4 * em and abs(shift) > 0.3 * em
-    if (line.text[0].islower() and not (is_closed and is_short)) or signs.is_unfinished(upper) or is_centred:
+    is_well_filled = right - upper.right < 0.4 * (right - upper.left)
+    is_wrapped_heading = is_well_filled and not is_closed and len(lines) < 4 and min(upper.share(BOLD), line.share(BOLD)) > 0.9
+    goes_on = line.text[0].islower() and (is_well_filled or not is_closed) and not (is_closed and shift > 0.6 * em)
+    if goes_on or is_wrapped_heading or signs.is_unfinished(upper) or is_centred:
         return is_short and right - upper.right > 0.5 * (right - upper.left) and not is_centred and abs(shift) > 2 * em
     if is_short:
         return is_closed or right - upper.right > 0.2 * (right - upper.left)
@@ -253,6 +278,7 @@ def _changes_type(paragraph: list[TextLine], line: TextLine, is_closed: bool, is
     for style in (BOLD, ITALIC):
         before, now = upper.share(style), line.share(style)
         is_heading = len(paragraph) < 4 and before > 0.6 and paragraph[0].share(style) > 0.6
+        is_heading &= is_short or bool(upper.styles[-1] & style)
         if is_heading and now < 0.5 and not line.styles[0] & style and not signs.is_unfinished(upper):
             is_numbered = signs.SECTION_NUMBER.match(paragraph[0].text)
             if (

@@ -96,11 +96,8 @@ class _PageReader:
         self._empty: list[int] = []
 
     def read(self, page: pypdfium2.PdfPage, number: int) -> None:
-        (by_turn, is_invisible), graphics, (width, height) = (
-            read_glyphs(page, self._fonts),
-            read_graphics(page),
-            page.get_size(),
-        )
+        graphics, (width, height) = read_graphics(page), page.get_size()
+        by_turn, is_invisible = read_glyphs(page, self._fonts, graphics.hidden)
         layouts = []
         for turn, glyphs in by_turn.items():
             layout = PageLayout(

@@ -19,24 +19,35 @@ HeadingType = tuple[bool, int, bool, bool, bool]
 def confirm_headings(blocks: list[TextBlock], body: BodyType, bookmarks: Mapping[str, int]) -> None:
     """Keep the candidates that head some text and interrupt no sentence, and give them levels."""
     following: TextBlock | None = None
+    roles = [block.role for block in blocks]
     for index in reversed(range(len(blocks))):
         block = blocks[index]
         if block.role == "h" and not _is_certain(block, bookmarks):
-            nearest = blocks[index + 1] if index + 1 < len(blocks) else None
-            if not following or (
-                nearest
-                and nearest.role in ("cell", "fn")
-                and block.size < 1.12 * body.size
-                and _is_under(block, nearest)
-            ):
-                block.role = "cell" if following else "p"
+            neighbours = [blocks[i] for i in (index - 1, index + 1) if 0 <= i < len(blocks) and roles[i] == "h"]
+            if not following:
+                block.role = "p"
+            elif _is_label(block, blocks[index + 1], neighbours, body):
+                block.role = "cell"
             elif following.role == "p" and following.text[:4].islower() and following.text[:4].isalpha():
                 block.role = "p" if body.sets(block) and _is_under(block, following) else "cell"
-            elif nearest and nearest.role == "caption" and block.size < 0.95 * body.size:
-                block.role = "cell"
         if block.role not in FLOATS or (block.role == "table" and not following):
             following = block
     _set_levels([block for block in blocks if block.role == "h"], bookmarks)
+
+
+def _is_label(block: TextBlock, following: TextBlock, neighbours: list[TextBlock], body: BodyType) -> bool:
+    """True for bold or large type in a figure: it stands among its like, or over other labels or a caption."""
+    if signs.SECTION_NUMBER.match(block.text) or block.level < 0:
+        return False
+    if block.size < 0.9 * body.size:
+        return not (following.role in ("p", "li", "ref", "h") and _is_under(block, following))
+    alike = [other for other in neighbours if other.page is block.page and _heading_type(other) == _heading_type(block)]
+    is_inset = block.left - block.column[0] > 2 * block.size or block.column == (block.left, block.right)
+    if block.size > 1.12 * body.size:
+        return len(alike) == 2
+    if following.role in ("cell", "fn", "caption") and following.page is block.page:
+        return is_inset or (following.role != "caption" and _is_under(block, following))
+    return following in alike and is_inset
 
 
 def _is_certain(block: TextBlock, bookmarks: Mapping[str, int]) -> bool:
@@ -132,10 +143,12 @@ def _continues(host: TextBlock, block: TextBlock, indents: bool) -> bool:
         return is_full or signs.is_prose(last) or first.page is last.page
     if not is_full or _is_indented(block):
         return False
+    if first.text[0].islower() and first.text[:2].isascii():
+        return True
     is_next_column = first.page is not last.page or first.baseline < last.baseline
     if not is_closed:
         return is_next_column or first.baseline - last.baseline > 4 * last.size or not first.text[0].isupper()
-    return is_next_column and (indents or first.text[0].islower()) and last.text[-1] != ":" and host.role == "p"
+    return is_next_column and indents and last.text[-1] != ":" and host.role == "p"
 
 
 def _extends_table(table: TextBlock, rest: TextBlock) -> bool:

@@ -159,18 +159,20 @@ def _by_shape(likeness: dict[str, float], claimed: str, is_mapped: bool, font: P
     if not likeness:
         return claimed if claimed and is_mapped else UNKNOWN
     alike = pdf_data().look_alikes
-    best = max(likeness, key=likeness.__getitem__)
-    group = alike.get(best, best)
     own = max((likeness.get(character, 0.0) for character in alike.get(claimed, claimed)), default=0.0)
+    letter = max(score for character, score in likeness.items() if _is_latin(character))
+    scores = {character: score for character, score in likeness.items() if font.sets_words or not _is_latin(character)}
+    best = max(scores, key=scores.__getitem__)
+    group = alike.get(best, best)
     # Italic a, v and w are much like α, ν and ω.
     lead = _LEAD_OVER_ITALIC if font.style & ITALIC or not best.isalpha() else _LEAD_OVER_CLAIM
-    if claimed and (claimed in group or (own > _UNLIKE and own + lead > likeness[best])):
+    if claimed and (claimed in group or (own > _UNLIKE and own + lead > scores[best])):
         return claimed
-    is_clear = likeness[best] >= max(_LIKE, _CLEAR_LEAD + max(v for key, v in likeness.items() if key not in group))
-    if is_clear and (font.sets_words or not _is_latin(group[0])):
+    rival = max(score for character, score in scores.items() if character not in group)
+    if scores[best] >= max(_LIKE, rival + _CLEAR_LEAD, letter - _LEAD_OVER_CLAIM):
         return group[0]
     # Script, black and accented letters resemble no template, but are the letters that they claim to be.
-    is_letter = claimed.isupper() or (_is_latin(claimed) and _is_latin(best))
+    is_letter = claimed.isupper() or (claimed.isalpha() and letter >= scores[best])
     return claimed if is_mapped and claimed and (own > _UNLIKE or is_letter) else UNKNOWN
 
 

@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 from spacy_techtext.core.english import listed_words
 from spacy_techtext.reading.pdf import signs
-from spacy_techtext.reading.pdf.model import SUP, TextBlock, TextLine, same_size
+from spacy_techtext.reading.pdf.hyphens import LineJoiner
+from spacy_techtext.reading.pdf.model import BOLD, SUP, TextBlock, TextLine, same_size
 from spacy_techtext.reading.pdf.resources import pdf_data
 from spacy_techtext.reading.pdf.roles import BodyType, bookmark_key
 
-_DOI = re.compile(r"\b10\.\d{4,9}/[^\s\"<>]*[^\s\"<>.,;:)\]/-]")
+_DOI = re.compile(r"\b10\.\d{4,9}/(?:[^\s\"<>()]|\([^\s()]{1,20}\))*[^\s\"<>.,;:()\]/-]")
 _YEAR = r"(?<![\d./-])((?:19|20)\d\d)(?![\d/-]|\.\d)"
-_NAME_SEPARATOR = re.compile(r"[,;·•|&*†‡§¶#]|\band\b")
-_NAME_PART = re.compile(r"[^\W\d_](?:[^\W\d_]|[.'’‐-])*")
+_NAME_SEPARATOR = re.compile(r"[,;·•|&*∗†‡§¶#]| \.(?= |\Z)|\band\b")
+_NAME_PART = re.compile(r"[^\W\d_](?:[^\W\d_]|[.'’‐‑-])*")
 _BLOCKS_TO_AUTHORS = 3
 
 
@@ -28,7 +29,7 @@ def read_front_matter(
     blocks: list[TextBlock], body: BodyType, furniture: Sequence[TextLine], properties: Mapping[str, str]
 ) -> DocumentFacts:
     """Give the first page's blocks their roles. `properties` are those that the PDF states of itself."""
-    title = _title(blocks, body, properties.get("Title", ""))
+    title = _title(blocks, body, properties.get("Title", ""), furniture)
     authors: list[str] = []
     if title:
         place = blocks.index(title)
@@ -38,28 +39,36 @@ def read_front_matter(
         under = sorted((b for b in blocks if b.top > title.top and b.right > title.left), key=lambda b: b.top)
         authors = _authors(under)
     _mark_notes(blocks, body, title)
+    joiner = LineJoiner(())
     texts = [*(block.text for block in blocks if block.role != "ref"), *(line.text for line in furniture)]
     stated = " ".join(properties.get(key, "") for key in ("Subject", "Title", "Keywords"))
-    own = [line.text for line in furniture] + [b.text for b in blocks if b.role in ("fn", "cell") or len(b.text) < 150]
+    own = [line.text for line in furniture] + [joiner.text_of(b.lines) for b in blocks if b.role in ("fn", "cell") or len(b.text) < 150]
     return DocumentFacts(authors, _doi([stated, *own]), _year(texts, furniture))
 
 
-def _title(blocks: list[TextBlock], body: BodyType, stated: str) -> TextBlock | None:
+def _title(blocks: list[TextBlock], body: BodyType, stated: str, furniture: Sequence[TextLine]) -> TextBlock | None:
     """The block that the PDF's properties name, or else large type of some length. A journal's name is shorter."""
     key = bookmark_key(stated)
     candidates = [
         block
         for block in blocks
         if block.role in ("h", "p", "cell")
-        and (block.size > 1.1 * body.size or (block.role == "h" and block is blocks[0]))
+        and (block.size > 1.1 * body.size or (block in blocks[:4] and block.share(BOLD) > 0.9 and block.size >= body.size))
         and block.top < 0.65 * block.page.height
         and 3 < len(block.text) < 400
         and signs.word_share(block.text) > 0.3
         and signs.heading_name(block.text) not in pdf_data().headings
         and not (signs.SECTION_NUMBER.match(block.text) and block.size < 1.6 * body.size)
     ]
+    heads = [bookmark_key(line.text) for line in furniture]
+
+    def prominence(block: TextBlock) -> float:
+        is_masthead = len(block.text) < 50 and any(bookmark_key(block.text) in head for head in heads)
+        size = min(block.size, 2.2 * body.size) + 0.1 * block.size
+        return float(size * min(len(block.text), 60) ** 0.5 * (0.6 if is_masthead else 1))
+
     named = [b for b in candidates if len(own := bookmark_key(b.text)) > 15 and key.startswith(own[:40])]
-    return max(named or candidates, key=lambda block: block.size * min(len(block.text), 60) ** 0.45, default=None)
+    return max(named or candidates, key=prominence, default=None)
 
 
 def _is_rest_of(title: TextBlock, block: TextBlock) -> bool:
@@ -122,7 +131,7 @@ def _mark_notes(blocks: list[TextBlock], body: BodyType, title: TextBlock | None
     is_article = any(block.role == "byline" or facts.abstract.match(block.text) for block in blocks)
     for block in blocks:
         text = block.text
-        if block.role not in ("p", "h", "li", "cell") or facts.abstract.match(text):
+        if block.role not in ("p", "h", "li", "cell") or facts.abstract.match(text) or facts.keywords.match(text):
             continue
         is_affiliation = (
             facts.institution.search(text)
@@ -146,14 +155,9 @@ def _mark_notes(blocks: list[TextBlock], body: BodyType, title: TextBlock | None
 
 
 def _doi(texts: list[str]) -> str:
-    found = Counter(doi for text in texts for doi in _DOI.findall(text))
-    return max(
-        found,
-        key=lambda doi: sum(
-            n for other, n in found.items() if other.startswith(doi) and not other[len(doi) :].isalnum()
-        ),
-        default="",
-    )
+    """The commonest; of equals the shortest, since those of figures and supplements extend the article's."""
+    found = Counter(doi for text in texts for doi in _DOI.findall(text) if any(map(str.isdigit, doi.partition("/")[2])))
+    return max(found, key=lambda doi: (found[doi], -len(doi)), default="")
 
 
 def _year(texts: list[str], furniture: Sequence[TextLine]) -> str:

@@ -43,15 +43,16 @@ class PageGlyphs(NamedTuple):
     is_invisible: bool = False  # As is the text that OCR lays over a scan.
 
 
-def read_glyphs(page: pypdfium2.PdfPage, fonts: FontTable) -> PageGlyphs:
-    """The characters of each writing direction. Slanted watermarks and text off the page are left out."""
+def read_glyphs(page: pypdfium2.PdfPage, fonts: FontTable, hidden: set[int]) -> PageGlyphs:
+    """The characters of each writing direction. Slanted watermarks, `hidden` objects and text off the page are not."""
     with closing(page.get_textpage()) as text_page:
         handle = ctypes.cast(text_page.raw, ctypes.c_void_p).value or 0
         codes = np.fromiter(map(_unicode, repeat(handle), range(max(text_page.count_chars(), 0))), np.int64)
         is_space = _spaces(text_page, codes)
         indices = np.flatnonzero(~is_space & ~np.isin(codes, _INVISIBLE) & ~_join_surrogates(codes))
         objects = np.fromiter(map(_text_object, repeat(handle), indices.tolist()), np.uint64)
-        indices, objects = indices[objects != 0], objects[objects != 0]
+        is_shown = ~np.isin(objects, np.array([0, *hidden], np.uint64))
+        indices, objects = indices[is_shown], objects[is_shown]
         if not len(indices):
             return PageGlyphs({})
         opens_run = np.append(True, objects[1:] != objects[:-1])

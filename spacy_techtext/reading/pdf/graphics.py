@@ -16,6 +16,9 @@ _MOST_OBJECTS = 6_000  # More than these are the marks of a plot.
 _MOST_SEGMENTS = 600
 _MOST_SEGMENTS_A_PAGE = 5_000
 _DEEPEST_FORM = 8
+_SMALL_PRINT = 16  # Points. PDFium also reports white for a gradient, which only large text has.
+_COLOUR = [ctypes.c_uint() for _ in range(4)]  # Guarded by the lock on PDFium.
+_NOWHERE = Rect(-1, -1, -1, -1)
 _PICTURES = (raw.FPDF_PAGEOBJ_IMAGE, raw.FPDF_PAGEOBJ_SHADING)
 
 
@@ -23,42 +26,81 @@ class Graphics(NamedTuple):
     rules: list[Rect]  # Horizontal and vertical lines, with the edges of frames and shaded boxes.
     pictures: list[Rect]  # Images, curves and slanted lines.
     images: list[Rect]
+    hidden: set[int]  # The addresses of text objects that are white on bare paper, or clipped away.
 
 
 def read_graphics(page: pypdfium2.PdfPage) -> Graphics:
-    graphics, budget = Graphics([], [], []), _MOST_SEGMENTS_A_PAGE
-    corners = [ctypes.c_float() for _ in range(4)]
+    graphics, budget = Graphics([], [], [], set()), _MOST_SEGMENTS_A_PAGE
+    painted: list[Rect] = []
+    white: dict[int, Rect] = {}
     objects = (raw.FPDFPage_GetObject(page.raw, index) for index in range(raw.FPDFPage_CountObjects(page)))
-    for item, kind, matrix in islice(_leaves(objects, to_display(page), 0), _MOST_OBJECTS):
-        if not raw.FPDFPageObj_GetBounds(item, *corners):
-            continue
-        left, bottom, right, top = (corner.value for corner in corners)
-        box = _between(matrix.point(left, top), matrix.point(right, bottom))
+    leaves = _leaves(objects, to_display(page), None, graphics.hidden)
+    for item, kind, matrix, box in islice(leaves, _MOST_OBJECTS):
         shorter, longer = sorted((box.right - box.left, box.bottom - box.top))
         if kind == raw.FPDF_PAGEOBJ_IMAGE:
             graphics.images.append(box)
-        if not longer > _THIN:
-            continue
-        if shorter <= _THIN:
-            graphics.rules.append(box)
+        if kind == raw.FPDF_PAGEOBJ_TEXT:
+            white[ctypes.addressof(item.contents)] = box
+        elif not shorter > _THIN:
+            graphics.rules.extend([box] * (longer > _THIN))
         elif kind in _PICTURES or (count := raw.FPDFPath_CountSegments(item)) > min(_MOST_SEGMENTS, budget):
             graphics.pictures.append(box)
+            painted.append(box)
         elif _is_inked(item):
             edges, steps = _straight_edges(item, count, _matrix_of(item).then(matrix))
             budget -= steps
             graphics.rules.extend(edges)
             graphics.pictures.extend([] if edges else [box])
+            painted.append(box)
+    if next(leaves, None) is None and len(white) * len(painted) < _MOST_OBJECTS * 50:
+        on_paper = (text for text, box in white.items() if not any(area.holds(box) for area in painted))
+        graphics.hidden.update(text for text in on_paper if white[text].bottom - white[text].top < _SMALL_PRINT)
     return graphics
 
 
-def _leaves(objects: Iterator[Any], matrix: Affine, depth: int) -> Iterator[tuple[Any, int, Affine]]:
+def _leaves(
+    objects: Iterator[Any], matrix: Affine, clip: Rect | None, hidden: set[int], depth: int = 0
+) -> Iterator[tuple[Any, int, Affine, Rect]]:
+    """Each visible path, picture and white text, with its kind, its container's matrix and its bounds."""
     for item in objects:
         kind = raw.FPDFPageObj_GetType(item)
+        own = clip if kind == raw.FPDF_PAGEOBJ_PATH else _clip_of(item, matrix, clip)
         if kind == raw.FPDF_PAGEOBJ_FORM and depth < _DEEPEST_FORM:
             inner = (raw.FPDFFormObj_GetObject(item, index) for index in range(raw.FPDFFormObj_CountObjects(item)))
-            yield from _leaves(inner, _matrix_of(item).then(matrix), depth + 1)
-        elif kind == raw.FPDF_PAGEOBJ_PATH or kind in _PICTURES:
-            yield item, kind, matrix
+            yield from _leaves(inner, _matrix_of(item).then(matrix), own, hidden, depth + 1)
+        elif kind == raw.FPDF_PAGEOBJ_TEXT:
+            if own and not _shared(_bounds(item, matrix), own):
+                hidden.add(ctypes.addressof(item.contents))
+            elif _is_white(item) and raw.FPDFTextObj_GetTextRenderMode(item) == raw.FPDF_TEXTRENDERMODE_FILL:
+                yield item, kind, matrix, _bounds(item, matrix)
+        elif kind != raw.FPDF_PAGEOBJ_FORM and (box := _shared(_bounds(item, matrix), own)):
+            yield item, kind, matrix, box
+
+
+def _bounds(item: Any, matrix: Affine) -> Rect:
+    left, bottom, right, top = corners = [ctypes.c_float() for _ in range(4)]
+    raw.FPDFPageObj_GetBounds(item, *corners)
+    return _between(matrix.point(left.value, top.value), matrix.point(right.value, bottom.value))
+
+
+def _shared(box: Rect, clip: Rect | None) -> Rect | None:
+    if clip:
+        box = Rect(*map(max, box[:2], clip[:2]), *map(min, box[2:], clip[2:]))
+    return box if box.left <= box.right and box.top <= box.bottom else None
+
+
+def _clip_of(item: Any, matrix: Affine, outer: Rect | None) -> Rect | None:
+    """The outer clipping rectangle, narrowed by the object's own."""
+    clip, x, y = raw.FPDFPageObj_GetClipPath(item), ctypes.c_float(), ctypes.c_float()
+    for path in range(raw.FPDFClipPath_CountPaths(clip)):
+        if raw.FPDFClipPath_CountPathSegments(clip, path) in (4, 5):
+            corners = []
+            for index in range(4):
+                raw.FPDFPathSegment_GetPoint(raw.FPDFClipPath_GetPathSegment(clip, path, index), x, y)
+                corners.append(matrix.point(x.value, y.value))
+            xs, ys = zip(*corners, strict=True)
+            outer = _shared(Rect(min(xs), min(ys), max(xs), max(ys)), outer) or _NOWHERE
+    return outer
 
 
 def _matrix_of(item: Any) -> Affine:
@@ -76,11 +118,12 @@ def _is_inked(path: Any) -> bool:
     """False for a white background."""
     fill, stroke = ctypes.c_int(), ctypes.c_int()
     raw.FPDFPath_GetDrawMode(path, fill, stroke)
-    if stroke.value or not fill.value:
-        return bool(stroke.value)
-    *colour, alpha = (ctypes.c_uint() for _ in range(4))
-    is_known = raw.FPDFPageObj_GetFillColor(path, *colour, alpha)
-    return not is_known or (alpha.value > 0 and min(part.value for part in colour) < 253)
+    return bool(stroke.value or (fill.value and not _is_white(path)))
+
+
+def _is_white(item: Any) -> bool:
+    is_known = raw.FPDFPageObj_GetFillColor(item, *_COLOUR)
+    return bool(is_known) and _COLOUR[0].value > 252 and _COLOUR[1].value > 252 and _COLOUR[2].value > 252
 
 
 def _straight_edges(path: Any, count: int, matrix: Affine) -> tuple[list[Rect], int]:

@@ -1,5 +1,6 @@
 """A table's lines to its grid: columns from white space and vertical rules, rows from baselines and horizontal rules."""
 
+import math
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
@@ -64,7 +65,10 @@ def _joined(strokes: list[tuple[float, float, float]]) -> Iterator[tuple[float, 
 
 def column_gaps(rows: Sequence[Sequence[TextLine]]) -> list[float]:
     """Where columns part: in each stretch that few lines cross, between two that more lines cover."""
-    rows = [row for row in rows if len(row) > 1] or rows
+    several = [row for row in rows if len(row) > 1]
+    # A line alone in its row may span the table. If it is left of all others, it is a stub for several rows.
+    margin = min((row[0].left for row in several), default=math.inf)
+    rows = several + [row for row in rows if len(row) == 1 and row[0].right < margin]
     events = sorted(event for row in rows for line in row for event in ((line.left, 1), (line.right, -1)))
     gaps, depth, peak, floor, place = [], 0, 0, 0, 0.0
     for (x, change), (following, _) in pairwise(events):
@@ -153,7 +157,7 @@ def _boundaries(rows: list[list[TextLine]], head: int, walls: list[Rect], extent
     places = sorted({wall.left for wall in walls if wall.bottom - wall.top > 0.3 * (extent.bottom - extent.top)})
     centres = sorted((line.left + line.right) / 2 for row in rows for line in row)
     if len(places) >= len(gaps) / 2 and places:
-        gaps = places
+        gaps = sorted(places + [gap for gap in gaps if _parts_numbers(gap, places, rows[head:])])
     elif head:
         # A column may be empty under its header.
         body = [line for row in rows[head:] for line in row]
@@ -165,6 +169,13 @@ def _boundaries(rows: list[list[TextLine]], head: int, walls: list[Rect], extent
     return [
         next(same) for count, same in groupby(gaps, lambda gap: bisect_left(centres, gap)) if 0 < count < len(centres)
     ]
+
+
+def _parts_numbers(gap: float, walls: list[float], rows: list[list[TextLine]]) -> bool:
+    """True if in most rows two numbers stand on either side of a gap, with no rule between them."""
+    pairs = (pair for row in rows for pair in pairwise(row) if pair[0].right <= gap <= pair[1].left)
+    unruled = [pair for pair in pairs if not any(pair[0].right - 1 <= wall <= pair[1].left + 1 for wall in walls)]
+    return 2 * sum(all(_NUMERIC.fullmatch(line.text) for line in pair) for pair in unruled) > len(rows)
 
 
 def _cells(row: list[TextLine], gaps: list[float], walls: list[Rect]) -> list[_Cell]:
@@ -242,10 +253,10 @@ def _has_ruled_rows(rows: list[list[TextLine]], floors: list[Rect]) -> bool:
 def _ruled_rows(rows: list[list[_Cell]], floors: list[Rect]) -> list[list[_Cell]]:
     levels = sorted({rule.top for rule in floors})
     merged: list[list[_Cell]] = []
-    for _, band in groupby(rows, lambda row: bisect_left(levels, row[0].lines[0].baseline)):
-        merged.append(next(band))
-        for row in band:
-            if _clashes(merged[-1], row) > 1:
+    for _, (first, *others) in groupby(rows, lambda row: bisect_left(levels, row[0].lines[0].baseline)):
+        merged.append(first)
+        for row in others:
+            if _clashes(merged[-1], row):
                 merged.append(row)
             else:
                 _absorb(merged[-1], row)

@@ -2,9 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 from spacy_techtext.core.english import english
+from spacy_techtext.reading.pdf.model import TextLine
 from spacy_techtext.reading.pdf.resources import pdf_data
 
 HYPHENS = "-‐\u00ad¬"
@@ -50,8 +52,15 @@ class LineJoiner:
             return 1, ""
         return 0, " " if rest in pdf_data().conjunctions and "-" not in word[:-1] else ""
 
+    def text_of(self, lines: Sequence[TextLine]) -> str:
+        joints = [self.join(line.text, following.text) for line, following in pairwise(lines)]
+        pairs = zip(lines, [*joints, (0, "")], strict=True)
+        return "".join(line.text[: len(line.text) - dropped] + separator for line, (dropped, separator) in pairs)
+
     def _is_one_word(self, written_head: str, written_tail: str) -> bool:
         head, tail = written_head.lower(), written_tail.lower()
+        if written_head[-1].islower() and written_tail[0].isupper() and len(head) < 3:
+            return False
         whole, hyphenated = self._words[head + tail], self._compounds[head, tail]
         if whole or hyphenated:
             return whole > hyphenated
@@ -63,10 +72,11 @@ class LineJoiner:
             return True
         if head in pdf_data().hyphenated_prefixes or tail in pdf_data().conjunctions:
             return False
-        are_words = all(len(part) > 2 and (self._words[part] or words.is_listed(part)) for part in (head, tail))
+        are_words = all(self._words[part] or (len(part) > 2 and words.is_listed(part)) for part in (head, tail))
+        are_words &= len(tail) > 2 and (len(head) > 2 or written_head.istitle())
         if are_words and (self._heads[head] or self._tails[tail]):
             return False
-        return words.is_ordinary(head + tail) or not are_words
+        return not are_words or (words.is_ordinary(head + tail) and not (head[-1] in "aio" and tail[0] in "aeiou"))
 
 
 def _goes_on_as_address(word: str, rest: str) -> bool:

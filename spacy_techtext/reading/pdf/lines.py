@@ -3,18 +3,19 @@
 import re
 import unicodedata
 from array import array
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from spacy_techtext.reading.pdf.model import SUB, SUP, Glyphs, Integers, PageLayout, TextLine
+from spacy_techtext.reading.pdf.model import BOLD, SUB, SUP, Glyphs, Integers, PageLayout, TextLine
 
 # All in ems.
 _WIDE_GAP = 0.75
-_WORD_GAP = 0.17
+_WORD_GAP, _THIN_GAP, _LETTER_SPACING = 0.27, 0.13, 0.07
 _NARROWEST_SPACE = 0.04
 _SCRIPT_REACH = 0.62
 _RAISED, _LOWERED, _SHIFTED = 0.14, 0.06, 0.22
@@ -28,6 +29,8 @@ _ACCENT_CODES = [ord(accent) for accent in _ACCENTS]
 _OVERHANGING = [ord(letter) for letter in "fjﬀ"]
 _COMPATIBLE = re.compile("[ﬀ-ﬆ\U0001d400-\U0001d7ff]")  # Ligatures, and the styled letters of mathematics.
 _LETTER_SPACED = re.compile(r"(?:[A-Z] ){4,}[A-Z0-9](?: [A-Z0-9])*(?![^ ])|(?:[a-z] ){6,}[a-z]\Z")
+_QUOTES = {"‘‘": "“", "’’": "”"}
+_DOUBLED_QUOTE = re.compile("|".join(_QUOTES))
 _RAISED_RING = re.compile(r"[◦∘º˚]|(?<=[\d ])[oO](?=[CF]\b)")
 
 
@@ -51,9 +54,13 @@ def build_lines(glyphs: Glyphs, page: PageLayout) -> list[TextLine]:
     gaps = (lefts - np.roll(rights, 1)) / np.maximum(sizes, np.roll(sizes, 1))
     overhangs = np.isin(codes, _OVERHANGING)
     is_spaced = follows_space & ((gaps > _NARROWEST_SPACE) | ((overhangs | np.roll(overhangs, 1)) & (gaps > -0.2)))
-    is_spaced |= (gaps > _WORD_GAP + 0.1) | ((gaps > _WORD_GAP) & (np.roll(gaps, 1) < 0.08))
+    is_before_unit = (np.roll(codes, 1) >> 4 == ord("0") >> 4) & (codes > ord("@")) & (gaps > _LETTER_SPACING + 0.015)
+    is_spaced |= (gaps > _WORD_GAP) | (((gaps > _THIN_GAP) | is_before_unit) & (np.roll(gaps, -1) < _LETTER_SPACING))
+    is_spaced |= (gaps > _THIN_GAP + 0.04) & (np.roll(gaps, 1) < _LETTER_SPACING)
+    is_spaced &= (sizes > _SMALLER * np.roll(sizes, 1)) | (gaps > 0.2) | (baselines == np.roll(baselines, 1))
     if page.is_recognized:
-        is_spaced = follows_space | (gaps > 2 * _WORD_GAP)
+        is_spaced = follows_space | (gaps > _WORD_GAP)
+    is_spaced |= follows_space & _is_right_to_left(codes)
     is_spaced[bounds[:-1]] = False
     is_mixed = np.maximum.reduceat(baselines, bounds[:-1]) - np.minimum.reduceat(baselines, bounds[:-1]) > 0.2
     is_mixed |= np.maximum.reduceat(sizes, bounds[:-1]) > 1.02 * np.minimum.reduceat(sizes, bounds[:-1])
@@ -67,6 +74,10 @@ def build_lines(glyphs: Glyphs, page: PageLayout) -> list[TextLine]:
             if not page.is_recognized:
                 styles[start:end] |= SUP * (rise > np.where(is_small, _RAISED, _SHIFTED + 0.1))
                 styles[start:end] |= SUB * (is_small & (rise < -_LOWERED))
+            # A bold heading that is run in may be a little larger than its paragraph.
+            is_run_in = styles[start] & styles[main] & BOLD and not styles[end - 1] & (BOLD | SUP | SUB)
+            if is_run_in and sizes[end - 1] > 0.8 * sizes[main]:
+                main = end - 1
         mains.append((float(baselines[main]), round(float(sizes[main]), 2)))
 
     spaces = np.flatnonzero(is_spaced)
@@ -112,7 +123,11 @@ def _runs(glyphs: Glyphs) -> list[_Run]:
     _, lefts, rights, baselines, sizes, *_ = glyphs
     em = np.maximum(sizes[1:], sizes[:-1])
     is_break = (np.abs(np.diff(baselines)) > 0.3 * em) | (em > _DROP_CAP * np.minimum(sizes[1:], sizes[:-1]))
-    is_break |= (lefts[1:] - rights[:-1] > _WIDE_GAP * em) | (lefts[1:] < lefts[:-1] - 0.6 * em)
+    is_break |= lefts[1:] - rights[:-1] > _WIDE_GAP * em
+    # PDFium may hand over a number backwards. Only Hebrew and Arabic really run that way.
+    is_leftward = _is_right_to_left(glyphs.codes)
+    is_back = (lefts[1:] < lefts[:-1] - 0.2 * em) & (rights[1:] < rights[:-1] - 0.2 * em) & (np.diff(baselines) == 0)
+    is_break |= (is_back | (lefts[1:] < lefts[:-1] - 0.6 * em)) & ~(is_leftward[1:] & is_leftward[:-1])
     starts = np.append(0, np.flatnonzero(is_break) + 1)
     largest = np.maximum.reduceat(sizes, starts)
     ends = np.append(starts[1:], len(sizes))
@@ -120,6 +135,10 @@ def _runs(glyphs: Glyphs) -> list[_Run]:
     levels = np.add.reduceat(baselines * is_large, starts) / np.add.reduceat(is_large.astype(np.int64), starts)
     columns = starts, ends, np.minimum.reduceat(lefts, starts), np.maximum.reduceat(rights, starts), levels, largest
     return list(map(_Run, *(column.tolist() for column in columns)))
+
+
+def _is_right_to_left(codes: Integers) -> NDArray[np.bool_]:
+    return (codes >= 0x590) & (codes < 0x900) | (codes >= 0xFB1D) & (codes < 0xFEFF)
 
 
 def _grouped(runs: list[_Run]) -> list[list[_Run]]:
@@ -132,7 +151,7 @@ def _grouped(runs: list[_Run]) -> list[list[_Run]]:
         return index
 
     by_height = sorted(range(len(runs)), key=lambda index: runs[index].baseline)
-    hosts: dict[int, tuple[float, int]] = {}  # A script joins one line only, or it would tie two together.
+    hosts: dict[int, list[tuple[float, int]]] = defaultdict(list)
     for rank, index in enumerate(by_height):
         run = runs[index]
         for other_index in by_height[rank + 1 : rank + _MOST_NEIGHBOURS]:
@@ -149,9 +168,13 @@ def _grouped(runs: list[_Run]) -> list[list[_Run]]:
                     leaders[leader(index)] = leader(other_index)
             elif _may_be_script(runs[small], runs[large], gap):
                 misfit = drop / em + (small == other_index) * 0.15 + max(gap, 0) / em - 0.3 * (abs(small - large) == 1)
-                hosts[small] = min(hosts.get(small, (9.0, 0)), (misfit, large))
-    for small, (_, large) in hosts.items():
-        leaders[leader(small)] = leader(large)
+                hosts[small].append((misfit, large))
+    for small, candidates in hosts.items():
+        best = runs[min(candidates)[1]]
+        for _, large in candidates:
+            # A script joins the text on either side of it, but never two lines.
+            if abs(runs[large].baseline - best.baseline) < 0.2 * best.size:
+                leaders[leader(small)] = leader(large)
     groups: dict[int, list[_Run]] = {}
     for index, run in enumerate(runs):
         groups.setdefault(leader(index), []).append(run)
@@ -163,11 +186,12 @@ def _may_be_script(small: _Run, large: _Run, gap: float) -> bool:
         return min(small.end - small.start, large.end - large.start) < 3 and -0.1 < gap / large.size < 0.4
     is_drop_cap = large.end - large.start == 1 and small.end - small.start > 8 and large.size > _DROP_CAP * small.size
     is_beside = gap > -0.6 * large.size or small.end - small.start < 8
-    return small.size > 0.4 * large.size and is_beside and not is_drop_cap
+    is_near = gap < (0.5 if small.end - small.start < 4 else 0.3) * large.size
+    return small.size > 0.4 * large.size and is_beside and is_near and not is_drop_cap
 
 
 def _in_order(glyphs: Glyphs, runs: list[_Run]) -> Integers:
-    runs = sorted(runs, key=lambda run: round(run.left / 2))
+    runs = sorted(runs, key=lambda run: round(run.left))
     indices = np.concatenate([np.arange(run.start, run.end) for run in runs])
     if any(following.right < run.right - run.size for run, following in pairwise(runs)):
         return indices[np.argsort(glyphs.lefts[indices], kind="stable")]  # One was drawn into a hole in another.
@@ -192,6 +216,9 @@ def _tidied(line: TextLine) -> TextLine:
     if not line.text.isascii() and _COMPATIBLE.search(line.text):
         found = _COMPATIBLE.finditer(line.text)
         line = _rewritten(line, {match.start(): unicodedata.normalize("NFKC", match[0]) for match in found})
+    if "‘‘" in line.text or "’’" in line.text:
+        pairs = _DOUBLED_QUOTE.finditer(line.text)
+        line = _rewritten(line, {p.start() + i: new for p in pairs for i, new in enumerate((_QUOTES[p[0]], ""))})
     if max(line.styles) >= SUP:
         rings = [ring.start() for ring in _RAISED_RING.finditer(line.text) if line.styles[ring.start()] & SUP]
         if rings:

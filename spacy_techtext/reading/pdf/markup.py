@@ -59,7 +59,10 @@ class MarkupWriter:
         if role == "ref":
             label = REFERENCE_LABEL.match(first.text)
             return self._element(role, block.lines, "", label.end() if label else 0)
-        return self._element(role, block.lines, "", len(signs.list_marker(first)) if role == "li" else 0)
+        marker = signs.list_marker(first) if role == "li" else ""
+        if len(marker) == 1:  # A bullet is layout, as in HTML.
+            return self._element(role, [first.cut(1), *block.lines[1:]])
+        return self._element(role, block.lines, "", len(marker))
 
     def _id(self, kind: str) -> str:
         self._counts[kind] += 1

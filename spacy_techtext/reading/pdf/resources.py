@@ -44,6 +44,7 @@ class PdfData:
         kinds = _any_of([*file.words(plain, "captions"), *file.words(words, "captions")])
         self.caption = re.compile(rf"(?:{_any_of(words['caption_prefixes'])} )?(?P<kind>{kinds})\.? ?{_NUMBER}")
         self.table_words = frozenset(file.words(words, "tables"))
+        self.listing_words = frozenset(file.words(words, "listings"))
         self.continued = re.compile(rf"\W*{_any_of(words['continued'])}\W*\Z")
         self.abstract = re.compile(rf"{_any_of(words['abstract'])}\b")
         self.keywords = re.compile(rf"{_any_of(words['keywords'])}\b")

@@ -25,6 +25,7 @@ from spacy_techtext.reading.pdf.resources import pdf_data
 _LONGEST_HEADING = 220
 _MOST_PICTURES = 300
 _NOTE_MARK = re.compile(r"[*†‡§¶#]|\d{1,2} ?[A-Z]")
+_RUNS_ON = re.compile(r"\W+[a-z]{4}")
 _NOT_LETTERS = re.compile(r"[\W\d_]+")
 _HAS_WORD = re.compile(r"[^\W\d_]{3}")
 
@@ -63,7 +64,7 @@ def assign_roles(blocks: list[TextBlock], body: BodyType, bookmarks: Mapping[str
         if not block.role and _is_caption(block, body):
             block.role = "caption"
     blocks = list(_with_formulas(_with_whole_captions(blocks, body), body))
-    blocks = _with_table_parts(blocks, body)
+    blocks = _with_table_parts(_with_listings(blocks, body), body)
     pictures = _figures(blocks[0].page) if blocks else []
     for block in blocks:
         block.role = block.role or _role(block, blocks, body, pictures, bookmarks)
@@ -74,6 +75,8 @@ def _is_caption(block: TextBlock, body: BodyType) -> bool:
     first = block.lines[0]
     label = pdf_data().caption.match(first.text)
     if not label or signs.LEADER.search(block.lines[-1].text):
+        return False
+    if body.sets(block) and not first.styles[0] & BOLD and _RUNS_ON.match(first.text, label.end()):
         return False
     is_marked = first.styles[0] & BOLD and not first.styles[min(label.end() + 2, len(first.text) - 1)] & BOLD
     return bool(signs.caption_kind(first.text) or (is_marked and not body.sets(block)))
@@ -95,6 +98,21 @@ def _with_whole_captions(blocks: list[TextBlock], body: BodyType) -> list[TextBl
             if is_beside or (_is_close_under(last, block, 1.2 if is_bare else 0.7) and (is_bare or is_alike)):
                 kept[-1] = TextBlock(last.lines + block.lines, "caption", column=last.column)
                 continue
+        kept.append(block)
+    return kept
+
+
+def _with_listings(blocks: list[TextBlock], body: BodyType) -> list[TextBlock]:
+    """Small type under the caption of an algorithm or a listing is code."""
+    kept: list[TextBlock] = []
+    for block in blocks:
+        last = kept[-1] if kept else None
+        if last and block.role in ("", "formula") and not body.sets(block) and _is_close_under(last, block, 2):
+            if last.role == "pre":
+                kept[-1] = TextBlock(last.lines + block.lines, "pre")
+                continue
+            if last.role == "caption" and signs.caption_kind(last.lines[0].text) in pdf_data().listing_words:
+                block.role = "pre"
         kept.append(block)
     return kept
 
@@ -207,6 +225,8 @@ def _role(
         return "pre"
     if signs.LEADER.search(block.lines[-1].text):
         return "li"
+    if pdf_data().keywords.match(text) and len(text) > 14 and (":" in text[:14] or first.styles[0] & BOLD):
+        return "li"
     is_wordy = any(map(signs.is_prose, block.lines))
     is_named = bookmark_key(text) in bookmarks or signs.heading_name(text) in pdf_data().headings
     if (
@@ -218,6 +238,9 @@ def _role(
     if _may_be_heading(block, body, is_named):
         return "h"
     if block.size < 0.94 * body.size and (is_wordy or first.styles[0] & SUP) and _is_note(block, blocks, body):
+        return "fn"
+    is_affiliation = first.styles[0] & SUP and pdf_data().institution.search(text)
+    if is_affiliation or (block.size < 0.94 * body.size and (first.styles[0] & SUP or pdf_data().imprint.match(text))):
         return "fn"
     if signs.list_marker(first):
         return "li"
@@ -252,6 +275,8 @@ def _may_be_heading(block: TextBlock, body: BodyType, is_named: bool) -> bool:
         return False
     if (block.lines[0].text[0] in pdf_data().bullets and text[0] != "■") or "@" in text:
         return False
+    if signs.has_relation(text) and signs.word_share(text) < 0.6:
+        return False
     number = signs.SECTION_NUMBER.match(text)
     is_bold, is_italic = (block.share(style) > 0.7 and not body.style & style for style in (BOLD, ITALIC))
     is_other_font = not block.page.is_recognized and all(line.font != body.font for line in block.lines)
@@ -259,7 +284,7 @@ def _may_be_heading(block: TextBlock, body: BodyType, is_named: bool) -> bool:
     is_closed = signs.ends_sentence(last) and text[-1] != "?"
     if is_named and not text[0].islower() and (is_bold or is_italic or is_other_font or not is_closed):
         return True
-    if block.size < 0.85 * body.size or (text[0].islower() and text[:3].islower()) or signs.is_unfinished(last):
+    if block.size < (0.7 if is_bold else 0.85) * body.size or text[:3].replace(")", "A").islower() or signs.is_unfinished(last):
         return False
     if block.size > 1.12 * body.size:
         return not is_closed or len(text) < 60 or bool(number)
@@ -270,7 +295,7 @@ def _may_be_heading(block: TextBlock, body: BodyType, is_named: bool) -> bool:
     is_set_off = (
         is_italic or is_capitals or (is_other_font and block.size > 0.93 * body.size and block.share(ITALIC) < 0.1)
     )
-    return is_set_off and not is_closed and len(block.lines) < 3 and not signs.has_relation(text)
+    return is_set_off and not is_closed and len(block.lines) < 4 and not signs.has_relation(text)
 
 
 def _with_run_in_heading(block: TextBlock, body: BodyType, bookmarks: Mapping[str, int]) -> Iterator[TextBlock]:
@@ -278,7 +303,7 @@ def _with_run_in_heading(block: TextBlock, body: BodyType, bookmarks: Mapping[st
     first = block.lines[0]
     number = signs.SECTION_NUMBER.match(first.text)
     style = first.styles[number.end() if number else 0] & (BOLD | ITALIC) & ~body.style
-    if block.role in ("p", "li") and style and body.sets(block) and (block.role == "p" or number):
+    if block.role in ("p", "li", "h") and style and body.sets(block) and (block.role != "li" or number):
         style = style & BOLD or ITALIC
         for index, line in enumerate(block.lines[:3]):
             start = number.end() if number and not index else 0
@@ -301,6 +326,6 @@ def _is_run_in(head: list[TextLine], line: TextLine, end: int, style: int, bookm
     if (line.text[end].islower() and line.text[end : end + 3].islower()) or not _HAS_WORD.search(text):
         return False
     is_spaced = end > 0 and line.edges[end] - line.edges[end - 1] > 0.8 * line.size
-    is_stopped = text[-1] == "." and len(text.rpartition(" ")[2]) > 2 and not text.endswith(("al.", "sp.", "spp."))
+    is_stopped = text[-1] == "." and len(text.rpartition(" ")[2]) > 2 and not text.endswith((" al.", " sp.", " spp."))
     is_known = bookmark_key(text) in bookmarks or signs.heading_name(text) in pdf_data().headings
     return len(text) < _LONGEST_HEADING and (is_stopped or is_spaced or is_known) and not signs.caption_kind(text)

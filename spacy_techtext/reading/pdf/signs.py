@@ -16,7 +16,7 @@ _PLAIN_WORD = re.compile(r"(?<![^\s(])[^\W\d_]{3,}(?![^\s.,;:)])")
 _MATHEMATICS = re.compile(r"[=≈≡≤≥∑∫∏√∂∇→⇌⎛-⎮]")
 _OPERATOR = re.compile(r"[=+−×⋅/∑∫√()\[\]]")
 _SENTENCE_END = re.compile(r"[.!?:][)\]”’\"']*(?: ?\[[\d,–\- ]+\])?\Z")
-_CAPTION_GOES_ON = re.compile(r" ?[.:|–—-](?!\d)|\Z| \(?[^\W\da-z]| \(?cont| \d")
+_CAPTION_GOES_ON = re.compile(r" ?[.:|–—-](?![\da-z])|\Z| \(?[^\W\da-z]| \(?cont| \d")
 
 
 def is_prose(line: TextLine) -> bool:

@@ -25,7 +25,8 @@ def extract_tables(page: PageLayout) -> list[TextBlock]:
 
     def take(region: Rect) -> None:
         lines = [line for line in page.lines if region.holds(line)]
-        if lines and (table := build_table(lines, ruling.within(region))):
+        table = build_table(lines, ruling.within(region)) if lines else None
+        if table and (_is_filled(table) or _follows_caption(region, page)):
             tables.append(table)
             page.lines = [line for line in page.lines if not region.holds(line)]
 
@@ -35,6 +36,12 @@ def extract_tables(page: PageLayout) -> list[TextBlock]:
     for region in _aligned_regions(page):
         take(region)
     return tables
+
+
+def _is_filled(table: TextBlock) -> bool:
+    """False for a few marks on a chart's grid."""
+    cells = [cell for row in table.grid for cell in row]
+    return 3 * sum(bool(cell.lines) for cell in cells) >= len(cells) and any(map(str.isalnum, table.text))
 
 
 def _of_one_length(rules: Sequence[Rect]) -> list[list[Rect]]:
@@ -61,6 +68,8 @@ def _ruled_regions(rules: list[Rect], page: PageLayout, ruling: Ruling) -> Itera
             lines = _open_end(lines, band) if run else []
             band = band._replace(bottom=max((line.bottom for line in lines), default=band.top))
         kind = _band_kind(lines, band, ruling, bool(run) or _follows_caption(band, page))
+        if kind == "text" and run and (rest := _open_end(lines, band)):
+            run.append((band._replace(bottom=max(line.bottom for line in rest)), "cells"))
         if kind == "cells" or (kind == "row" and run and lower):
             run.append((band, kind))
         if run and (kind == "text" or not lower):
@@ -105,7 +114,8 @@ def _band_kind(lines: list[TextLine], band: Rect, ruling: Ruling, is_expected: b
         has_stubs = (
             len({round(line.left / size) for line in wide}) < 3 and min(x.left for x in wide) > band.left + 4 * size
         )
-        return "cells" if is_expected and has_stubs else "text"
+        is_paired = 5 * sum(len(row) > 1 for row in rows) > len(rows)
+        return "cells" if is_expected and has_stubs and is_paired else "text"
     if any(lower[0].top - upper[0].bottom > 6 * size for upper, lower in pairwise(rows)):
         return "text"
     return "cells" if column_gaps(rows) or (is_expected and len(rows) < 5) else "text"
@@ -206,9 +216,14 @@ def _is_tabular(rows: list[list[TextLine]], region: Rect, page: PageLayout) -> b
         return False
     if _follows_caption(region, page):
         return True
+    gaps = column_gaps(rows_of(lines))
+    crossing = sum(any(line.left < gap < line.right for gap in gaps) for line in lines if is_prose(line))
+    is_list = all(LIST_MARKER.fullmatch(line.text) for line in lines if gaps and line.right < gaps[0])
+    if not gaps or 3 * crossing > len(rows) or (is_list and any(map(is_prose, lines))):
+        return False
     text = " ".join(line.text for line in lines)
     is_justified = (
         sum(abs(row[-1].right - region.right) < 1 and row[0].text[0].islower() for row in rows) > len(rows) / 2
     )
     is_figure = _is_drawing(region, page) or not _WORD.search(text)
-    return not (is_justified or is_figure or is_mathematical(text)) and bool(column_gaps(rows_of(lines)))
+    return not (is_justified or is_figure or is_mathematical(text))
