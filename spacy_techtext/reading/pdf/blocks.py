@@ -128,12 +128,15 @@ def in_reading_order(blocks: list[TextBlock], depth: int = 0) -> list[TextBlock]
 
 
 def _columns(blocks: list[TextBlock]) -> list[list[TextBlock]]:
-    """Two parts, at the first gutter, or one. Labels and equation numbers make no column."""
+    """Two parts side by side, at the first gutter, or one. Labels and equation numbers make no column."""
     ordered = sorted(blocks, key=lambda block: block.left)
     reach = ordered[0].right
     for index, block in enumerate(ordered[1:], 1):
-        if block.left > reach - 1 and _is_column(ordered[:index]) and _is_column(ordered[index:]):
-            return [ordered[:index], ordered[index:]]
+        if block.left > reach - 1 and _is_column(left := ordered[:index]) and _is_column(right := ordered[index:]):
+            # What stands wholly above the left part and is drawn before it, such as a centred title, is no column.
+            is_above = max(b.bottom for b in right) < min(b.top for b in left)
+            if not is_above or min(b.lines[0].order for b in right) > left[0].lines[0].order:
+                return [left, right]
         reach = max(reach, block.right)
     return [blocks]
 
@@ -174,12 +177,16 @@ def _at_fresh_start(bands: list[list[TextBlock]], right: list[TextBlock]) -> lis
     """Columns may start afresh under a gap across the page. Then both upper ones are drawn before the lower."""
     for index in range(1, len(bands)):
         size = bands[index][0].lines[0].size
-        if bands[index][0].top - max(block.bottom for block in bands[index - 1]) > 1.5 * size:
+        gap = bands[index][0].top - max(block.bottom for block in bands[index - 1])
+        if gap > 0.5 * size:
             upper, lower = ([block for band in part for block in band] for part in (bands[:index], bands[index:]))
             above = [b.lines[-1].order for b in upper if b in right and len(b.lines) > 2 and not b.role]
             below = [b.lines[0].order for b in lower if b not in right and len(b.lines) > 1]
             is_wide = any(b not in right and len(b.lines) > 2 and signs.is_prose(b.lines[0]) for b in upper)
-            if above and below and is_wide and max(above) < min(below) and len(above) + len(below) > 2:
+            if above and below and is_wide and max(above) < min(below) and gap > 1.2 * size:
+                return [upper, lower]
+            drawn = [[b.lines[0].order for b in part] for part in ([b for b in upper if b not in right], right, lower)]
+            if all(drawn) and min(drawn[0]) < min(drawn[1]) <= max(drawn[1]) < min(drawn[2]):
                 return [upper, lower]
     return []
 

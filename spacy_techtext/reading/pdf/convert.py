@@ -14,7 +14,7 @@ from spacy_techtext.reading.pdf.fonts import UNKNOWN, FontTable
 from spacy_techtext.reading.pdf.glyphs import read_glyphs
 from spacy_techtext.reading.pdf.graphics import Graphics, read_graphics
 from spacy_techtext.reading.pdf.layout import to_markup
-from spacy_techtext.reading.pdf.lines import build_lines
+from spacy_techtext.reading.pdf.lines import build_lines, with_bullets
 from spacy_techtext.reading.pdf.model import PageLayout, Rect
 from spacy_techtext.reading.pdf.pdfium import opened, opened_page
 from spacy_techtext.reading.pdf.recognized import even_sizes, recognized_layouts
@@ -105,7 +105,7 @@ class _PageReader:
             )
             layout.rules = [rule.turned(turn, width, height) for rule in graphics.rules]
             layout.pictures = [picture.turned(turn, width, height) for picture in graphics.pictures]
-            layout.lines = build_lines(glyphs, layout)
+            layout.lines = with_bullets(build_lines(glyphs, layout), graphics.dots if not turn else [])
             layouts.append(layout)
         text = _text_of(layouts)
         if _needs_ocr(text, graphics, Rect(0, 0, width, height)):
@@ -155,7 +155,7 @@ def _text_of(layouts: list[PageLayout]) -> str:
 def _needs_ocr(text: str, graphics: Graphics, page: Rect) -> bool:
     """True for a page with marks but no text, a scan with only a stamp, or text that cannot be decoded."""
     if not text:
-        return bool(graphics.pictures) or len(graphics.rules) > _STAMP_LENGTH
+        return bool(graphics.pictures or graphics.dots) or len(graphics.rules) > _STAMP_LENGTH
     covered = sum((image.right - image.left) * (image.bottom - image.top) for image in graphics.images)
     is_scan = len(text) < _STAMP_LENGTH and covered > 0.9 * page.right * page.bottom and page.bottom > page.right
     return is_scan or 3 * text.count(UNKNOWN) > len(text)

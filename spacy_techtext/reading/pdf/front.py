@@ -40,10 +40,11 @@ def read_front_matter(
         authors = _authors(under)
     _mark_notes(blocks, body, title)
     joiner = LineJoiner(())
+    heads = [line for block in blocks if title and block.bottom < title.top for line in block.lines]
     texts = [*(block.text for block in blocks if block.role != "ref"), *(line.text for line in furniture)]
     stated = " ".join(properties.get(key, "") for key in ("Subject", "Title", "Keywords"))
     own = [line.text for line in furniture] + [joiner.text_of(b.lines) for b in blocks if b.role in ("fn", "cell") or len(b.text) < 150]
-    return DocumentFacts(authors, _doi([stated, *own]), _year(texts, furniture))
+    return DocumentFacts(authors, _doi([stated, *own]), _year(texts, [*furniture, *heads]))
 
 
 def _title(blocks: list[TextBlock], body: BodyType, stated: str, furniture: Sequence[TextLine]) -> TextBlock | None:

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from spacy_techtext.reading.pdf.model import PageLayout, TextLine, rows_of
 from spacy_techtext.reading.pdf.resources import pdf_data
+from spacy_techtext.reading.pdf.signs import is_prose
 
 _MARGIN = 0.14  # Of the page's height.
 _SIDE_MARGIN = 0.08
@@ -63,7 +64,7 @@ def _running_lines(pages: Sequence[PageLayout], from_top: bool, body_size: float
         near = (
             other for n in range(number - _NEAR_PAGES, number + _NEAR_PAGES + 1) for other in seen.get((key, n), ())
         )
-        twins = [other for other in near if other.page is not line.page and _same_place(line, other, from_top)]
+        twins = [other for other in near if _repeats(line, other) and _same_place(line, other, from_top)]
         # A title that a few slides share, or "Chapter 2" at the head of its page, is no running head.
         is_large = line.size > 1.25 * body_size
         return len(twins) >= (_NEAR_PAGES if is_large else 1) and (bool(key) or _is_page_number(line))
@@ -84,9 +85,11 @@ def _running_lines(pages: Sequence[PageLayout], from_top: bool, body_size: float
 
 def _edge_rows(page: PageLayout, from_top: bool) -> list[tuple[list[TextLine], float]]:
     """The rows in a margin, from the outside in, each with the white space between it and the next."""
-    rows = rows_of(page.lines)[:: 1 if from_top else -1][: _MOST_ROWS + 1]
+    rows = rows_of(page.lines)[:: 1 if from_top else -1]
     found = []
-    for row, inner in pairwise([*rows, []][: _MOST_ROWS + 1]):
+    for index, (row, inner) in enumerate(pairwise([*rows, []][: _MOST_ROWS + 1])):
+        if _is_table_row(rows[index : index + 4], page):
+            break
         gap = abs(inner[0].baseline - row[0].baseline) - 1.2 * row[0].size if inner else page.height
         depth = _depth(row[0], from_top) / page.height
         if depth > _MARGIN and not (depth < 2 * _MARGIN and not from_top and _is_page_number(row[0])):
@@ -97,6 +100,25 @@ def _edge_rows(page: PageLayout, from_top: bool) -> list[tuple[list[TextLine], f
 
 def _depth(line: TextLine, from_top: bool) -> float:
     return line.baseline if from_top else line.page.height - line.baseline
+
+
+def _repeats(line: TextLine, other: TextLine) -> bool:
+    """True if another page's line has the same numbers, but for those that count the pages."""
+    step = other.page.number - line.page.number
+    pairs = zip(_DIGITS.findall(line.text), _DIGITS.findall(other.text), strict=False)
+    is_counted = all(int(second[-9:]) - int(first[-9:]) in (0, step, 2 * step) for first, second in pairs)
+    # Facing pages have their numbers at opposite ends.
+    return step != 0 and (is_counted or (len(line.text) > 20 and step % 2 == 1))
+
+
+def _is_table_row(rows: list[list[TextLine]], page: PageLayout) -> bool:
+    """True if the first row has vertical rules on both sides of a cell, or heads more rows of short cells."""
+    row = rows[0]
+    walls = [r.left for r in page.rules if r.right - r.left < 3 and r.top < row[0].baseline - 2 < r.bottom]
+    if len(row) > 1 and sum(any(a.right < x < b.left for x in walls) for a, b in pairwise(row)) > len(row) / 2:
+        return True
+    is_even = all(abs(a[0].baseline - b[0].baseline) < 2.4 * a[0].size for a, b in pairwise(rows[:4]))
+    return len(rows) > 3 and is_even and all(sum(not is_prose(line) for line in cells) > 1 for cells in rows[:4])
 
 
 def _same_place(line: TextLine, other: TextLine, from_top: bool) -> bool:

@@ -16,7 +16,8 @@ _MOST_OBJECTS = 6_000  # More than these are the marks of a plot.
 _MOST_SEGMENTS = 600
 _MOST_SEGMENTS_A_PAGE = 5_000
 _DEEPEST_FORM = 8
-_SMALL_PRINT = 16  # Points. PDFium also reports white for a gradient, which only large text has.
+_LARGEST_DOT = 11
+_SMALL_PRINT = 16  # Larger text may have a gradient.
 _COLOUR = [ctypes.c_uint() for _ in range(4)]  # Guarded by the lock on PDFium.
 _NOWHERE = Rect(-1, -1, -1, -1)
 _PICTURES = (raw.FPDF_PAGEOBJ_IMAGE, raw.FPDF_PAGEOBJ_SHADING)
@@ -26,11 +27,12 @@ class Graphics(NamedTuple):
     rules: list[Rect]  # Horizontal and vertical lines, with the edges of frames and shaded boxes.
     pictures: list[Rect]  # Images, curves and slanted lines.
     images: list[Rect]
+    dots: list[Rect]  # Small shapes, which may be bullets.
     hidden: set[int]  # The addresses of text objects that are white on bare paper, or clipped away.
 
 
 def read_graphics(page: pypdfium2.PdfPage) -> Graphics:
-    graphics, budget = Graphics([], [], [], set()), _MOST_SEGMENTS_A_PAGE
+    graphics, budget = Graphics([], [], [], [], set()), _MOST_SEGMENTS_A_PAGE
     painted: list[Rect] = []
     white: dict[int, Rect] = {}
     objects = (raw.FPDFPage_GetObject(page.raw, index) for index in range(raw.FPDFPage_CountObjects(page)))
@@ -46,7 +48,11 @@ def read_graphics(page: pypdfium2.PdfPage) -> Graphics:
         elif kind in _PICTURES or (count := raw.FPDFPath_CountSegments(item)) > min(_MOST_SEGMENTS, budget):
             graphics.pictures.append(box)
             painted.append(box)
-        elif _is_inked(item):
+        elif not _is_inked(item):
+            painted.append(box)  # PDFium also reports white for a gradient.
+        elif longer < _LARGEST_DOT and shorter > 0.8 * longer:
+            graphics.dots.append(box)
+        else:
             edges, steps = _straight_edges(item, count, _matrix_of(item).then(matrix))
             budget -= steps
             graphics.rules.extend(edges)

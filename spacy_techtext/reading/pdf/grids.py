@@ -102,6 +102,8 @@ def build_table(lines: list[TextLine], ruling: Ruling) -> TextBlock | None:
     is_ruled = _has_ruled_rows(rows[head:], floors)
     header = _merged_header(cells[:head], gaps, floors, extent)
     body = _ruled_rows(cells[head:], floors) if is_ruled else _unruled_rows(cells[head:])
+    if is_ruled:
+        _span_rows(body, floors, [extent.left, *gaps, extent.right])
     table = TextBlock([line for row in rows for line in row], "table")
     spanning = sum(cell.first < cell.last for row in body if len(row) > 1 for cell in row)
     if walls or 4 * spanning <= sum(map(len, body)):
@@ -142,7 +144,7 @@ def _header_lines(rows: list[list[TextLine]], floors: list[Rect], extent: Rect) 
         upper, lower = max(map(len, rows[: ruled[0]])), rows[ruled[0]]
         is_deeper = len(ruled) > 1 and ruled[1] - ruled[0] < 3 and upper < len(lower) and not has_numbers[ruled[0]]
         return ruled[1] if is_deeper else ruled[0]
-    if has_numbers[0]:
+    if has_numbers[0] or (len(rows[0]) == 2 and _NUMERIC.match(rows[0][1].text)):
         return 0
     first = has_numbers.index(True) if any(has_numbers[:4]) else 1
     while first > 1 and len(rows[first - 1]) == 1:
@@ -261,6 +263,24 @@ def _ruled_rows(rows: list[list[_Cell]], floors: list[Rect]) -> list[list[_Cell]
             else:
                 _absorb(merged[-1], row)
     return merged
+
+
+def _span_rows(rows: list[list[_Cell]], floors: list[Rect], edges: list[float]) -> None:
+    """Make one cell of a column's rows where the rule between them leaves that column out."""
+    levels = [row[0].lines[0].baseline for row in rows]
+    between = [[rule for rule in floors if upper < rule.top < lower] for upper, lower in pairwise(levels)]
+    for column, (left, right) in enumerate(pairwise(edges)):
+        middle, start = (left + right) / 2, 0
+        for end, rules in enumerate([*between, []], 1):
+            if rules and not any(rule.left < middle < rule.right for rule in rules):
+                continue
+            parts = [(row, cell) for row in rows[start:end] for cell in row if cell.first <= column <= cell.last]
+            numbers = sum(bool(_NUMERIC.fullmatch(cell.lines[0].text)) for _, cell in parts)
+            if end - start > 1 and parts and numbers < 2 and all(cell.first == cell.last for _, cell in parts):
+                for row, cell in parts:
+                    row.remove(cell)
+                _absorb(rows[start], [_Cell([x for _, cell in parts for x in cell.lines], column, column, end - start)])
+            start = end
 
 
 def _unruled_rows(rows: list[list[_Cell]]) -> list[list[_Cell]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import groupby
+from statistics import median
 
 from spacy_techtext.reading.pdf.blocks import (
     in_reading_order,
@@ -48,6 +49,7 @@ def _blocks(
     blocks = []
     layouts.sort(key=lambda layout: -sum(len(line.text) for line in layout.lines))
     for layout in layouts:
+        layout.text_size = max(body.size, median([line.size for line in layout.lines] or [0]))
         tables = extract_tables(layout)
         join_spaced_words(layout)
         ordered = in_reading_order([*stacks_of(layout, pitches), *tables])

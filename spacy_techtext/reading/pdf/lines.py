@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_techtext.reading.pdf.model import BOLD, SUB, SUP, Glyphs, Integers, PageLayout, TextLine
+from spacy_techtext.reading.pdf.model import BOLD, SUB, SUP, Glyphs, Integers, PageLayout, Rect, TextLine
 
 # All in ems.
 _WIDE_GAP = 0.75
@@ -254,4 +254,16 @@ def _with_drop_caps(lines: list[TextLine]) -> list[TextLine]:
             lines.remove(cap)
             for line in beside:
                 line.left = cap.left
+    return lines
+
+
+def with_bullets(lines: list[TextLine], dots: list[Rect]) -> list[TextLine]:
+    """Browsers draw a list's bullets as shapes. Put each before its line, as a character."""
+    for dot in dots if len(dots) < _MOST_NEIGHBOURS else ():
+        for index, line in enumerate(lines):
+            is_level = line.baseline - 0.6 * line.size < (dot.top + dot.bottom) / 2 < line.baseline - 0.1 * line.size
+            if is_level and 0 < line.left - dot.right < 1.5 * line.size and dot.right - dot.left < 0.5 * line.size:
+                bullet = replace(line, text="•", edges=array("f", (dot.left, dot.right)), styles=bytes(1))
+                lines[index] = bullet.joined(line)
+                break
     return lines

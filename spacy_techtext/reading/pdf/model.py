@@ -1,5 +1,6 @@
 """What layout analysis works on. In all coordinates, text runs to the right and y grows downwards."""
 
+import math
 from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -136,6 +137,7 @@ class PageLayout:
     turn: int = 0
     unit: float = 1.0  # The size of a point in the coordinates that boxes are reported in.
     is_recognized: bool = False  # By OCR, so that sizes are estimates and fonts unknown.
+    text_size: float = math.inf  # That of its ordinary text, once known.
     lines: list[TextLine] = field(default_factory=list)
     rules: list[Rect] = field(default_factory=list)
     pictures: list[Rect] = field(default_factory=list)

@@ -1,6 +1,6 @@
 """Words from OCR as glyphs, so that a scan goes through the same layout analysis as any PDF."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import groupby
 from statistics import median
@@ -37,9 +37,14 @@ def recognized_layouts(page: ScanPage, number: int, points_per_pixel: float | No
 
 def _glyphs(words: list[ScanWord], page: ScanPage, turn: int, scale: float) -> Glyphs:
     rows = []
+    estimates = defaultdict(list)
+    for word in words:
+        estimates[word.line.region].append(word.line.size)
+    region_sizes = {region: median(sizes) for region, sizes in estimates.items()}
     for line, group in groupby(words, lambda word: word.line):
         placed = [(word, Rect(*word.box).turned(turn, page.width, page.height)) for word in group if word.box]
         size = line.size or max(box.bottom - box.top for _, box in placed)
+        size = usual if abs((usual := region_sizes[line.region]) - size) < 2 * _SIZE_NOISE * size else size
         # One baseline for the whole line, however it slopes.
         baseline = line.baseline or min(median(box.bottom for _, box in placed), max(b.top for _, b in placed) + size)
         for word, box in placed:

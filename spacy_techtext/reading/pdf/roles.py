@@ -237,7 +237,8 @@ def _role(
         return "p" if body.sets(block) and signs.ends_sentence(block.lines[-1]) else "cell"
     if _may_be_heading(block, body, is_named):
         return "h"
-    if block.size < 0.94 * body.size and (is_wordy or first.styles[0] & SUP) and _is_note(block, blocks, body):
+    is_marked = first.styles[0] & SUP and first.text.lstrip("0123456789*†‡").startswith(" ")
+    if (is_marked or (block.size < 0.94 * body.size and is_wordy)) and _is_note(block, blocks, body):
         return "fn"
     is_affiliation = first.styles[0] & SUP and pdf_data().institution.search(text)
     if is_affiliation or (block.size < 0.94 * body.size and (first.styles[0] & SUP or pdf_data().imprint.match(text))):
@@ -255,6 +256,7 @@ def _role(
 def _is_note(block: TextBlock, blocks: list[TextBlock], body: BodyType) -> bool:
     """True for small type at the foot of a column of running text, or in the margin beside it."""
     main = [other for other in blocks if body.sets(other) and len(other.lines) > 1 and other.role in ("", "p", "li")]
+    main = [other for other in main if not other.lines[0].styles[0] & SUP]
     in_column = [other for other in main if overlap(other, block) > block.size]
     if not in_column:
         return bool(main) and block.right - block.left < 0.55 * max(other.right - other.left for other in main)

@@ -8,7 +8,7 @@ from spacy_techtext.reading.pdf.resources import pdf_data
 _COUNTER = r"(?:\d{1,3}|[a-z]|[ivx]{1,5})"
 LIST_MARKER = re.compile(rf"[{re.escape(pdf_data().bullets)}]|\({_COUNTER}\)|{_COUNTER}[.)]|\[\d{{1,3}}\]|o")
 SECTION_NUMBER = re.compile(
-    r"(?P<number>\d{1,2}(?:\.\d{1,2}){0,4}\.?|[A-Z](?:\.\d{1,2}){1,3}\.?|[IVX]{1,5}\.|[A-H]\.)(?: ?\|)? (?=\S)"
+    r"(?P<number>\d{1,2}(?:\.\d{1,2}){0,4}\.?|[A-Z](?:\.\d{1,2}){1,3}\.?|[IVX]{1,5}\.|[A-H]\.)(?: ?\|)? "
 )
 EQUATION_NUMBER = re.compile(r"\((?:[A-Z]\.?)?\d{1,3}(?:\.\d{1,3})?[a-z]?\)\Z")
 LEADER = re.compile(r"(?:[.·…] ?){5,} ?(?:\d{1,4}|[ivx]{1,5})\Z")

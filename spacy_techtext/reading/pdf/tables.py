@@ -1,17 +1,20 @@
 """Finding a page's tables: between rules of one length, or where short lines align in rows and columns."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 
 from spacy_techtext.reading.pdf.grids import Ruling, build_table, column_gaps
-from spacy_techtext.reading.pdf.model import PageLayout, Rect, TextBlock, TextLine, overlap, rows_of
+from spacy_techtext.reading.pdf.model import BOLD, PageLayout, Rect, TextBlock, TextLine, overlap, rows_of, same_size
 from spacy_techtext.reading.pdf.resources import pdf_data
-from spacy_techtext.reading.pdf.signs import LIST_MARKER, caption_kind, is_mathematical, is_prose
+from spacy_techtext.reading.pdf.signs import LIST_MARKER, SECTION_NUMBER, caption_kind, is_mathematical, is_prose
 
 _SLACK = 3.0  # Points by which the ends of a table's rules may differ.
 _SHORTEST_RULE = 60
 _ROW_REACH = 2.9  # Ems from one row of an unruled table to the next.
+_TALLEST_ROW = 20
+_MOST_CELL_LINES = 12
 _MOST_LINES = 4_000  # A page with more is a map or a plot.
 _MOST_RULES = 400
 _WORD = re.compile(r"[^\W\d_]{3}")
@@ -77,8 +80,16 @@ def _ruled_regions(rules: list[Rect], page: PageLayout, ruling: Ruling) -> Itera
                 run.pop()
             region = _with_ruled_head(Rect.around(band for band, _ in run), rules, page)
             if _follows_caption(region, page) or not _is_drawing(region, page):
-                yield region
+                yield _with_further_rows(region, page, is_ruled=True)
             run = []
+
+
+def _is_title(row: list[TextLine]) -> bool:
+    """True for a caption or a heading, neither of which stands in a table."""
+    first = row[0]
+    is_numbered = len(row) == 2 and SECTION_NUMBER.fullmatch(first.text + " ") and row[1].share(BOLD) > 0.9
+    is_large = len(row) < 3 and first.size > 1.12 * first.page.text_size and bool(_WORD.search(row[-1].text))
+    return bool(caption_kind(first.text) or is_large or (is_numbered and "." in first.text))
 
 
 def _open_end(lines: list[TextLine], band: Rect) -> list[TextLine]:
@@ -86,7 +97,7 @@ def _open_end(lines: list[TextLine], band: Rect) -> list[TextLine]:
     taken: list[TextLine] = []
     for row in rows_of(lines):
         gap = row[0].top - (taken[-1].bottom if taken else band.top)
-        if gap > 1.6 * row[0].size or caption_kind(row[0].text) or (is_prose(row[0]) and len(row) < 3):
+        if gap > 1.6 * row[0].size or _is_title(row) or (is_prose(row[0]) and len(row) < 3):
             break
         taken += row
     rows = rows_of(taken)
@@ -100,7 +111,7 @@ def _band_kind(lines: list[TextLine], band: Rect, ruling: Ruling, is_expected: b
     rows, size = rows_of(lines), lines[0].size
     if any(line.left < band.left - size or line.right > band.right + size for line in lines):
         return "text"
-    if any(caption_kind(row[0].text) for row in rows):
+    if any(map(_is_title, rows)):
         return "text"
     inner = ruling.within(band).vertical
     walls = [wall for wall in inner if band.left + 3 * _SLACK < wall.left < band.right - 3 * _SLACK]
@@ -130,7 +141,7 @@ def _with_ruled_head(region: Rect, rules: list[Rect], page: PageLayout) -> Rect:
     for row in reversed(rows_of(above)):
         is_inside = row[0].left > region.left - _SLACK and row[-1].right < region.right + _SLACK
         is_cells = len(row) > 1 or (row[0].left > region.left + 5 * row[0].size and _is_under_rule(row[0], rules))
-        if not (is_inside and is_cells and top - row[0].bottom < row[0].size) or caption_kind(row[0].text):
+        if not (is_inside and is_cells and top - row[0].bottom < row[0].size) or _is_title(row):
             break
         if any(is_prose(line) for line in row) and len(row) < 3:
             break
@@ -157,7 +168,7 @@ def _is_drawing(region: Rect, page: PageLayout) -> bool:
 
 def _aligned_regions(page: PageLayout) -> list[Rect]:
     stacks: list[list[list[TextLine]]] = []
-    for row in _cell_rows(page):
+    for row in filterfalse(_is_title, _cell_rows(page)):
         above = (stack for stack in reversed(stacks[-8:]) if _goes_on(stack, row, page))
         if (stack := next(above, None)) is None:
             stacks.append([row])
@@ -167,42 +178,56 @@ def _aligned_regions(page: PageLayout) -> list[Rect]:
     for stack in stacks:
         region = Rect.around(line for row in stack for line in row)
         if len(stack) >= 3 - _follows_caption(region, page) and _is_tabular(stack, region, page):
-            regions.append(region)
+            regions.append(_with_further_rows(region, page, is_ruled=False))
     return regions
+
+
+def _with_further_rows(region: Rect, page: PageLayout, is_ruled: bool) -> Rect:
+    """Add what follows in the same columns: the last row's further lines, and rows with no rule under them."""
+    rows = rows_of(filter(region.holds, page.lines))
+    if not (gaps := column_gaps(rows)):
+        return region
+    last = rows[-1][0]
+    for row in rows_of(line for line in page.lines if line.baseline > region.bottom and overlap(line, region) > 0):
+        columns = {bisect_left(gaps, line.left + 0.3 * line.size) for line in row}
+        drop = (row[0].baseline - last.baseline) / last.size
+        if drop > (2.2 if len(columns) > 1 else 0 if is_ruled else 1.4) or not same_size(row[0].size, last.size):
+            break
+        is_outside = row[0].left < region.left - 2 * last.size or any(map(is_prose, row)) and columns == {0}
+        if is_outside or _is_title(row) or any(x.left + x.size < gap < x.right - x.size for x in row for gap in gaps):
+            break
+        last, region, is_ruled = row[0], Rect.around([region, *row]), False
+    return region
 
 
 def _cell_rows(page: PageLayout) -> Iterator[list[TextLine]]:
     """Lines side by side that are not running text in neighbouring columns."""
     for row in rows_of(page.lines):
-        cells = row[:1]
-        for line in row[1:]:
-            last = cells[-1]
-            is_next = 0 < line.order - last.order <= 4
-            if not (is_next and not (is_prose(line) and is_prose(last))) and not (
-                _is_short(line) and _is_short(last) and page.is_recognized
-            ):
-                if len(cells) > 1:
-                    yield cells
-                cells = []
-            cells.append(line)
-        if len(cells) > 1:
-            yield cells
+        starts = [0, *(index for index in range(1, len(row)) if not _are_cells(row[index - 1], row[index]))]
+        yield from (row[start:end] for start, end in pairwise([*starts, len(row)]) if end - start > 1)
 
 
-def _is_short(line: TextLine) -> bool:
-    return len(line.text) < 25
+def _are_cells(line: TextLine, following: TextLine) -> bool:
+    """A table is drawn row by row, unlike columns of text. OCR may report it column by column."""
+    are_short = max(len(line.text), len(following.text)) < 25
+    if are_short and (line.page.is_recognized or (len(following.text) < 12 and following.text[-1].isdigit())):
+        return True
+    between = following.order - line.order - 1
+    return 0 <= between < (_MOST_CELL_LINES if are_short else 4) and not (is_prose(line) and is_prose(following))
 
 
 def _goes_on(stack: list[list[TextLine]], row: list[TextLine], page: PageLayout) -> bool:
     last, size = stack[-1], row[0].size
     extent, drop = Rect.around([*last, *row]), row[0].baseline - last[0].baseline
-    if not 0 < drop < 3 * _ROW_REACH * size or caption_kind(row[0].text):
+    if not 0 < drop < _TALLEST_ROW * size:
         return False
     between = [x for x in page.lines if last[0].bottom < x.baseline < row[0].top and overlap(x, extent) > 0]
     levels = sorted(line.baseline for line in (last[0], *between, row[0]))
     if max(lower - upper for upper, lower in pairwise(levels)) > _ROW_REACH * size:
         return False
     if any(is_prose(line) and line.left < min(last[1].left, row[1].left) - size for line in between):
+        return False
+    if any(_is_title([line]) for line in between):
         return False
     shared = sum(any(overlap(cell, other) > 0 for other in last) for cell in row)
     return shared >= max(2, 0.6 * min(len(row), len(last)))
@@ -219,7 +244,8 @@ def _is_tabular(rows: list[list[TextLine]], region: Rect, page: PageLayout) -> b
     gaps = column_gaps(rows_of(lines))
     crossing = sum(any(line.left < gap < line.right for gap in gaps) for line in lines if is_prose(line))
     is_list = all(LIST_MARKER.fullmatch(line.text) for line in lines if gaps and line.right < gaps[0])
-    if not gaps or 3 * crossing > len(rows) or (is_list and any(map(is_prose, lines))):
+    is_bulleted = 2 * sum(row[0].text.startswith("• ") for row in rows) > len(rows)
+    if not gaps or is_bulleted or 3 * crossing > len(rows) or (is_list and any(map(is_prose, lines))):
         return False
     text = " ".join(line.text for line in lines)
     is_justified = (

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from html import unescape
 from typing import NamedTuple
 
-from spacy_techtext.reading.markup.lexer import Lexer, Tag, local_name, parse_attributes
+from spacy_techtext.reading.markup.lexer import MarkupLexer, MarkupTag, local_name, parse_attributes
 from spacy_techtext.reading.scans.model import ScanLine, ScanPage, ScanRegion, ScanWord, Sides
 
 _NUMBER = re.compile(r"-?\d{1,9}(?:\.\d+)?")
@@ -42,7 +42,7 @@ class _Event(NamedTuple):
     name: str
     opens: bool
     closes: bool
-    tag: Tag
+    tag: MarkupTag
     text_end: int
 
     @property
@@ -51,7 +51,7 @@ class _Event(NamedTuple):
 
 
 def _events(source: str) -> Iterator[_Event]:
-    tags = iter(Lexer(source))
+    tags = iter(MarkupLexer(source))
     tag = next(tags, None)
     while tag:
         following = next(tags, None)
