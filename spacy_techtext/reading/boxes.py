@@ -168,8 +168,8 @@ def word_confidences(doc: Doc) -> list[tuple[int, int, float]]:
     """Start, end and the OCR engine's confidence, from 0 to 1, of each word that has one."""
     if not (has_pages(doc) and _places(doc).has_confidences):
         return []
-    found = []
-    for word in _WORD.finditer(index_of(doc).text):
-        if known := [piece.confidence for piece in _pieces(doc, *word.span()) if piece.confidence is not None]:
-            found.append((*word.span(), min(known)))
-    return found
+    return [
+        (*word.span(), min(known))
+        for word in _WORD.finditer(index_of(doc).text)
+        if (known := [piece.confidence for piece in _pieces(doc, *word.span()) if piece.confidence is not None])
+    ]

@@ -50,8 +50,7 @@ def _is_same_line(line: TextLine, following: TextLine, rows: list[list[TextLine]
     is_next = following.order == line.order + 1
     if not -0.5 * em < gap < (2 * _WIDEST_SPACE if is_next else _WIDEST_SPACE) * em:
         return False
-    is_label = signs.LIST_MARKER.fullmatch(line.text) or signs.SECTION_NUMBER.fullmatch(line.text + " x", 0, 20)
-    is_label = is_label or (signs.SECTION_NUMBER.match(line.text + " x") and len(line.text) < 9)
+    is_label = signs.LIST_MARKER.fullmatch(line.text) or signs.SECTION_NUMBER.fullmatch(line.text + " ")
     if (is_label and not signs.EQUATION_NUMBER.match(line.text)) or (
         (is_label or (signs.caption_kind(line.text) and len(line.text) < 16)) and is_next
     ):
@@ -118,10 +117,7 @@ def in_reading_order(blocks: list[TextBlock], depth: int = 0) -> list[TextBlock]
     if len(blocks) < 2 or depth > _DEEPEST_CUT or len(blocks) > _MOST_BLOCKS_TO_ORDER:
         return sorted(blocks, key=lambda block: block.lines[0].order)
     bands, parts = _bands(blocks), _columns(blocks)
-    if len(parts) > 1:
-        parts = _at_fresh_start(bands, parts[1]) or parts
-    else:
-        parts = list(_sharing_gutters(bands))
+    parts = (_at_fresh_start(bands, parts[1]) or parts) if len(parts) > 1 else list(_sharing_gutters(bands))
     if len(parts) == 1:
         return _untangled(blocks, depth)
     return [block for part in parts for block in in_reading_order(part, depth + 1)]
@@ -258,7 +254,9 @@ def _opens_paragraph(lines: list[TextLine], start: int, index: int, right: float
     shift = line.left - upper.left
     is_centred = abs(shift + line.right - upper.right) < 0.4 * em and abs(shift) > 0.3 * em
     is_well_filled = right - upper.right < 0.4 * (right - upper.left)
-    is_wrapped_heading = is_well_filled and not is_closed and len(lines) < 4 and min(upper.share(BOLD), line.share(BOLD)) > 0.9
+    is_wrapped_heading = (
+        is_well_filled and not is_closed and len(lines) < 4 and min(upper.share(BOLD), line.share(BOLD)) > 0.9
+    )
     goes_on = line.text[0].islower() and (is_well_filled or not is_closed) and not (is_closed and shift > 0.6 * em)
     if goes_on or is_wrapped_heading or signs.is_unfinished(upper) or is_centred:
         return is_short and right - upper.right > 0.5 * (right - upper.left) and not is_centred and abs(shift) > 2 * em

@@ -70,7 +70,7 @@ def _heading_type(block: TextBlock) -> HeadingType:
 
 
 def _set_levels(headings: list[TextBlock], bookmarks: Mapping[str, int]) -> None:
-    """A heading's number or bookmark gives its level. Others take that of their type, or of its rank among the types."""
+    """A heading's number or bookmark gives its level. Others take their type's, or its rank among the types."""
     types = [_heading_type(heading) for heading in headings]
     stated = [_stated_level(heading, bookmarks) for heading in headings]
     votes: dict[HeadingType, Counter[int]] = defaultdict(Counter)

@@ -43,7 +43,9 @@ def read_front_matter(
     heads = [line for block in blocks if title and block.bottom < title.top for line in block.lines]
     texts = [*(block.text for block in blocks if block.role != "ref"), *(line.text for line in furniture)]
     stated = " ".join(properties.get(key, "") for key in ("Subject", "Title", "Keywords"))
-    own = [line.text for line in furniture] + [joiner.text_of(b.lines) for b in blocks if b.role in ("fn", "cell") or len(b.text) < 150]
+    own = [line.text for line in furniture] + [
+        joiner.text_of(b.lines) for b in blocks if b.role in ("fn", "cell") or len(b.text) < 150
+    ]
     return DocumentFacts(authors, _doi([stated, *own]), _year(texts, [*furniture, *heads]))
 
 
@@ -54,7 +56,10 @@ def _title(blocks: list[TextBlock], body: BodyType, stated: str, furniture: Sequ
         block
         for block in blocks
         if block.role in ("h", "p", "cell")
-        and (block.size > 1.1 * body.size or (block in blocks[:4] and block.share(BOLD) > 0.9 and block.size >= body.size))
+        and (
+            block.size > 1.1 * body.size
+            or (block in blocks[:4] and block.share(BOLD) > 0.9 and block.size >= body.size)
+        )
         and block.top < 0.65 * block.page.height
         and 3 < len(block.text) < 400
         and signs.word_share(block.text) > 0.3

@@ -138,7 +138,7 @@ def _by_turn(
             baselines=_points(upright, origins[:, 0], origins[:, 1])[1],
         )
         if chosen.any():
-            yield turn, Glyphs._make(column if column is None else column[chosen] for column in placed)
+            yield turn, placed.select(chosen)
 
 
 def _points(matrix: Affine, xs: Any, ys: Any) -> tuple[Any, Any]:

@@ -1,4 +1,4 @@
-"""A table's lines to its grid: columns from white space and vertical rules, rows from baselines and horizontal rules."""
+"""A table's lines to its grid: columns from white space and rules, rows from baselines and rules."""
 
 import math
 import re

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from array import array
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -23,10 +24,12 @@ _SMALLER = 0.9
 _DROP_CAP = 1.9
 _MOST_NEIGHBOURS = 150
 
-_ACCENTS = dict(zip("`´¨ˆ^˜~¯˘˙˚˝ˇ¸˛", "\u0300\u0301\u0308\u0302\u0302\u0303\u0303\u0304\u0306\u0307\u030a\u030b\u030c\u0327\u0328", strict=True))  # fmt: skip
+_COMBINING = "\u0300\u0301\u0308\u0302\u0302\u0303\u0303\u0304\u0306\u0307\u030a\u030b\u030c\u0327\u0328"
+_ACCENTS = dict(zip("`´¨ˆ^˜~¯˘˙˚˝ˇ¸˛", _COMBINING, strict=True))
 _ACCENTS |= {mark: mark for mark in _ACCENTS.values()}
 _ACCENT_CODES = [ord(accent) for accent in _ACCENTS]
 _OVERHANGING = [ord(letter) for letter in "fjﬀ"]
+_CLOSING = [ord(sign) for sign in ".,;:)]"]
 _COMPATIBLE = re.compile("[ﬀ-ﬆ\U0001d400-\U0001d7ff]")  # Ligatures, and the styled letters of mathematics.
 _LETTER_SPACED = re.compile(r"(?:[A-Z] ){4,}[A-Z0-9](?: [A-Z0-9])*(?![^ ])|(?:[a-z] ){6,}[a-z]\Z")
 _QUOTES = {"‘‘": "“", "’’": "”"}
@@ -45,46 +48,18 @@ class _Run(NamedTuple):
 
 def build_lines(glyphs: Glyphs, page: PageLayout) -> list[TextLine]:
     glyphs = _with_accents_composed(glyphs)
-    groups = _grouped(_runs(glyphs))
-    members = [_in_order(glyphs, group) for group in groups]
-    order = np.concatenate(members)
-    codes, lefts, rights, baselines, sizes, styles, fonts, follows_space = (column[order] for column in glyphs[:8])  # type: ignore[index]
-    bounds = np.cumsum([0, *map(len, members)])
-
-    gaps = (lefts - np.roll(rights, 1)) / np.maximum(sizes, np.roll(sizes, 1))
-    overhangs = np.isin(codes, _OVERHANGING)
-    is_spaced = follows_space & ((gaps > _NARROWEST_SPACE) | ((overhangs | np.roll(overhangs, 1)) & (gaps > -0.2)))
-    is_before_unit = (np.roll(codes, 1) >> 4 == ord("0") >> 4) & (codes > ord("@")) & (gaps > _LETTER_SPACING + 0.015)
-    is_spaced |= (gaps > _WORD_GAP) | (((gaps > _THIN_GAP) | is_before_unit) & (np.roll(gaps, -1) < _LETTER_SPACING))
-    is_spaced |= (gaps > _THIN_GAP + 0.04) & (np.roll(gaps, 1) < _LETTER_SPACING)
-    is_spaced &= (sizes > _SMALLER * np.roll(sizes, 1)) | (gaps > 0.2) | (baselines == np.roll(baselines, 1))
-    if page.is_recognized:
-        is_spaced = follows_space | (gaps > _WORD_GAP)
-    is_spaced |= follows_space & _is_right_to_left(codes)
+    members = [_in_order(glyphs, group) for group in _grouped(_runs(glyphs))]
+    glyphs, bounds = glyphs.select(np.concatenate(members)), np.cumsum([0, *map(len, members)])
+    is_spaced = _word_spaces(glyphs, page.is_recognized)
     is_spaced[bounds[:-1]] = False
-    is_mixed = np.maximum.reduceat(baselines, bounds[:-1]) - np.minimum.reduceat(baselines, bounds[:-1]) > 0.2
-    is_mixed |= np.maximum.reduceat(sizes, bounds[:-1]) > 1.02 * np.minimum.reduceat(sizes, bounds[:-1])
-    mains = []
-    for index, (start, end) in enumerate(pairwise(bounds.tolist())):
-        main = start
-        if is_mixed[index]:
-            main += _main_glyph(sizes[start:end].tolist(), baselines[start:end].tolist())
-            rise = (baselines[main] - baselines[start:end]) / sizes[main]
-            is_small = sizes[start:end] < _SMALLER * sizes[main]
-            if not page.is_recognized:
-                styles[start:end] |= SUP * (rise > np.where(is_small, _RAISED, _SHIFTED + 0.1))
-                styles[start:end] |= SUB * (is_small & (rise < -_LOWERED))
-            # A bold heading that is run in may be a little larger than its paragraph.
-            is_run_in = styles[start] & styles[main] & BOLD and not styles[end - 1] & (BOLD | SUP | SUB)
-            if is_run_in and sizes[end - 1] > 0.8 * sizes[main]:
-                main = end - 1
-        mains.append((float(baselines[main]), round(float(sizes[main]), 2)))
+    mains = _mark_scripts(glyphs, bounds, page.is_recognized)
+    codes, lefts, rights, _, _, styles, fonts, _, confidences = glyphs
 
     spaces = np.flatnonzero(is_spaced)
     text = np.insert(codes, spaces, ord(" ")).astype("<u4").tobytes().decode("utf-32-le", "replace")
     edges = np.insert(lefts, spaces, rights[spaces - 1]).astype(np.float32)
     flags = np.insert(styles, spaces, styles[spaces] & styles[spaces - 1]).astype(np.uint8).tobytes()
-    certainty = b"" if glyphs.confidences is None else bytes(np.insert(glyphs.confidences[order], spaces, 0).tolist())
+    certainty = b"" if confidences is None else bytes(np.insert(confidences, spaces, 0).tolist())
     places = (bounds + np.searchsorted(spaces, bounds)).tolist()
     ends = np.maximum.reduceat(rights, bounds[:-1]).tolist()
     lines = []
@@ -97,6 +72,49 @@ def build_lines(glyphs: Glyphs, page: PageLayout) -> list[TextLine]:
         )
         lines.append(_tidied(line))
     return _with_drop_caps(lines)
+
+
+def _word_spaces(glyphs: Glyphs, is_recognized: bool) -> NDArray[np.bool_]:
+    """Which glyphs have a space before them. PDFium's own spaces count only where there is a gap."""
+    codes, lefts, rights, baselines, sizes, _, _, follows_space, _ = glyphs
+    sizes_before = np.roll(sizes, 1)
+    gaps = (lefts - np.roll(rights, 1)) / np.maximum(sizes, sizes_before)
+    if is_recognized:
+        return np.asarray(follows_space | (gaps > _WORD_GAP))
+    overhangs = np.isin(codes, _OVERHANGING)
+    is_spaced = follows_space & ((gaps > _NARROWEST_SPACE) | ((overhangs | np.roll(overhangs, 1)) & (gaps > -0.2)))
+    is_before_unit = (np.roll(codes, 1) >> 4 == ord("0") >> 4) & (codes > ord("@")) & (gaps > _LETTER_SPACING + 0.015)
+    is_spaced |= (gaps > _WORD_GAP) | (((gaps > _THIN_GAP) | is_before_unit) & (np.roll(gaps, -1) < _LETTER_SPACING))
+    is_spaced |= (gaps > _THIN_GAP + 0.04) & (np.roll(gaps, 1) < _LETTER_SPACING)
+    # Scripts are set with a little room on either side.
+    is_shifted = baselines != np.roll(baselines, 1)
+    is_spaced &= ~(is_shifted & (sizes <= _SMALLER * sizes_before) & (gaps <= 0.2))
+    room = np.where(np.isin(codes, _CLOSING), _WORD_GAP, _THIN_GAP)
+    is_spaced &= ~(is_shifted & (sizes_before <= _SMALLER * sizes) & (gaps < room))
+    return np.asarray(is_spaced | (follows_space & _is_right_to_left(codes)))
+
+
+def _mark_scripts(glyphs: Glyphs, bounds: Integers, is_recognized: bool) -> list[tuple[float, float]]:
+    """Add SUP and SUB to the styles, and give the baseline and size of each line's ordinary text."""
+    baselines, sizes, styles = glyphs.baselines, glyphs.sizes, glyphs.styles
+    is_mixed = np.maximum.reduceat(baselines, bounds[:-1]) - np.minimum.reduceat(baselines, bounds[:-1]) > 0.2
+    is_mixed |= np.maximum.reduceat(sizes, bounds[:-1]) > 1.02 * np.minimum.reduceat(sizes, bounds[:-1])
+    mains = []
+    for index, (start, end) in enumerate(pairwise(bounds.tolist())):
+        main = start
+        if is_mixed[index]:
+            main += _main_glyph(sizes[start:end].tolist(), baselines[start:end].tolist())
+            rise = (baselines[main] - baselines[start:end]) / sizes[main]
+            is_small = sizes[start:end] < _SMALLER * sizes[main]
+            if not is_recognized:
+                styles[start:end] |= SUP * (rise > np.where(is_small, _RAISED, _SHIFTED + 0.1))
+                styles[start:end] |= SUB * (is_small & (rise < -_LOWERED))
+            # A bold heading that is run in may be a little larger than its paragraph.
+            is_run_in = styles[start] & styles[main] & BOLD and not styles[end - 1] & (BOLD | SUP | SUB)
+            if is_run_in and sizes[end - 1] > 0.8 * sizes[main]:
+                main = end - 1
+        mains.append((float(baselines[main]), round(float(sizes[main]), 2)))
+    return mains
 
 
 def _with_accents_composed(glyphs: Glyphs) -> Glyphs:
@@ -115,7 +133,7 @@ def _with_accents_composed(glyphs: Glyphs) -> Glyphs:
                 codes[base], is_kept[index] = ord(composed), False
                 glyphs.follows_space[base] |= base == index + 1 and glyphs.follows_space[index]
                 break
-    return glyphs if is_kept.all() else Glyphs._make(None if column is None else column[is_kept] for column in glyphs)
+    return glyphs if is_kept.all() else glyphs.select(is_kept)
 
 
 def _runs(glyphs: Glyphs) -> list[_Run]:
@@ -150,6 +168,16 @@ def _grouped(runs: list[_Run]) -> list[list[_Run]]:
             leaders[index] = index = leaders[leaders[index]]
         return index
 
+    for first, second in _links(runs):
+        leaders[leader(first)] = leader(second)
+    groups: dict[int, list[_Run]] = {}
+    for index, run in enumerate(runs):
+        groups.setdefault(leader(index), []).append(run)
+    return list(groups.values())
+
+
+def _links(runs: list[_Run]) -> Iterator[tuple[int, int]]:
+    """Pairs of runs in one line: neighbours on a baseline, and each script with the text that it fits best."""
     by_height = sorted(range(len(runs)), key=lambda index: runs[index].baseline)
     hosts: dict[int, list[tuple[float, int]]] = defaultdict(list)
     for rank, index in enumerate(by_height):
@@ -165,20 +193,14 @@ def _grouped(runs: list[_Run]) -> list[list[_Run]]:
             small, large = (index, other_index) if run.size < other.size else (other_index, index)
             if drop < 0.25 * runs[small].size and em < _DROP_CAP * runs[small].size:
                 if gap > -0.6 * em or min(run.end - run.start, other.end - other.start) < 4:
-                    leaders[leader(index)] = leader(other_index)
+                    yield index, other_index
             elif _may_be_script(runs[small], runs[large], gap):
                 misfit = drop / em + (small == other_index) * 0.15 + max(gap, 0) / em - 0.3 * (abs(small - large) == 1)
                 hosts[small].append((misfit, large))
     for small, candidates in hosts.items():
         best = runs[min(candidates)[1]]
-        for _, large in candidates:
-            # A script joins the text on either side of it, but never two lines.
-            if abs(runs[large].baseline - best.baseline) < 0.2 * best.size:
-                leaders[leader(small)] = leader(large)
-    groups: dict[int, list[_Run]] = {}
-    for index, run in enumerate(runs):
-        groups.setdefault(leader(index), []).append(run)
-    return list(groups.values())
+        # A script joins the text on either side of it, but never two lines.
+        yield from ((small, i) for _, i in candidates if abs(runs[i].baseline - best.baseline) < 0.2 * best.size)
 
 
 def _may_be_script(small: _Run, large: _Run, gap: float) -> bool:

@@ -69,6 +69,9 @@ class Glyphs(NamedTuple):
     follows_space: NDArray[np.bool_]
     confidences: Integers | None = None  # Percentages, from OCR.
 
+    def select(self, chosen: Integers | NDArray[np.bool_]) -> "Glyphs":
+        return Glyphs._make(column if column is None else column[chosen] for column in self)
+
 
 @dataclass(slots=True, eq=False)
 class TextLine:

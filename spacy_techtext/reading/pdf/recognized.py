@@ -55,10 +55,9 @@ def _glyphs(words: list[ScanWord], page: ScanPage, turn: int, scale: float) -> G
             ]
     codes, lefts, rights, baselines, sizes, follows_space, confidences = np.array(rows, np.float64).T
     zeros = np.zeros(len(rows), np.int64)
-    lengths = (column * scale for column in (lefts, rights, baselines, np.maximum(sizes, 1)))
-    return Glyphs(
-        codes.astype(np.int64), *lengths, zeros, zeros.copy(), follows_space > 0, confidences.astype(np.int64)
-    )  # type: ignore[call-arg, arg-type]
+    lefts, rights, baselines, sizes = (column * scale for column in (lefts, rights, baselines, np.maximum(sizes, 1)))
+    codes, confidences = codes.astype(np.int64), confidences.astype(np.int64)
+    return Glyphs(codes, lefts, rights, baselines, sizes, zeros, zeros.copy(), follows_space > 0, confidences)
 
 
 def even_sizes(layouts: Sequence[PageLayout]) -> None:

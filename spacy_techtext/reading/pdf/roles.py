@@ -286,7 +286,11 @@ def _may_be_heading(block: TextBlock, body: BodyType, is_named: bool) -> bool:
     is_closed = signs.ends_sentence(last) and text[-1] != "?"
     if is_named and not text[0].islower() and (is_bold or is_italic or is_other_font or not is_closed):
         return True
-    if block.size < (0.7 if is_bold else 0.85) * body.size or text[:3].replace(")", "A").islower() or signs.is_unfinished(last):
+    if (
+        block.size < (0.7 if is_bold else 0.85) * body.size
+        or text[:3].replace(")", "A").islower()
+        or signs.is_unfinished(last)
+    ):
         return False
     if block.size > 1.12 * body.size:
         return not is_closed or len(text) < 60 or bool(number)

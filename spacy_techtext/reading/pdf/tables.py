@@ -193,7 +193,7 @@ def _with_further_rows(region: Rect, page: PageLayout, is_ruled: bool) -> Rect:
         drop = (row[0].baseline - last.baseline) / last.size
         if drop > (2.2 if len(columns) > 1 else 0 if is_ruled else 1.4) or not same_size(row[0].size, last.size):
             break
-        is_outside = row[0].left < region.left - 2 * last.size or any(map(is_prose, row)) and columns == {0}
+        is_outside = row[0].left < region.left - 2 * last.size or (any(map(is_prose, row)) and columns == {0})
         if is_outside or _is_title(row) or any(x.left + x.size < gap < x.right - x.size for x in row for gap in gaps):
             break
         last, region, is_ruled = row[0], Rect.around([region, *row]), False

@@ -149,9 +149,8 @@ def read_page_xml(source: str) -> list[ScanPage]:
     for event in _events(source):
         name, attributes = event.name, event.attributes if event.opens else {}
         if name == "page" and event.opens:
-            pages.append(
-                ScanPage(*(_number(attributes.get(key)) or 0 for key in ("imagewidth", "imageheight")), [], [])
-            )  # type: ignore[call-arg, arg-type]
+            width, height = (_number(attributes.get(key)) or 0 for key in ("imagewidth", "imageheight"))
+            pages.append(ScanPage(width, height, [], []))
         elif name in ("regionrefindexed", "regionref") and event.opens:
             order[attributes.get("regionref", "")] = groups, _number(attributes.get("index")) or 0
         elif "orderedgroup" in name:
@@ -250,7 +249,7 @@ def _hocr_scope(event: _Event, outer: _HocrScope, pages: list[ScanPage]) -> _Hoc
     box = (sides[0], sides[1], sides[2], sides[3]) if len(sides) >= 4 else None
     scope = outer._replace(name=event.name, box=box or outer.box)
     if "ocr_page" in classes:
-        pages.append(ScanPage(*(box or (0, 0, 0, 0))[2:], [], []))
+        pages.append(ScanPage(box[2], box[3], [], []) if box else ScanPage(0, 0, [], []))
         return _HocrScope(event.name, ScanLine(ScanRegion()), is_shown=True)
     if (
         not pages
