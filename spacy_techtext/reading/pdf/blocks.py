@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from spacy_techtext.reading.pdf import signs
@@ -10,6 +11,8 @@ from spacy_techtext.reading.pdf.model import (
     BOLD,
     CODE,
     ITALIC,
+    SUB,
+    SUP,
     PageLayout,
     TextBlock,
     TextLine,
@@ -28,7 +31,7 @@ _MOST_BANDS = 40
 
 def join_spaced_words(page: PageLayout) -> None:
     """Join what wide spaces part: the words of a loosely justified line, and a bullet or number and its text."""
-    rows = rows_of(page.lines)
+    rows = rows_of(_with_note_marks(page.lines))
     joined = []
     for index, row in enumerate(rows):
         line = row[0]
@@ -43,6 +46,19 @@ def join_spaced_words(page: PageLayout) -> None:
                 line = following
         joined.append(line)
     page.lines = joined
+
+
+def _with_note_marks(lines: list[TextLine]) -> list[TextLine]:
+    """Put a footnote's raised number before its text, where it hangs in the margin."""
+    joined: list[TextLine] = []
+    for line in sorted(lines, key=lambda line: line.order):
+        mark = joined[-1] if joined else line
+        is_raised = mark.size < 0.9 * line.size and 0.14 < (line.baseline - mark.baseline) / line.size < 0.62
+        if is_raised and len(mark.text) < 3 < len(line.text) and 0 < line.left - mark.right < 2 * line.size:
+            joined[-1] = replace(mark, styles=bytes([SUP]) * len(mark.text)).joined(line)
+        else:
+            joined.append(line)
+    return joined
 
 
 def _is_same_line(line: TextLine, following: TextLine, rows: list[list[TextLine]]) -> bool:
@@ -109,7 +125,9 @@ def _may_follow(upper: TextLine, lower: TextLine, pitches: dict[int, float]) -> 
     is_running = (lower.text[0].islower() and not signs.list_marker(lower)) or signs.is_unfinished(upper)
     if is_running and len(upper.text) > 25 and not signs.ends_sentence(upper):
         return drop < max(1.6 * pitch, 2 * upper.size)
-    return drop < pitch + 0.24 * upper.size
+    # Word processors and browsers make room for scripts.
+    is_stretched = max(lower.styles) >= SUP or max(upper.styles) >= SUB
+    return drop < pitch + (0.4 if is_stretched and len(upper.text) > 30 else 0.24) * upper.size
 
 
 def in_reading_order(blocks: list[TextBlock], depth: int = 0) -> list[TextBlock]:
@@ -181,10 +199,21 @@ def _at_fresh_start(bands: list[list[TextBlock]], right: list[TextBlock]) -> lis
             is_wide = any(b not in right and len(b.lines) > 2 and signs.is_prose(b.lines[0]) for b in upper)
             if above and below and is_wide and max(above) < min(below) and gap > 1.2 * size:
                 return [upper, lower]
+            if gap > 3 * size and _changes_size(upper, lower, right):
+                return [upper, lower]
             drawn = [[b.lines[0].order for b in part] for part in ([b for b in upper if b not in right], right, lower)]
             if all(drawn) and min(drawn[0]) < min(drawn[1]) <= max(drawn[1]) < min(drawn[2]):
                 return [upper, lower]
     return []
+
+
+def _changes_size(upper: list[TextBlock], lower: list[TextBlock], right: list[TextBlock]) -> bool:
+    """True if both columns go over to smaller type, as for a reference list."""
+    sides = [[b for b in part if (b in right) == side] for part in (upper, lower) for side in (False, True)]
+    if not all(sides):
+        return False
+    sizes = [max(blocks, key=lambda block: len(block.lines)).size for blocks in sides]
+    return max(sizes[2:]) < 0.93 * min(sizes[:2])
 
 
 def _untangled(blocks: list[TextBlock], depth: int) -> list[TextBlock]:
@@ -243,7 +272,7 @@ def _opens_paragraph(lines: list[TextLine], start: int, index: int, right: float
         return ((upper.share(CODE) > 0.9) != (line.share(CODE) > 0.9) and is_short) or (
             is_short and is_closed and index - start > 1 and upper.text.count(" ") > 5 and line.left > upper.left + em
         )
-    if _changes_type(lines[start:index], line, is_closed, is_short) or signs.LEADER.search(upper.text):
+    if _changes_type(lines[start:index], line, is_closed, is_short) or signs.has_leader(upper):
         return True
     if marker := signs.list_marker(line):
         is_sibling = signs.list_marker(first) and abs(first.left - line.left) < 0.7 * em
@@ -253,6 +282,8 @@ def _opens_paragraph(lines: list[TextLine], start: int, index: int, right: float
         return True
     shift = line.left - upper.left
     is_centred = abs(shift + line.right - upper.right) < 0.4 * em and abs(shift) > 0.3 * em
+    if is_centred and not signs.is_unfinished(upper) and _is_own_centred_line(upper, line, lines):
+        return True
     is_well_filled = right - upper.right < 0.4 * (right - upper.left)
     is_wrapped_heading = (
         is_well_filled and not is_closed and len(lines) < 4 and min(upper.share(BOLD), line.share(BOLD)) > 0.9
@@ -266,6 +297,15 @@ def _opens_paragraph(lines: list[TextLine], start: int, index: int, right: float
         hangs = index - start == 1 and (signs.list_marker(first) or _stays_indented(lines, index))
         return is_closed and not hangs
     return shift < -0.6 * em and index - start > 1 and (is_closed or index - start == 2)
+
+
+def _is_own_centred_line(upper: TextLine, line: TextLine, lines: list[TextLine]) -> bool:
+    """True on a title page, where a centred line is not the rest of the one above."""
+    boldness = upper.share(BOLD) > 0.9, line.share(BOLD) > 0.9
+    if any(boldness):
+        return not all(boldness)
+    widest = max(other.width for other in lines[:_MOST_NEIGHBOURS])
+    return has_room(upper, line, upper.left + 0.8 * widest) and upper.size < 1.2 * upper.page.text_size
 
 
 def _stays_indented(lines: list[TextLine], index: int) -> bool:

@@ -5,12 +5,14 @@ from collections.abc import Mapping
 
 from spacy_techtext.reading.pdf import signs
 from spacy_techtext.reading.pdf.blocks import has_room
-from spacy_techtext.reading.pdf.model import BOLD, ITALIC, TextBlock, overlap, same_size
+from spacy_techtext.reading.pdf.model import BOLD, ITALIC, GridCell, TextBlock, overlap, same_size
 from spacy_techtext.reading.pdf.resources import pdf_data
 from spacy_techtext.reading.pdf.roles import BodyType, bookmark_key
 
 FLOATS = ("caption", "table", "cell", "fn")
 _DEEPEST_LEVEL = 6
+_MOST_BLOCKS_BETWEEN = 12
+_LONGEST_NOTICE = 60
 _FARTHEST_PAGES = 4  # A paragraph goes on after so many pages of tables and figures.
 
 HeadingType = tuple[bool, int, bool, bool, bool]
@@ -28,11 +30,18 @@ def confirm_headings(blocks: list[TextBlock], body: BodyType, bookmarks: Mapping
                 block.role = "p"
             elif _is_label(block, blocks[index + 1], neighbours, body):
                 block.role = "cell"
-            elif following.role == "p" and following.text[:4].islower() and following.text[:4].isalpha():
+            elif _interrupts(block, following, body):
                 block.role = "p" if body.sets(block) and _is_under(block, following) else "cell"
         if block.role not in FLOATS or (block.role == "table" and not following):
             following = block
     _set_levels([block for block in blocks if block.role == "h"], bookmarks)
+
+
+def _interrupts(block: TextBlock, following: TextBlock, body: BodyType) -> bool:
+    """True before the rest of a sentence. Under a clear heading, a small letter only opens a program's name."""
+    is_large = block.size > 1.12 * body.size and abs(block.left - following.left) < 1 and _is_under(block, following)
+    is_clear = is_large or (signs.SECTION_NUMBER.match(block.text) and block.share(BOLD) > 0.9)
+    return following.role == "p" and following.text[:4].islower() and following.text[:4].isalpha() and not is_clear
 
 
 def _is_label(block: TextBlock, following: TextBlock, neighbours: list[TextBlock], body: BodyType) -> bool:
@@ -72,7 +81,7 @@ def _heading_type(block: TextBlock) -> HeadingType:
 def _set_levels(headings: list[TextBlock], bookmarks: Mapping[str, int]) -> None:
     """A heading's number or bookmark gives its level. Others take their type's, or its rank among the types."""
     types = [_heading_type(heading) for heading in headings]
-    stated = [_stated_level(heading, bookmarks) for heading in headings]
+    stated = _outline_levels(headings) or [_stated_level(heading, bookmarks) for heading in headings]
     votes: dict[HeadingType, Counter[int]] = defaultdict(Counter)
     for kind, level in zip(types, stated, strict=True):
         votes[kind][level] += 1
@@ -91,6 +100,18 @@ def _set_levels(headings: list[TextBlock], bookmarks: Mapping[str, int]) -> None
         heading.level = min(level or levels[kind], _DEEPEST_LEVEL)
 
 
+def _outline_levels(headings: list[TextBlock]) -> list[int]:
+    """The levels where sections count "I.", "A.", "1."; else none."""
+    numbers = [number["number"] if (number := signs.SECTION_NUMBER.match(h.text)) else "" for h in headings]
+    if next(filter(None, numbers), "") != "I." or "II." not in numbers:
+        return []
+    return [number.rstrip(".").count(".") + _outline_level(number) for number in numbers]
+
+
+def _outline_level(number: str) -> int:
+    return 0 if not number else 1 if number[0] in "IVX" else 2 if number[0].isalpha() else 3
+
+
 def _stated_level(heading: TextBlock, bookmarks: Mapping[str, int]) -> int:
     number = signs.SECTION_NUMBER.match(heading.text)
     if number and number["number"][0].isdigit():
@@ -105,7 +126,7 @@ def joined_across_breaks(blocks: list[TextBlock], body: BodyType) -> list[TextBl
     joined: list[TextBlock] = []
     unfinished: list[TextBlock] = []  # The last block of each size since the last heading or formula.
     for block in blocks:
-        if block.role == "table" and joined and _extends_table(joined[-1], block):
+        if block.role == "table" and _is_rest_of_table(joined, block):
             continue
         host = next((other for other in unfinished if same_size(other.size, block.size)), None)
         if host and _continues(host, block, indents):
@@ -151,26 +172,59 @@ def _continues(host: TextBlock, block: TextBlock, indents: bool) -> bool:
     return is_next_column and indents and last.text[-1] != ":" and host.role == "p"
 
 
-def _extends_table(table: TextBlock, rest: TextBlock) -> bool:
+def _is_rest_of_table(earlier: list[TextBlock], block: TextBlock) -> bool:
+    """Join a table to what the page before holds of it. True if that is more than its caption."""
+    if earlier and earlier[-1].role == "caption" and not block.caption and earlier[-1].page is not block.page:
+        if signs.caption_kind(earlier[-1].text) in pdf_data().table_words:
+            block.caption = earlier.pop()
+        return False
+    notices = [b for b in earlier[-2:] if pdf_data().continued.match(b.text[:_LONGEST_NOTICE])]
+    near = [b for b in earlier[-_MOST_BLOCKS_BETWEEN:] if b not in notices]
+    table = next((b for b in reversed(near) if b.role == "table"), None)
+    if not (table and _extends_table(table, block, is_adjacent=table is near[-1])):
+        return False
+    earlier[-2:] = [b for b in earlier[-2:] if b not in notices]
+    return True
+
+
+def _label(table: TextBlock) -> str:
+    label = table.caption and pdf_data().caption.match(table.caption.text)
+    return label[0].lower() if label else ""
+
+
+def _extends_table(table: TextBlock, rest: TextBlock, is_adjacent: bool) -> bool:
     """Add a table's continuation on the next page, without the header that it repeats."""
     if not (table.grid and rest.grid) or rest.page.number != table.lines[-1].page.number + 1:
         return False
     widths = {sum(cell.columns for cell in block.grid[0]) for block in (table, rest)}
-    label = rest.caption and pdf_data().caption.match(rest.caption.text)
-    is_announced = rest.caption and label and pdf_data().continued.match(rest.caption.text, label.end())
-    if len(widths) > 1 or (rest.caption and not is_announced):
+    is_announced = bool(_label(rest)) and _label(rest) == _label(table)
+    if len(widths) > 1 or not (is_announced or (is_adjacent and not (rest.caption and table.caption))):
         return False
     heads = [
         [line.text for row in b.grid[: b.header_rows] for cell in row for line in cell.lines] for b in (table, rest)
     ]
-    is_repeated = bool(heads[0]) and heads[0] == heads[1]
-    if not (
-        is_repeated
-        or is_announced
-        or (abs(rest.left - table.left) < rest.size and not table.notes and not rest.header_rows)
-    ):
+    is_repeated = bool(heads[0]) and "".join(heads[0]).replace(" ", "") == "".join(heads[1]).replace(" ", "")
+    is_aligned = abs(rest.left - table.left) < rest.size and not (table.notes or rest.header_rows or rest.caption)
+    is_caption_below = rest.caption and rest.caption.top > rest.top
+    if not (is_announced or is_aligned or (is_repeated and (is_caption_below or not rest.caption))):
         return False
-    table.grid += rest.grid[rest.header_rows if is_repeated else 0 :]
+    if rest.header_rows and not is_repeated:
+        return False  # Other columns, under the same label.
+    rows = rest.grid[rest.header_rows :]
+    if len(table.grid) > 1 and pdf_data().continued.match(" ".join(x.text for c in table.grid[-1] for x in c.lines)):
+        table.grid.pop()
+    if rows and _is_rest_of_row(table.grid[-1], rows[0]):
+        for cell, more in zip(table.grid[-1], rows.pop(0), strict=True):
+            cell.lines.extend(more.lines)
+    table.grid += rows
+    table.caption = table.caption or rest.caption
     table.lines += rest.lines
     table.notes = [note for note in table.notes if not pdf_data().continued.match(note.text)] + rest.notes
     return True
+
+
+def _is_rest_of_row(row: list[GridCell], following: list[GridCell]) -> bool:
+    """True where a page break falls inside a row's cells of text."""
+    texts = [cell.lines[0].text for cell in following if cell.lines]
+    is_running = all(text[:2].islower() and text[:2].isalpha() for text in texts)
+    return len(row) == len(following) and not following[0].lines and is_running

@@ -109,6 +109,8 @@ class FontTable:
             return
         font.sets_words = True
         font.characters.clear()
+        if not text.is_invisible and _is_fixed_pitch(text, places):
+            font.style |= CODE
         if not (font.is_style_known or text.is_invisible):
             letters = places[np.isin(text.codes[places], list(b"abdehilmnprtuBDEHILPRT"))]
             letters = letters[text.sizes[letters] == text.sizes[letters[:1]]]
@@ -136,6 +138,16 @@ class FontTable:
         return character
 
 
+def _is_fixed_pitch(text: PageText, places: Integers) -> bool:
+    """True if narrow letters take as much room as wide ones."""
+    widths = []
+    for letters in (b"iljtI", b"mwMWn"):
+        for place in places[np.isin(text.codes[places], list(letters))][:1].tolist():
+            left, bottom, right, top = text.text_page.get_charbox(int(text.indices[place]), loose=True)
+            widths.append(((right - left) / max(text.sizes[place], 0.1), top - bottom > right - left))
+    return len(widths) == 2 and widths[0][1] and abs(widths[0][0] - widths[1][0]) < 0.02 and 0.4 < widths[0][0] < 0.7
+
+
 def _is_in_ligature(text: PageText, index: int) -> bool:
     near = range(max(index - 1, 0), min(index + 2, text.text_page.count_chars()))
     return list(map(text.text_page.get_charbox, near)).count(text.text_page.get_charbox(index)) > 1
@@ -147,8 +159,9 @@ def _by_font_name(font: PdfFont, claimed: str, is_named: bool) -> str:
         return facts.symbol_encoding.get(code & 0xFF, "")
     if not is_named and facts.font_names["ornaments"].search(font.name):
         return facts.ornaments.get(code & 0xFF, "•")
-    if not is_named and facts.font_names["tex_symbols"].search(font.name) and code > ord(" "):
-        return facts.tex_symbols.get(code, "")
+    for kind, encoding in facts.tex_fonts.items():
+        if not is_named and facts.font_names[kind].search(font.name):
+            return encoding.get(code, "")
     if font.sets_words and not is_named and not font.name:
         return facts.tex_encoding.get(code, "")
     return facts.private_use.get(claimed, "")

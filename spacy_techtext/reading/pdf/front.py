@@ -8,7 +8,7 @@ from typing import NamedTuple
 from spacy_techtext.core.english import listed_words
 from spacy_techtext.reading.pdf import signs
 from spacy_techtext.reading.pdf.hyphens import LineJoiner
-from spacy_techtext.reading.pdf.model import BOLD, SUP, TextBlock, TextLine, same_size
+from spacy_techtext.reading.pdf.model import BOLD, SUP, TextBlock, TextLine, longest, same_size
 from spacy_techtext.reading.pdf.resources import pdf_data
 from spacy_techtext.reading.pdf.roles import BodyType, bookmark_key
 
@@ -33,11 +33,13 @@ def read_front_matter(
     authors: list[str] = []
     if title:
         place = blocks.index(title)
+        while place and _is_rest_of(blocks[place - 1], title) and _font(blocks[place - 1]) == _font(title):
+            title, place = blocks[place - 1], place - 1
         title.role = "title"
         while blocks[place + 1 :] and _is_rest_of(title, blocks[place + 1]):
             blocks[place] = title = TextBlock(title.lines + blocks.pop(place + 1).lines, "title")
         under = sorted((b for b in blocks if b.top > title.top and b.right > title.left), key=lambda b: b.top)
-        authors = _authors(under)
+        authors = _authors(_without_tables(under, blocks))
     _mark_notes(blocks, body, title)
     joiner = LineJoiner(())
     heads = [line for block in blocks if title and block.bottom < title.top for line in block.lines]
@@ -58,23 +60,30 @@ def _title(blocks: list[TextBlock], body: BodyType, stated: str, furniture: Sequ
         if block.role in ("h", "p", "cell")
         and (
             block.size > 1.1 * body.size
-            or (block in blocks[:4] and block.share(BOLD) > 0.9 and block.size >= body.size)
+            or (block in blocks[:4] and block.share(BOLD) > 0.9 and block.size > 0.96 * body.size)
         )
         and block.top < 0.65 * block.page.height
         and 3 < len(block.text) < 400
         and signs.word_share(block.text) > 0.3
-        and signs.heading_name(block.text) not in pdf_data().headings
+        and signs.heading_name(block.text) not in pdf_data().headings | pdf_data().signal_words
         and not (signs.SECTION_NUMBER.match(block.text) and block.size < 1.6 * body.size)
     ]
+    abstract = min((b.top for b in blocks if pdf_data().abstract.match(b.text)), default=0)
+    candidates = [block for block in candidates if block.top < abstract] or candidates
     heads = [bookmark_key(line.text) for line in furniture]
 
     def prominence(block: TextBlock) -> float:
+        is_names = len(_names(block)) > 1 and "," in block.text
         is_masthead = len(block.text) < 50 and any(bookmark_key(block.text) in head for head in heads)
         size = min(block.size, 2.2 * body.size) + 0.1 * block.size
-        return float(size * min(len(block.text), 60) ** 0.5 * (0.6 if is_masthead else 1))
+        return float(size * min(len(block.text), 60) ** 0.5 * (0.6 if is_masthead or is_names else 1))
 
     named = [b for b in candidates if len(own := bookmark_key(b.text)) > 15 and key.startswith(own[:40])]
     return max(named or candidates, key=prominence, default=None)
+
+
+def _font(block: TextBlock) -> int:
+    return longest(block.lines).font
 
 
 def _is_rest_of(title: TextBlock, block: TextBlock) -> bool:
@@ -85,14 +94,41 @@ def _is_rest_of(title: TextBlock, block: TextBlock) -> bool:
     )
 
 
+def _without_tables(under: list[TextBlock], blocks: list[TextBlock]) -> list[TextBlock]:
+    """Authors who stand side by side over their addresses make no table. Each of its lines becomes a block."""
+    parted = []
+    is_front = True
+    for block in under:
+        is_front &= not _opens_text(block)
+        is_byline = is_front and block.role == "table" and not block.caption
+        if is_byline and ("@" in block.text or pdf_data().institution.search(block.text)):
+            place = blocks.index(block)
+            lines = sorted(block.lines, key=lambda line: line.order)
+            blocks[place : place + 1] = own = [TextBlock([line], "fn") for line in lines]
+            parted += own
+        else:
+            parted.append(block)
+    return parted
+
+
+def _opens_text(block: TextBlock) -> bool:
+    is_named = signs.heading_name(block.text) in pdf_data().headings or pdf_data().abstract.match(block.text)
+    return bool(is_named) or (block.role == "p" and sum(x.text[0].islower() for x in block.lines) > 1)
+
+
 def _authors(blocks: list[TextBlock]) -> list[str]:
+    """The first names under the title, and those in the same type that follow between the addresses."""
     authors: list[str] = []
-    size = 0.0
+    first: TextLine | None = None
     for index, block in enumerate(blocks):
-        names = _names(block) if block.role in ("h", "p", "cell", "fn") else []
-        if names and (not authors or same_size(size, block.size)):
-            authors, size, block.role = authors + names, block.size, "byline"
-        elif authors or index + 1 >= _BLOCKS_TO_AUTHORS:
+        line = longest(block.lines)
+        if first and not (same_size(first.size, line.size) and first.font == line.font):
+            names = []
+        else:
+            names = _names(block) if block.role in ("h", "p", "cell", "fn") else []
+        if names:
+            authors, first, block.role = authors + names, first or line, "byline"
+        elif _opens_text(block) or block.role == "h" if first else index + 1 >= _BLOCKS_TO_AUTHORS:
             break
     return authors
 

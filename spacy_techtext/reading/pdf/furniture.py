@@ -1,11 +1,12 @@
 """Running heads and feet, page numbers, line numbers and watermarks."""
 
+import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from spacy_techtext.reading.pdf.model import PageLayout, TextLine, rows_of
+from spacy_techtext.reading.pdf.model import PageLayout, TextLine, rows_of, same_size
 from spacy_techtext.reading.pdf.resources import pdf_data
 from spacy_techtext.reading.pdf.signs import is_prose
 
@@ -13,7 +14,9 @@ _MARGIN = 0.14  # Of the page's height.
 _SIDE_MARGIN = 0.08
 _MOST_ROWS = 4
 _NEAR_PAGES = 4
+_MOST_TWINS = 40
 _FEWEST_LINE_NUMBERS = 4
+_RUNS_ON = re.compile(r"[a-z]+ [a-z]+ ")
 _DIGITS = re.compile(r"\d+")
 _ROMAN = r"(?=[ivx])x{0,3}(?:ix|iv|v?i{0,3})"
 _PAGE_NUMBER = re.compile(
@@ -59,15 +62,28 @@ def _running_lines(pages: Sequence[PageLayout], from_top: bool, body_size: float
     for line in (line for rows in edges for row, _ in rows for line in row):
         seen[_key(line), line.page.number].append(line)
 
-    def recurs(line: TextLine) -> bool:
-        number, key = line.page.number, _key(line)
-        near = (
-            other for n in range(number - _NEAR_PAGES, number + _NEAR_PAGES + 1) for other in seen.get((key, n), ())
-        )
-        twins = [other for other in near if _repeats(line, other) and _same_place(line, other, from_top)]
+    twins: dict[TextLine, int] = {}
+    for (key, number), lines in seen.items():
+        near = [other for n in _near(number) for other in seen.get((key, n), ())][:_MOST_TWINS]
+        twins |= {x: sum(_repeats(x, other) and _same_place(x, other, from_top) for other in near) for x in lines}
+    # How far out the text itself reaches on each page.
+    reach = {
+        page.number: min((_depth(row[0], from_top) for row, _ in rows if _is_text(row, twins)), default=page.height)
+        for page, rows in zip(pages, edges, strict=True)
+    }
+
+    def recurs(line: TextLine, row: list[TextLine]) -> bool:
+        is_numbered = any(twins[other] and _is_page_number(other) for other in row)
         # A title that a few slides share, or "Chapter 2" at the head of its page, is no running head.
-        is_large = line.size > 1.25 * body_size
-        return len(twins) >= (_NEAR_PAGES if is_large else 1) and (bool(key) or _is_page_number(line))
+        is_large = line.size > 1.25 * body_size and not (is_numbered and line.page.height > line.page.width)
+        # Nor is a warning that happens to open two pages, where other pages have their own text.
+        is_wordy = not is_numbered and same_size(line.size, body_size) and (is_prose(line) or line.text[-1] == ".")
+        depth = _depth(line, from_top) + 0.5 * line.size
+        is_inside = is_wordy and any(reach.get(n, math.inf) < depth for n in _near(line.page.number) if n > 1)
+        is_inside |= is_wordy and _RUNS_ON.match(line.text) is not None
+        return twins[line] >= (_NEAR_PAGES if is_large or is_inside else 1) and bool(
+            _key(line) or _is_page_number(line)
+        )
 
     for page, rows in zip(pages, edges, strict=True):
         certain = 0
@@ -75,12 +91,30 @@ def _running_lines(pages: Sequence[PageLayout], from_top: bool, body_size: float
             if pdf_data().caption.match(row[0].text) or len(row) > _MOST_ROWS:
                 break
             is_numbered = count == 1 and gap > 0.7 * body_size and _has_page_number(row, page, body_size)
-            repeated = sum(len(line.text) for line in row if recurs(line))
+            repeated = sum(len(line.text) for line in row if recurs(line, row))
             if not (is_numbered or 2 * repeated >= sum(len(line.text) for line in row)):
                 break
-            certain = count if gap > 0.45 * body_size else certain
+            is_set_off = gap > 0.45 * body_size
+            if is_prose(row[0]) and same_size(row[0].size, body_size) and _is_double_spaced(row[0], gap):
+                is_set_off = False
+            certain = count if is_set_off else certain
         for row, _ in rows[:certain]:
             yield from row
+
+
+def _is_double_spaced(line: TextLine, gap: float) -> bool:
+    """True if most of the page's running text has this gap between its lines."""
+    rows = rows_of(line.page.lines)
+    gaps = [b[0].baseline - a[0].baseline - 1.2 * line.size for a, b in pairwise(rows) if is_prose(a[0])]
+    return len(gaps) > 1 and 2 * sum(abs(other - gap) < 0.3 * line.size for other in gaps) > len(gaps)
+
+
+def _near(number: int) -> range:
+    return range(number - _NEAR_PAGES, number + _NEAR_PAGES + 1)
+
+
+def _is_text(row: list[TextLine], twins: dict[TextLine, int]) -> bool:
+    return not any(twins[line] or _is_page_number(line) for line in row)
 
 
 def _edge_rows(page: PageLayout, from_top: bool) -> list[tuple[list[TextLine], float]]:

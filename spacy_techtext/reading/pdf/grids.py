@@ -149,7 +149,13 @@ def _header_lines(rows: list[list[TextLine]], floors: list[Rect], extent: Rect) 
     first = has_numbers.index(True) if any(has_numbers[:4]) else 1
     while first > 1 and len(rows[first - 1]) == 1:
         first -= 1
-    return first if any(has_numbers) or rows[0][-1].share(BOLD) > rows[-1][-1].share(BOLD) else 0
+    return (
+        first
+        if 2 * sum(has_numbers) > len(rows) - 1
+        or (any(has_numbers) and len(rows[0]) > 2)
+        or rows[0][-1].share(BOLD) > rows[-1][-1].share(BOLD)
+        else 0
+    )
 
 
 def _boundaries(rows: list[list[TextLine]], head: int, walls: list[Rect], extent: Rect) -> list[float]:
@@ -185,8 +191,9 @@ def _cells(row: list[TextLine], gaps: list[float], walls: list[Rect]) -> list[_C
     for line in row:
         inset = min(0.3 * line.width, 1.5 * line.size)
         first, last = bisect_right(gaps, line.left + inset), bisect_right(gaps, line.right - inset)
-        if len(walls) >= len(gaps):
-            standing = _crossing(walls, line)
+        standing = _crossing(walls, line)
+        # In a striped table, only the shaded rows have edges.
+        if len(walls) >= len(gaps) and (standing or len(row) == 1):
             while first and _is_open(gaps[first - 1], standing, walls) and not (cells and cells[-1].last >= first - 1):
                 first -= 1
             while last < len(gaps) and _is_open(gaps[last], standing, walls) and line is row[-1]:

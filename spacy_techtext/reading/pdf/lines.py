@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spacy_techtext.reading.pdf.model import BOLD, SUB, SUP, Glyphs, Integers, PageLayout, Rect, TextLine
+from spacy_techtext.reading.pdf.signs import LEADER
 
 # All in ems.
 _WIDE_GAP = 0.75
@@ -32,6 +33,7 @@ _OVERHANGING = [ord(letter) for letter in "fjﬀ"]
 _CLOSING = [ord(sign) for sign in ".,;:)]"]
 _COMPATIBLE = re.compile("[ﬀ-ﬆ\U0001d400-\U0001d7ff]")  # Ligatures, and the styled letters of mathematics.
 _LETTER_SPACED = re.compile(r"(?:[A-Z] ){4,}[A-Z0-9](?: [A-Z0-9])*(?![^ ])|(?:[a-z] ){6,}[a-z]\Z")
+_DOT_LEADER = re.compile(r"(?<=[^ .]) ?(?:\. ?){6,}(?=[^ .])")
 _QUOTES = {"‘‘": "“", "’’": "”"}
 _DOUBLED_QUOTE = re.compile("|".join(_QUOTES))
 _RAISED_RING = re.compile(r"[◦∘º˚]|(?<=[\d ])[oO](?=[CF]\b)")
@@ -208,7 +210,8 @@ def _may_be_script(small: _Run, large: _Run, gap: float) -> bool:
         return min(small.end - small.start, large.end - large.start) < 3 and -0.1 < gap / large.size < 0.4
     is_drop_cap = large.end - large.start == 1 and small.end - small.start > 8 and large.size > _DROP_CAP * small.size
     is_beside = gap > -0.6 * large.size or small.end - small.start < 8
-    is_near = gap < (0.5 if small.end - small.start < 4 else 0.3) * large.size
+    is_note_mark = small.end - small.start < 3 and small.end == large.start and small.baseline < large.baseline
+    is_near = gap < (_WIDE_GAP if is_note_mark else 0.5 if small.end - small.start < 4 else 0.3) * large.size
     return small.size > 0.4 * large.size and is_beside and is_near and not is_drop_cap
 
 
@@ -234,31 +237,21 @@ def _tidied(line: TextLine) -> TextLine:
     if spaced := _LETTER_SPACED.match(line.text):
         widths = {index: line.edges[index + 1] - line.edges[index] for index in range(1, spaced.end(), 2)}
         usual = sorted(widths.values())[len(widths) // 2]
-        line = _rewritten(line, {index: "" for index, width in widths.items() if width < usual + 0.12 * line.size})
+        line = line.rewritten({index: "" for index, width in widths.items() if width < usual + 0.12 * line.size})
     if not line.text.isascii() and _COMPATIBLE.search(line.text):
         found = _COMPATIBLE.finditer(line.text)
-        line = _rewritten(line, {match.start(): unicodedata.normalize("NFKC", match[0]) for match in found})
+        line = line.rewritten({match.start(): unicodedata.normalize("NFKC", match[0]) for match in found})
     if "‘‘" in line.text or "’’" in line.text:
         pairs = _DOUBLED_QUOTE.finditer(line.text)
-        line = _rewritten(line, {p.start() + i: new for p in pairs for i, new in enumerate((_QUOTES[p[0]], ""))})
+        line = line.rewritten({p.start() + i: new for p in pairs for i, new in enumerate((_QUOTES[p[0]], ""))})
+    if (".." in line.text or ". . " in line.text) and (leader := _DOT_LEADER.search(line.text)):
+        line = line.rewritten(dict.fromkeys(range(*leader.span()), "") | {leader.start(): f" {LEADER} "})
     if max(line.styles) >= SUP:
         rings = [ring.start() for ring in _RAISED_RING.finditer(line.text) if line.styles[ring.start()] & SUP]
         if rings:
-            line = _rewritten(line, dict.fromkeys(rings, "°"))
+            line = line.rewritten(dict.fromkeys(rings, "°"))
             line.styles = bytes(0 if char == "°" else flag for char, flag in zip(line.text, line.styles, strict=True))
     return line
-
-
-def _rewritten(line: TextLine, changes: dict[int, str]) -> TextLine:
-    parts = [changes.get(index, character) for index, character in enumerate(line.text)]
-    origins = [index for index, part in enumerate(parts) for _ in part]
-    return replace(
-        line,
-        text="".join(parts),
-        edges=array("f", [*(line.edges[index] for index in origins), line.right]),
-        styles=bytes(line.styles[index] for index in origins),
-        confidences=line.confidences and bytes(line.confidences[index] for index in origins),
-    )
 
 
 def _with_drop_caps(lines: list[TextLine]) -> list[TextLine]:

@@ -116,10 +116,22 @@ class TextLine:
         return replace(
             max(self, following, key=lambda line: len(line.text)),
             text=self.text + separator + following.text,
-            edges=self.edges[: len(self.text) + len(separator)] + following.edges,
+            edges=self.edges[:-1] + self.edges[-1:] * len(separator) + following.edges,
             styles=self.styles + bytes(len(separator)) + following.styles,
             confidences=self.confidences and self.confidences + bytes(len(separator)) + following.confidences,
             order=following.order,
+        )
+
+    def rewritten(self, changes: dict[int, str]) -> "TextLine":
+        """The line with the characters at these places replaced by any number of others."""
+        parts = [changes.get(index, character) for index, character in enumerate(self.text)]
+        origins = [index for index, part in enumerate(parts) for _ in part]
+        return replace(
+            self,
+            text="".join(parts),
+            edges=array("f", [*(self.edges[index] for index in origins), self.right]),
+            styles=bytes(self.styles[index] for index in origins),
+            confidences=self.confidences and bytes(self.confidences[index] for index in origins),
         )
 
     def share(self, style: int) -> float:

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, pairwise
+from statistics import median_low
 
 from spacy_techtext.reading.pdf import signs
 from spacy_techtext.reading.pdf.model import TextBlock, TextLine, same_size
@@ -11,6 +12,7 @@ from spacy_techtext.reading.pdf.resources import pdf_data
 REFERENCE_LABEL = re.compile(r"\[(\d{1,4})\]|\((\d{1,4})\)|(\d{1,4})(?:\.(?!\d)|\)|(?= ?[^\W\d]))")
 _KEY = re.compile(r"\[[^\[\]]{2,30}\] ")
 _YEAR = re.compile(r"\b(?:1[6-9]|20)\d\d[a-z]?\b")
+_LINKS = re.compile(r"[^\d.,:]{1,60}")
 _FEWEST_UNANNOUNCED = 4
 _TEXT = ("p", "li", "fn", "cell", "h", "formula")
 
@@ -70,6 +72,8 @@ def _entries(blocks: list[TextBlock], is_announced: bool) -> list[TextBlock]:
     size = max(blocks[:3], key=lambda block: len(block.text)).size
     own = [block for block in blocks if block.role in _TEXT and same_size(block.size, size)]
     lines = [line for block in own for line in block.lines]
+    if not any(char.isdigit() for line in lines for char in line.text):
+        return blocks  # A section that is about references.
     starts = set(_numbered(lines))
     if len(starts) < 2 and is_announced:
         starts = {line for line in lines if _KEY.match(line.text)}
@@ -80,14 +84,18 @@ def _entries(blocks: list[TextBlock], is_announced: bool) -> list[TextBlock]:
     if entries:
         # A publisher's notes may follow in the same type.
         last = entries[-1]
+        drops = [lower.baseline - upper.baseline for entry in entries for upper, lower in pairwise(entry)]
+        gap = max(1.7 * size, 1.2 * median_low(drops or [0]))
         is_after = (
-            i
-            for i in range(1, len(last))
-            if last[i] in openers and last[i].baseline - last[i - 1].baseline > 1.7 * size
+            i for i in range(1, len(last)) if last[i] in openers and last[i].baseline - last[i - 1].baseline > gap
         )
         del last[next(is_after, len(last)) :]
     while len(entries) > 1 and not REFERENCE_LABEL.match(entries[-1][0].text) and _is_note(entries[-1]):
         entries.pop()
+    # A line of links under an entry, such as "Full text", is none itself.
+    for index in reversed(range(1, len(entries))):
+        if len(entries[index]) == 1 and _LINKS.fullmatch(entries[index][0].text):
+            entries[index - 1] += entries.pop(index)
     taken = {line for entry in entries for line in entry}
     before = [
         block for block in own if firsts and block.lines[0] in lines[: firsts[0]] and block.lines[-1] not in taken

@@ -8,6 +8,7 @@ from functools import cache
 from spacy_techtext.core.datafiles import shipped
 from spacy_techtext.reading import DATA
 
+_TEX_FONTS = ("tex_symbols", "tex_italic", "tex_operators", "ams_symbols")
 _NUMBER = r"(?:[A-Z]{0,2}[.-]?\d{1,3}(?:[.–-]\d{1,3})*[A-Za-z]?|[IVX]{1,6}|[A-Z])(?!\w)"
 
 
@@ -26,7 +27,7 @@ class PdfData:
         self.font_names = {kind: re.compile(pattern, re.VERBOSE) for kind, pattern in table["font_names"].items()}
         self.symbol_encoding = _by_code(table["encodings"]["symbol"])
         self.tex_encoding = _by_code(table["encodings"]["tex"])
-        self.tex_symbols = _by_code(table["encodings"]["tex_symbols"])
+        self.tex_fonts = {name: _by_code(table["encodings"][name]) for name in _TEX_FONTS}
         self.ornaments = _by_code(table["encodings"]["ornaments"])
         self.private_use = {chr(code): character for code, character in _by_code(table["private_use"]).items()}
         shapes = table["shapes"]
@@ -43,6 +44,7 @@ class PdfData:
         self.bullets = "".join([*file.words(plain, "bullets"), *file.words(words, "bullets")])
         kinds = _any_of([*file.words(plain, "captions"), *file.words(words, "captions")])
         self.caption = re.compile(rf"(?:{_any_of(words['caption_prefixes'])} )?(?P<kind>{kinds})\.? ?{_NUMBER}")
+        self.signal_words = frozenset(file.words(words, "signals"))
         self.table_words = frozenset(file.words(words, "tables"))
         self.listing_words = frozenset(file.words(words, "listings"))
         self.continued = re.compile(rf"\W*{_any_of(words['continued'])}\W*\Z")

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from spacy_techtext.reading.pdf import signs
+from spacy_techtext.reading.pdf.formulas import with_formulas
 from spacy_techtext.reading.pdf.model import (
     BOLD,
     CODE,
@@ -63,7 +64,7 @@ def assign_roles(blocks: list[TextBlock], body: BodyType, bookmarks: Mapping[str
     for block in blocks:
         if not block.role and _is_caption(block, body):
             block.role = "caption"
-    blocks = list(_with_formulas(_with_whole_captions(blocks, body), body))
+    blocks = list(with_formulas(_with_whole_captions(blocks, body), body.size))
     blocks = _with_table_parts(_with_listings(blocks, body), body)
     pictures = _figures(blocks[0].page) if blocks else []
     for block in blocks:
@@ -74,7 +75,7 @@ def assign_roles(blocks: list[TextBlock], body: BodyType, bookmarks: Mapping[str
 def _is_caption(block: TextBlock, body: BodyType) -> bool:
     first = block.lines[0]
     label = pdf_data().caption.match(first.text)
-    if not label or signs.LEADER.search(block.lines[-1].text):
+    if not label or signs.has_leader(block.lines[-1]):
         return False
     if body.sets(block) and not first.styles[0] & BOLD and _RUNS_ON.match(first.text, label.end()):
         return False
@@ -115,59 +116,6 @@ def _with_listings(blocks: list[TextBlock], body: BodyType) -> list[TextBlock]:
                 block.role = "pre"
         kept.append(block)
     return kept
-
-
-def _may_be_formula(block: TextBlock) -> bool:
-    if block.role or block.share(CODE) > 0.9:
-        return False
-    text, (left, right) = block.text, block.column
-    if signs.EQUATION_NUMBER.search(text) and (len(text) < 9 or signs.has_relation(text)) and len(block.lines) < 4:
-        return len(text) < 9 or signs.word_share(text) < 0.5 or _has_wide_end(block.lines[-1])
-    is_inset = block.left - left > 1.5 * block.size and right - block.right > block.size
-    is_equation = (
-        signs.has_relation(text) and is_inset and len(block.lines) < 3 and not signs.ends_sentence(block.lines[-1])
-    )
-    return is_equation or (signs.word_share(text) < 0.35 and (len(text) < 40 or signs.is_mathematical(text)))
-
-
-def _has_wide_end(line: TextLine) -> bool:
-    space = line.text.rfind(" ")
-    return space > 0 and line.edges[space + 1] - line.edges[space] > line.size
-
-
-def _with_formulas(blocks: list[TextBlock], body: BodyType) -> Iterator[TextBlock]:
-    """Gather the parts of each displayed formula: they lie side by side, round a relation or an equation number."""
-    is_part = {block: _may_be_formula(block) for block in blocks}
-    owners: dict[TextBlock, list[TextBlock]] = {}
-    seeds = [b for b in blocks if is_part[b] and b.size > 0.8 * body.size and signs.has_relation(b.text)]
-    seeds += [
-        b for b in blocks if is_part[b] and signs.EQUATION_NUMBER.fullmatch(b.text) and b.column[1] - b.right < b.size
-    ]
-    for seed in seeds[:_MOST_PICTURES]:
-        if seed in owners:
-            continue
-        group = owners[seed] = [seed]
-        left, right = seed.column
-        for member in group:
-            for other in blocks:
-                is_level = min(member.bottom, other.bottom) - max(member.top, other.top) > -0.15 * body.size
-                if is_level and other not in owners and not other.role:
-                    is_inside = left - body.size < other.left and other.right < right + body.size
-                    is_near = is_inside or (overlap(member, other) > -2 * body.size and len(other.text) < 25)
-                    is_narrow = len(other.lines) < 3 and overlap(member, other) < 0 and is_inside
-                    is_loose = not any(map(signs.is_prose, other.lines)) and other.left > left + 2 * body.size
-                    if is_near and (is_part[other] or is_narrow or (is_loose and len(other.lines) < 3)):
-                        owners[other] = group
-                        group.append(other)
-    done = set()
-    for block in blocks:
-        if block not in owners:
-            yield block
-        elif (first := owners[block][0]) not in done:
-            done.add(first)
-            lines = sorted((line for part in owners[block] for line in part.lines), key=lambda line: line.order)
-            lines.sort(key=lambda line: bool(signs.EQUATION_NUMBER.fullmatch(line.text)))
-            yield TextBlock(lines, "formula")
 
 
 def _with_table_parts(blocks: list[TextBlock], body: BodyType) -> list[TextBlock]:
@@ -221,12 +169,14 @@ def _role(
     block: TextBlock, blocks: list[TextBlock], body: BodyType, pictures: list[Rect], bookmarks: Mapping[str, int]
 ) -> str:
     text, first = block.text, block.lines[0]
-    if block.share(CODE) > 0.9 and not body.style & CODE:
+    if block.share(CODE) > 0.9 and not (body.style & CODE or signs.list_marker(first) or first.styles[0] & SUP):
         return "pre"
-    if signs.LEADER.search(block.lines[-1].text):
+    if signs.has_leader(block.lines[-1]):
         return "li"
     if pdf_data().keywords.match(text) and len(text) > 14 and (":" in text[:14] or first.styles[0] & BOLD):
         return "li"
+    if text.strip("!:⚠ ").lower() in pdf_data().signal_words:
+        return "p"  # It heads only the next paragraph, so it opens no section.
     is_wordy = any(map(signs.is_prose, block.lines))
     is_named = bookmark_key(text) in bookmarks or signs.heading_name(text) in pdf_data().headings
     if (

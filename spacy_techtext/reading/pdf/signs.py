@@ -11,7 +11,8 @@ SECTION_NUMBER = re.compile(
     r"(?P<number>\d{1,2}(?:\.\d{1,2}){0,4}\.?|[A-Z](?:\.\d{1,2}){1,3}\.?|[IVX]{1,5}\.|[A-H]\.)(?: ?\|)? "
 )
 EQUATION_NUMBER = re.compile(r"\((?:[A-Z]\.?)?\d{1,3}(?:\.\d{1,3})?[a-z]?\)\Z")
-LEADER = re.compile(r"(?:[.·…] ?){5,} ?(?:\d{1,4}|[ivx]{1,5})\Z")
+LEADER = "…"  # Stands for the row of dots before a page number or a value.
+_LED_VALUE = re.compile(r"(?:\A| )(?:…|(?:[.·…] ?){5,}) ?(?:[ivx]{1,5}|[^\w.]{0,3}\d.{0,40})\Z")
 _PLAIN_WORD = re.compile(r"(?<![^\s(])[^\W\d_]{3,}(?![^\s.,;:)])")
 _MATHEMATICS = re.compile(r"[=≈≡≤≥∑∫∏√∂∇→⇌⎛-⎮]")
 _OPERATOR = re.compile(r"[=+−×⋅/∑∫√()\[\]]")
@@ -49,6 +50,11 @@ def ends_sentence(line: TextLine) -> bool:
 def is_unfinished(line: TextLine) -> bool:
     """True if the line ends in a sign or word that cannot end a block."""
     return line.text[-1] in "-‐,(" or line.text.rpartition(" ")[2] in pdf_data().unfinished
+
+
+def has_leader(line: TextLine) -> bool:
+    """True for an entry in a table of contents, or in a data sheet's list of ratings."""
+    return bool(_LED_VALUE.search(line.text, max(len(line.text) - 70, 0)))
 
 
 def caption_kind(text: str) -> str:

@@ -6,7 +6,17 @@ from collections.abc import Iterator, Sequence
 from itertools import filterfalse, pairwise
 
 from spacy_techtext.reading.pdf.grids import Ruling, build_table, column_gaps
-from spacy_techtext.reading.pdf.model import BOLD, PageLayout, Rect, TextBlock, TextLine, overlap, rows_of, same_size
+from spacy_techtext.reading.pdf.model import (
+    BOLD,
+    GridCell,
+    PageLayout,
+    Rect,
+    TextBlock,
+    TextLine,
+    overlap,
+    rows_of,
+    same_size,
+)
 from spacy_techtext.reading.pdf.resources import pdf_data
 from spacy_techtext.reading.pdf.signs import LIST_MARKER, SECTION_NUMBER, caption_kind, is_mathematical, is_prose
 
@@ -20,25 +30,56 @@ _MOST_RULES = 400
 _WORD = re.compile(r"[^\W\d_]{3}")
 
 
-def extract_tables(page: PageLayout) -> list[TextBlock]:
+def extract_ruled_tables(page: PageLayout, ruling: Ruling) -> list[TextBlock]:
     """Take the tables' lines off the page."""
-    if len(page.lines) > _MOST_LINES:
-        return []
-    ruling, tables = Ruling.of(page.rules), []
+    groups = _of_one_length(ruling.horizontal) if len(page.lines) <= _MOST_LINES else []
+    return [table for rules in groups for table in _take(list(_ruled_regions(rules, page, ruling)), page, ruling)]
 
-    def take(region: Rect) -> None:
+
+def extract_aligned_tables(page: PageLayout, ruling: Ruling) -> list[TextBlock]:
+    return _take(_aligned_regions(page), page, ruling) if len(page.lines) <= _MOST_LINES else []
+
+
+def extract_last_rows(page: PageLayout, table: TextBlock, ceiling: float) -> None:
+    """Give the table that ended the page before the rows that open this one, where they are too few to be found."""
+    rows = [row for row in table.grid[table.header_rows :] if all(c.columns == c.rows == 1 for c in row)]
+    count = sum(cell.columns for cell in table.grid[0])
+    cells = zip(*(row for row in rows[-_TALLEST_ROW:] if len(row) == count), strict=True)
+    columns = [[line for cell in column for line in cell.lines] for column in cells]
+    for row in rows_of(page.lines)[:2]:
+        places = [[i for i, column in enumerate(columns) if any(overlap(x, line) > 0 for x in column)] for line in row]
+        is_aligned = all(len(found) == 1 for found in places) and len({found[0] for found in places}) == len(row)
+        if not (is_aligned and len(row) > max(count / 2, 1) and row[0].top < ceiling) or _is_title(row):
+            return
+        if not same_size(row[0].size, table.size) or LIST_MARKER.fullmatch(row[0].text):
+            return
+        by_column = {found[0]: line for found, line in zip(places, row, strict=True)}
+        table.grid.append([GridCell([by_column[i]] if i in by_column else []) for i in range(count)])
+        table.lines += row
+        page.lines = [line for line in page.lines if line not in row]
+
+
+def _take(regions: list[Rect], page: PageLayout, ruling: Ruling) -> list[TextBlock]:
+    tables = []
+    for region in (part for whole in regions for part in _parted_at_headers(whole, page)):
         lines = [line for line in page.lines if region.holds(line)]
         table = build_table(lines, ruling.within(region)) if lines else None
         if table and (_is_filled(table) or _follows_caption(region, page)):
             tables.append(table)
             page.lines = [line for line in page.lines if not region.holds(line)]
-
-    for rules in _of_one_length(ruling.horizontal):
-        for region in list(_ruled_regions(rules, page, ruling)):
-            take(region)
-    for region in _aligned_regions(page):
-        take(region)
     return tables
+
+
+def _parted_at_headers(region: Rect, page: PageLayout) -> Iterator[Rect]:
+    """Where the header comes again under a bold title, a new table starts, as on a data sheet."""
+    rows = rows_of(filter(region.holds, page.lines))
+    texts = [[line.text for line in row] for row in rows]
+    for index in range(3, len(rows)):
+        title = rows[index - 1]
+        if len(texts[0]) > 2 and texts[index] == texts[0] and len(title) == 1 and title[0].share(BOLD) > 0.9:
+            yield region._replace(bottom=title[0].top)
+            region = region._replace(top=title[0].bottom)
+    yield region
 
 
 def _is_filled(table: TextBlock) -> bool:
@@ -118,7 +159,9 @@ def _band_kind(lines: list[TextLine], band: Rect, ruling: Ruling, is_expected: b
     if any(wall.top < band.top + _SLACK and wall.bottom > band.bottom - _SLACK for wall in walls):
         return "cells" if len(rows) < 25 or is_expected else "text"
     if not any(len(row) > 1 and not LIST_MARKER.fullmatch(row[0].text) for row in rows) and not column_gaps(rows):
-        return "row" if len(rows) <= 2 else "text"
+        # A heading between two tables has more room than a row has.
+        is_heading = lines[-1].share(BOLD) > 0.9 and band.bottom - band.top > (1.2 * len(rows) + 2) * size
+        return "row" if len(rows) <= 2 and not is_heading else "text"
     wide = [line for line in lines if is_prose(line) and line.width > 0.4 * (band.right - band.left)]
     is_wordy = 2 * sum(len(line.text) for line in wide) > sum(len(line.text) for line in lines)
     if is_wordy and len(rows) > 3:
@@ -248,8 +291,20 @@ def _is_tabular(rows: list[list[TextLine]], region: Rect, page: PageLayout) -> b
     if not gaps or is_bulleted or 3 * crossing > len(rows) or (is_list and any(map(is_prose, lines))):
         return False
     text = " ".join(line.text for line in lines)
-    is_justified = (
-        sum(abs(row[-1].right - region.right) < 1 and row[0].text[0].islower() for row in rows) > len(rows) / 2
-    )
     is_figure = _is_drawing(region, page) or not _WORD.search(text)
-    return not (is_justified or is_figure or is_mathematical(text))
+    return not (is_figure or _is_loose_text(rows, region, page) or is_mathematical(text))
+
+
+def _is_loose_text(rows: list[list[TextLine]], region: Rect, page: PageLayout) -> bool:
+    """True for lines of a justified paragraph, whose wide spaces happen to align."""
+    flush = [row for row in rows if abs(row[-1].right - region.right) < 1]
+    adjoins = (
+        -0.5 * line.size < max(line.top - region.bottom, region.top - line.bottom) < 0.5 * line.size and is_prose(line)
+        for line in page.lines
+        if abs(line.right - region.right) < 1 and abs(line.left - region.left) < 2 * line.size
+    )
+    return (
+        2 * sum(row[0].text[0].islower() for row in flush) > len(rows)
+        or 2 * sum(is_prose(row[0]) and row[0].text[0].islower() for row in rows[1:]) >= len(rows)
+        or (len(flush) == len(rows) and any(adjoins))
+    )
