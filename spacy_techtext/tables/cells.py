@@ -18,6 +18,7 @@ _BARE_NUMBER = re.compile(r"[0-9]{1,9}(?:\.[0-9]+)?")
 _YEARS = range(1900, 2100)
 _OPENING_BRACKET = re.compile(r"\s*[(\[]\s*±?\s*")
 _CLOSING_BRACKET = re.compile(r"\s*[)\]]")
+_FACTOR = re.compile(r"\([^()]*[^\W\d_][^()]*\)[-−^\d]")  # As in the rate law 2.5(300/T)^-1.6.
 _LETTER = re.compile(r"[^\W\d_]")
 _LONGEST_VALUE = 50  # Characters. A longer cell is prose.
 _LEAST_PROPERTY_SHARE = 0.25  # Of the row labels of a table whose rows are properties.
@@ -50,9 +51,12 @@ class TableReading:
 
     def header(self, cell: GridCell) -> Header:
         if cell not in self._headers:
-            self._headers[cell] = self.reader.header(
-                *self.layout.document.styled(cell.start, self.layout.content_end(cell))
-            )
+            text, scripts = self.layout.document.styled(cell.start, self.layout.content_end(cell))
+            header = self.reader.header(text, scripts)
+            is_bare_unit = header.unit and header.notation == ((0, len(text)),) and text[0].isalpha()
+            if is_bare_unit and cell.column and cell.row < self.layout.header_rows and self._row_unit_share > 0.5:
+                header = Header((0, len(text)))  # The rows have the units, so "A/J" above them is a name.
+            self._headers[cell] = header
         return self._headers[cell]
 
     def quantities(
@@ -86,6 +90,8 @@ class TableReading:
         opening = self.layout.document.text[cell.start : quantities[0].start]
         if is_label or self.is_header(cell) or _LETTER.search(opening) or cell.end - cell.start > _LONGEST_VALUE:
             return False
+        if _FACTOR.match(self.layout.document.text, quantities[0].end, cell.end):
+            return False
         # A value that stands alone across the columns heads the rows below it, as "25 °C" may.
         others = [own for own in self.layout.rows[cell.row] if own.column not in self.layout.label_columns]
         is_alone = len(others) == 1 and len(self.layout.numeric_columns - self.layout.label_columns) > 1
@@ -99,6 +105,8 @@ class TableReading:
         """Whether the cell's number is a name: of a row, a sample, a compound or a year."""
         text = self.layout.text(cell)
         if cell.column in self._compound_columns and COMPOUND_NUMBER.fullmatch(text):
+            return True
+        if text.startswith("#"):
             return True
         if not _WHOLE_NUMBER.fullmatch(text):
             return False
@@ -231,10 +239,12 @@ class TableReading:
         text, (first, *rest) = self.layout.document.text, found
         unit, bracket = context.unit, context.bracket
         if not (rest and _OPENING_BRACKET.fullmatch(text, first.end, rest[0].start)):
-            is_listed = (
-                all(own.data["kind"] != "ratio" for own in found) and "(" not in text[first.end : found[-1].start]
-            )
-            return [self._with_unit(own, unit, context) for own in found] if is_listed else found
+            if any(own.data["kind"] == "ratio" for own in found):
+                return found
+            # What follows a bracket is an aside, such as a number of bonds.
+            is_outside = ("(" not in text[first.end : own.start] for own in found)
+            pairs = zip(found, is_outside, strict=True)
+            return [self._with_unit(own, unit, context) if outside else own for own, outside in pairs]
         second, *rest = _with_bounds_joined(text, rest) if bracket == "interval" else rest
         is_value = second.data["kind"] == "value"
         closing = _CLOSING_BRACKET.match(text, second.end)
@@ -342,13 +352,15 @@ class TableReading:
     def _unit_shares(self) -> tuple[float, float]:
         """The shares of the row labels and of the columns that name a unit or a statistic."""
         layout = self.layout
-        labels = [cell for cell in self._columns[0][:100] if not layout.is_numeric(cell)] + [
-            *layout.group_rows.values()
-        ][:20]
-        in_rows = sum(bool(header.unit or header.bracket) for header in map(self.header, labels))
         heads = (cell for row in layout.rows[: layout.header_rows] for cell in row if cell.column)
         in_columns = sum(cell.width for cell in heads if self.header(cell).unit or cell.row in self._unit_rows)
-        return in_rows / max(len(labels), 1), min(in_columns / max(len(layout.numeric_columns - {0}), 1), 1)
+        return self._row_unit_share, min(in_columns / max(len(layout.numeric_columns - {0}), 1), 1)
+
+    @cached_property
+    def _row_unit_share(self) -> float:
+        labels = [cell for cell in self._columns[0][:100] if not self.layout.is_numeric(cell)]
+        labels += list(self.layout.group_rows.values())[:20]
+        return sum(bool(header.unit or header.bracket) for header in map(self.header, labels)) / max(len(labels), 1)
 
 
 def _with_bounds_joined(text: str, found: list[CellQuantity]) -> list[CellQuantity]:

@@ -119,7 +119,7 @@ class HeaderReader:
             re.IGNORECASE,
         )
         of, stop = words.pattern("material_prepositions"), words.pattern("caption_stops")
-        word = rf"(?!(?:{of}|{stop})\s)[^\s,.;:(\[]+(?:\.(?=\S)\S+|(?<=\b[A-Z])\.)?\s?"
+        word = rf"(?!(?:{of}|{stop})\s)[^\s,.;:(\[]+(?:[.:](?=\S)\S+|(?<=\b[A-Z])\.)?\s?"
         participle = rf"\w{{3,}}[^\We]ed(?:\s+(?:{of}|{stop})\s|\s*(?:[,.;:(]|\Z))"  # "the films tested in …"
         noun_phrase = rf"{word}(?:(?!{participle})(?<=\s){word}){{0,8}}"
         clause = r"\w+ing\s+(?:an?|the)\s"  # "for running the model"

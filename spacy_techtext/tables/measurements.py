@@ -15,6 +15,7 @@ from spacy_techtext.tables.headers import phrase_of
 
 KEY = "cell_measurements"
 _LONGEST_NAME = 100  # Characters.
+_PLAIN_WORD = re.compile(r"[A-Za-z][a-z]{3}")
 _OF = re.compile(r"\s+of\s+(?:the\s+)?")
 
 
@@ -99,7 +100,7 @@ def _names(table: TableReading, headers: Sequence[GridCell]) -> list[GridCell]:
         and (header.kind != "units" or own.column in table.layout.numeric_columns)
         and header.name[0] < header.name[1] <= _LONGEST_NAME
         and not table.layout.is_numeric(own)
-        and not table.layout.is_missing(own)
+        and (not table.layout.is_missing(own) or table.layout.text(own).istitle())  # "Na" is sodium.
     ]
 
 
@@ -111,6 +112,9 @@ def _property(table: TableReading, headers: Sequence[GridCell], source: GridCell
     if names and phrase_of(table.layout.text(names[-1])) in percentages and (names[1:] or table.caption_property):
         names.pop()  # "Percentage" is only a unit where something else says of what.
         return names[-1] if names else None
+    measured = [own for own in names if table.reader.words.names_property(table.layout.text(own))]
+    if measured and table.is_header(measured[-1]) and source == names[-1] and _is_part(table, names[-1]):
+        return measured[-1]
     if source in names or not names:
         return source if names else None
     is_beside = len({own.column for own in names}) > 1 and not table.is_header(names[-1])
@@ -119,6 +123,14 @@ def _property(table: TableReading, headers: Sequence[GridCell], source: GridCell
         return next(own for own in names if own.column != names[0].column)
     # Of a row's labels, the first is the name, and the others its symbol or its conditions.
     return [own for own in names if own.column == names[0].column][-1] if is_beside else names[-1]
+
+
+def _is_part(table: TableReading, header: GridCell) -> bool:
+    """Whether the header's neighbour has the same unit, as when "Accuracy" spans "Trained (%)" and "Random (%)"."""
+    unit = table.header(header).unit
+    beside = (own for own in table.layout.rows[header.row] if abs(own.column - header.column) == 1)
+    is_word = _PLAIN_WORD.match(table.layout.text(header))  # A symbol or an acronym is itself a property.
+    return bool(is_word and unit) and any(table.header(own).unit == unit for own in beside)
 
 
 def _material(table: TableReading, headers: Sequence[GridCell], is_column: bool) -> GridCell | None:

@@ -179,3 +179,16 @@ def test_the_property_and_material_in_a_row(science, head, row, expected):
 def test_a_value_that_heads_rows_is_no_measurement(science):
     doc = science(html("Stored at|25 °C|", "Rye|4.2|4.4", "Oat|3.1|3.3", head="Flour|Ash (%)|Fat (%)"))
     assert [quantity for quantity, *_ in measurements(doc)] == ["4.2", "4.4", "3.1", "3.3"]
+
+
+def test_a_name_that_spells_a_unit_gives_way_to_the_units_of_the_rows(science):
+    doc = science(html("Clotting time (s)|17|19", "Mass (g)|21|24", head="|W/K|Wild"))
+    assert values(doc)[0] == (17, "second")
+    assert measurements(doc)[0][:3] == ("17", "Clotting time", "W/K")
+
+
+def test_numbers_of_things_and_factors_of_formulas_are_no_measurements(science):
+    rows = "Na|#4 + #5|2.5(300/T)<sup>−1.6</sup>|2.36 (× 6)"
+    doc = science(html(rows, head="Ion|Probes|Rate (s<sup>−1</sup>)|Distance (Å)"))
+    assert [own[:3] for own in measurements(doc)] == [("2.36", "Distance", "Na")]
+    assert (2.36, "angstrom") in values(doc)
