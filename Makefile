@@ -7,7 +7,10 @@ demo: .venv-demo/installed
 	.venv-demo/bin/techtext annotate assets/article.xml
 	mkdir -p out
 	.venv-demo/bin/techtext annotate assets/article.xml -o out/article.html
-	@echo "Open out/article.html in a browser."
+	rm -rf out/facts
+	.venv-demo/bin/techtext annotate assets/papers --to parquet -o out/facts
+	.venv-demo/bin/techtext find out/facts --property "band gap" --quantity "> 3 eV" --unit eV
+	@echo "Open out/article.html in a browser to see the annotations of one article."
 
 test: .venv/installed
 	.venv/bin/python -m pytest --numprocesses auto
@@ -20,7 +23,7 @@ lint: .venv/installed
 
 .venv-demo/installed: pyproject.toml
 	$(PYTHON) -m venv .venv-demo
-	.venv-demo/bin/python -m pip install --quiet --editable .
+	.venv-demo/bin/python -m pip install --quiet --editable ".[parquet]"
 	touch $@
 
 .venv/installed: pyproject.toml

@@ -16,7 +16,7 @@ directories: [assets, corpus, training, metrics, packages]
 
 assets:
   - dest: assets/corpora/craft
-    description: CRAFT, biomedical articles with a treebank (CC BY 3.0). Its train split trains the tagger.
+    description: CRAFT, biomedical articles with a treebank (CC BY 3.0). Its train split trains the tagger and the ranker.
     git: {repo: "https://github.com/UCDenver-ccp/CRAFT", branch: v5.0.2, path: ""}
   - dest: assets/corpora/ewt
     description: The English Web Treebank (CC BY-SA 4.0). Its train file trains the tagger.
@@ -31,8 +31,11 @@ assets:
     description: The Norwegian Bokmål treebank (CC BY-SA 4.0). For scoring.
     git: {repo: "https://github.com/UniversalDependencies/UD_Norwegian-Bokmaal", branch: r2.15, path: ""}
   - dest: assets/corpora/measeval
-    description: MeasEval, paragraphs with their quantities (texts CC BY). For scoring.
+    description: MeasEval, paragraphs with their quantities (texts CC BY). Its train split trains the ranker.
     git: {repo: "https://github.com/harperco/MeasEval", branch: main, path: ""}
+  - dest: assets/corpora/syntheses
+    description: Procedures of materials synthesis with their operations (MIT). Its train split trains the ranker.
+    git: {repo: "https://github.com/olivettigroup/annotated-materials-syntheses", branch: master, path: ""}
   - dest: assets/corpora/mibio
     description: MiBio, a scanned book with its corrections (no licence stated). For scoring.
     git: {repo: "https://github.com/jie-mei/MiBio-OCR-dataset", branch: master, path: ""}
@@ -41,8 +44,9 @@ assets:
     git: {repo: "https://github.com/xinyadu/gtt", branch: master, path: ""}
 
 workflows:
-  all: [convert, train, package, score-package, evaluate, benchmark]
-  retrain: [convert, train, install-tagger]
+  all: [convert, train, train-ranker, package, score-package, evaluate, benchmark]
+  # The ranker learns from the installed tagger's tags.
+  retrain: [convert, train, install-tagger, train-ranker, install-ranker]
 
 commands:
   - name: convert
@@ -66,6 +70,20 @@ commands:
     deps: [training/model-last/tagger/weights.npz]
     outputs: [spacy_techtext/tagger/data/weights.npz]
 
+  - name: train-ranker
+    help: Train the ranker that links quantities and procedures to their phrases, in training/ranker.npz.
+    script:
+      - python -m scripts.training.ranker --corpora "${vars.corpora}" --output training/ranker.npz
+    outputs: [training/ranker.npz]
+    no_skip: true
+
+  - name: install-ranker
+    help: Put the trained ranker's weights in place of the shipped ones. This changes a tracked file.
+    script:
+      - python -c "import shutil, sys; shutil.copy(*sys.argv[1:])" training/ranker.npz spacy_techtext/patterns/data/ranker.npz
+    deps: [training/ranker.npz]
+    outputs: [spacy_techtext/patterns/data/ranker.npz]
+
   - name: evaluate
     help: Measure accuracy. The figures are printed, and filed in metrics/evaluate.
     script:
@@ -73,9 +91,9 @@ commands:
     no_skip: true
 
   - name: package
-    help: Package a preset as a pipeline of its own, with the trained tagger if there is one, in packages.
+    help: Package a preset as a pipeline of its own, with the trained tagger and ranker if there are any, in packages.
     script:
-      - python -m scripts.pipeline_package assemble ${vars.preset} training/pipeline --tagger training/model-last/tagger
+      - python -m scripts.pipeline_package assemble ${vars.preset} training/pipeline --tagger training/model-last/tagger --ranker training/ranker.npz
       - python -m spacy package training/pipeline packages --build wheel --force
     no_skip: true
 

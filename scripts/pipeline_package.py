@@ -15,9 +15,11 @@ app = typer.Typer(add_completion=False)
 
 
 @app.command()
-def assemble(preset: str, output: Path, tagger: Path | None = None) -> None:
-    """Save a preset, with the tagger in this folder if there is one."""
+def assemble(preset: str, output: Path, tagger: Path | None = None, ranker: Path | None = None) -> None:
+    """Save a preset, with the tagger in this folder and the ranker in this file, where they exist."""
     nlp = spacy_techtext.load(preset)
+    if ranker and ranker.is_file() and nlp.config["components"].get("techtext_patterns", {}).get("ranker"):
+        nlp = spacy_techtext.load(preset, config={"components": {"techtext_patterns": {"ranker": str(ranker)}}})
     if tagger and tagger.is_dir() and "tagger" in nlp.pipe_names:
         nlp.get_pipe("tagger").from_disk(tagger)
     nlp.meta["requirements"] = [f"spacy-techtext>={spacy_techtext.__version__}"]
