@@ -40,7 +40,7 @@ def with_ids(entries: Iterable[BibliographyEntry], *, by_position: bool) -> list
 
 MAX_LENGTH = 5000  # Of the text that is searched for fields.
 
-_DOI = re.compile(r"\b10\.\s?[0-9]{4,9}\s?/\s?[^\s\"“”]{1,200}")
+_DOI = re.compile(r"\b10\.\s{0,40}[0-9]{4,9}\s{0,40}/\s{0,40}[^\s\"“”]{1,200}")
 _DOI_GOES_ON = re.compile(r"(?P<gap>\s{1,40})(?P<part>[\w./()<>:;#-]{1,100}+)(?=(?P<last>\s*\Z)|[\s,\]])")
 _OTHER_FIELD = re.compile(r"(?i:pmid|pmc|arxiv|isbn|issn|https?:|www\.|doi\b)|\(?(?:19|20)[0-9]{2}\)?\.?\Z")
 _INVISIBLE = str.maketrans("", "", "\u00ad\u200b\u2060")

@@ -75,15 +75,17 @@ class GroundsFinder(Generic[FrameT]):
         if is_foreign:  # "Orlen (2001) showed that": the work is all the ground there is.
             return []
         # What follows the pivot of a cited claim tells of the other work, unless the pivot opens the sentence.
-        own = [found for found in self._within(start, end) if isinstance(found, Span)]
+        own: list[FrameT | Span] = [found for found in self._within(start, end) if isinstance(found, Span)]
         parts = [*evidence, *(() if evidence and cited else claim.roles.get("content", ()))]
         if evidence or not cited or claim.pivot.start <= start + 2:
-            own += [found for part in parts for found in self._within(part.start, part.end) if not isinstance(found, Span)]
+            own += [
+                found for part in parts for found in self._within(part.start, part.end) if not isinstance(found, Span)
+            ]
         earlier = self._antecedents(evidence[0], sentence) if _points_back(claim) else []
         return sorted([*earlier, *own], key=_position)
 
     def _antecedents(self, evidence: Span, sentence: int) -> list[FrameT | Span]:
-        words = {token.lower_ for token in evidence}
+        words = {token.text.lower() for token in evidence}
         nouns = {token.lemma_.lower() for token in evidence if token.tag_.startswith("NN")} - _words()["results"]
         if nouns:
             for earlier in self._before(sentence, _FURTHEST_BY_NAME):
@@ -135,7 +137,7 @@ def _points_back(claim: FrameParts) -> bool:
     evidence = claim.roles.get("evidence")
     if not evidence or any(token.tag_ in ("VBD", "VBZ", "VBP", "CD") for token in evidence[0]):
         return False
-    words, first = _words(), evidence[0][0].lower_
+    words, first = _words(), evidence[0][0].text.lower()
     if first == "the":
         return len(evidence[0]) <= len(["the", "above", "results"]) and evidence[0][-1].lemma_ in words["results"]
     return first in words["singular"] or first in words["plural"] or first in words["own"]

@@ -19,7 +19,7 @@ from spacy_techtext.core.errors import InputError
 from spacy_techtext.core.index import remember_index
 from spacy_techtext.core.store import DOC_VERSION, NAME, FoundSpan, write_layer
 from spacy_techtext.reading import DATA as READING_DATA
-from spacy_techtext.reading.attributes import store_source, store_structure
+from spacy_techtext.reading.attributes import get_format, get_source, store_source, store_structure
 from spacy_techtext.reading.markup.dialects import Dialects, shipped_dialects
 from spacy_techtext.reading.reader import ReadingLimits, SourceReader
 from spacy_techtext.tokenizer import DATA
@@ -124,9 +124,23 @@ class MarkupTokenizer(Saved):
         vars(self).pop("_splitter", None)
 
     def score(self, examples: Sequence[Example], **settings: Any) -> dict[str, Any]:
-        """Return `token_acc`, `token_p`, `token_r` and `token_f`, as spaCy's tokenizer does."""
+        """Return `token_acc`, `token_p`, `token_r` and `token_f`, as spaCy's tokenizer does.
+
+        spaCy makes an example from the bare text of its reference. Any markup that it has kept is read instead.
+        """
         validate_examples(examples, "MarkupTokenizer.score")
-        return Scorer.score_tokenization(examples)
+        return Scorer.score_tokenization(list(map(self._from_markup, examples)))
+
+    def _from_markup(self, example: Example) -> Example:
+        reference = example.reference
+        source = get_source(reference)
+        if source == reference.text or get_source(example.predicted) != reference.text:
+            return example
+        try:
+            predicted = self(source, get_format(reference))
+        except InputError:  # It was read with a dialect or with limits that this pipeline lacks.
+            return example
+        return Example(predicted, reference) if predicted.text == reference.text else example
 
     def state(self) -> dict[str, Any]:
         return {

@@ -155,6 +155,7 @@ def _is_inside_piece(text: str, offset: int) -> bool:
 
 _PARTING_MARKS = frozenset({"citation", "sentence", "label", "formula"})
 _NUMBERS = re.compile(r"\d+(?:[,;–—−-] ?\d+)*[a-z]?")
+_NOTE_LETTERS = re.compile(r"[a-z](?:, ?[a-z])*")
 _CODE_WORD = re.compile(r"\S{1,200}")
 _LETTERS_AT_END = re.compile(r"[^\W\d_]*\Z")
 _LONGEST_SYMBOL = 2  # letters, as in cm² and U²³⁵
@@ -165,11 +166,17 @@ def markup_boundaries(text: str, structure: Structure, short_words: Collection[s
     cuts: list[int] = []
     tokens: list[Range] = []
     links = set()
-    for start, end, kind, _ in structure.marks:
+    kinds = {
+        mark.attributes.get("id"): mark.attributes.get("kind") for mark in structure.marks if mark.kind == "target"
+    }
+    for start, end, kind, attributes in structure.marks:
         if kind in _PARTING_MARKS and not (kind == "formula" and text[end : end + 1].isalpha()):
             cuts += start, end
         elif kind == "crossref":
             links.add(start)
+            target = kinds.get(attributes.get("targets", "").partition(" ")[0]) or attributes.get("kind")
+            if target == "footnote" or (not target and _is_note_letter(text, start, end)):
+                cuts += start, end
     for start, end, style in structure.styles:
         if style == "sup" and (start in links or _stands_apart(text, start, end, short_words)):
             cuts += start, end
@@ -178,6 +185,11 @@ def markup_boundaries(text: str, structure: Structure, short_words: Collection[s
             if _CODE_WORD.fullmatch(text, start, end):
                 tokens.append((start, end))
     return tokens + [(cut, cut) for cut in cuts if _is_inside_piece(text, cut)]
+
+
+def _is_note_letter(text: str, start: int, end: int) -> bool:
+    """Whether a link that does not say what it leads to looks like a footnote's mark."""
+    return bool(_NOTE_LETTERS.fullmatch(text, start, end)) and not text[end : end + 1].isalnum()
 
 
 def _stands_apart(text: str, start: int, end: int, short_words: Collection[str]) -> bool:

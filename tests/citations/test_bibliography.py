@@ -119,3 +119,52 @@ def test_a_subheading_is_no_entry(fast, first, second):
     doc = fast(f"It wears [3].\n\nReferences\n\n{first}{ENTRIES[0]}\n\n{ENTRIES[1]}\n\n{second}\n\n{ENTRIES[3]}")
     assert [entry.year for entry in doc._.bibliography.values()] == [1990, 1992, 1995]
     assert doc.spans["citations"][0]._.citation.targets == ("3",)
+
+
+@pytest.mark.parametrize(
+    ("written", "doi"),
+    [
+        ("doi:10.1000/\n  j.met.1990.03", "10.1000/j.met.1990.03"),
+        ("doi:10.1000/j.met.\n1990.03", "10.1000/j.met.1990.03"),
+        ("doi:10.1000/j.met.19\n90.03.", "10.1000/j.met.1990.03"),
+        ("https://doi.org/10.\n1000/met-\n90-x", "10.1000/met-90-x"),
+        ("doi:10.1000/met90.\nPMID: 123456", "10.1000/met90"),
+        ("doi:10.1000/met90\nAccessed in May.", "10.1000/met90"),
+    ],
+)
+def test_a_wrapped_doi_is_whole(fast, written, doi):
+    doc = fast(f"It creeps.\n\nReferences\n\n[1] {ENTRIES[0]} {written}\n[2] {ENTRIES[1]}")
+    assert [entry.doi for entry in doc._.bibliography.values()] == [doi, None]
+
+
+def test_double_spaced_entries(fast):
+    wrapped = "\n\n".join(ENTRIES[n].replace(" J Met.", "\n\n    J Met.") for n in (0, 1, 3))
+    doc = fast(f"It wears (Wu, 1992).\n\nReferences\n\n{wrapped}")
+    assert list(doc._.bibliography) == ["Orlen 1990", "Wu 1992", "van der Berg 1995"]
+
+
+def targets(doc):
+    return [span._.citation.targets for span in doc.spans["citations"]]
+
+
+def test_a_links_own_target_outranks_counting(fast):
+    entries = "".join(f'<li id="{name}">{ENTRIES[n]}</li>' for name, n in zip("abc", (0, 1, 3), strict=True))
+    doc = fast(f'<p>It wears [<a href="#c">1</a>]. It still does [1].</p><h2>References</h2><ul>{entries}</ul>')
+    assert targets(doc) == [("c",), ("c",)]
+
+
+@pytest.mark.parametrize(
+    "text", ["It wears [1], creeps [2], rusts [3] and cracks [4].", "It wears [1], as Wu et al. [3] show."]
+)
+def test_numbers_that_do_not_fit_the_list_are_not_counted(fast, text):
+    doc = fast(f"{text}\n\nReferences\n\n" + "\n\n".join(ENTRIES[n] for n in (0, 1, 3)))
+    assert set(targets(doc)) == {()}
+
+
+def test_citations_without_a_year(fast):
+    doc = fast(
+        "It creeps (Orlen 12). It wears (Wu, 1992), fast (ibid., p. 4). It rusts (Orlen, op. cit.) in soap (Tween 20)."
+        "\n\nReferences\n\n" + "\n\n".join(ENTRIES[:2])
+    )
+    assert targets(doc) == [("Orlen 1990",), ("Wu 1992",), ("Wu 1992",), ("Orlen 1990",)]
+    assert [span._.citation.locator for span in doc.spans["citations"]] == ["12", None, "p. 4", None]

@@ -2,7 +2,10 @@
 
 import pytest
 import spacy
+from hypothesis import given
+from hypothesis import strategies as st
 from spacy.tokens import Doc
+from spacy.training import Example
 
 import spacy_techtext
 
@@ -33,6 +36,8 @@ def with_abbreviations(path):
         "at| 77| K|.| It| broke|...",
         "Stir| for| 5| min|.\n",
         "cafe\u0301| soft\u00adhyphen",
+        "Run| --dry-run| on| /etc/fstab| or| src/main.c| with| $HOME| and| open()",
+        "accession| no.| XM_204411|,| but| she| said| no|.",
     ],
 )
 def test_tokens(fast, parted):
@@ -50,6 +55,8 @@ def test_tokens(fast, parted):
         ),
         ("since 1998<sup>7</sup>", ["since", "1998", "7"]),
         ("we use it<sup>7</sup>", ["we", "use", "it", "7"]),
+        ('41<xref ref-type="table-fn" rid="f">a</xref> mm<xref rid="g">b</xref>', ["41", "a", "mm", "b"]),
+        ('Fig. <xref ref-type="fig" rid="f">2</xref>a', ["Fig.", "2a"]),
         ("5 cm<sup>2</sup> of <sup>13</sup>C", ["5", "cm2", "of", "13C"]),
     ],
 )
@@ -85,6 +92,12 @@ def test_a_citation_mark_never_fuses_with_its_word(fast, markup, expected):
         "It waited . . . and waited.",
         "The pump failed.|The valve held.",
         "It is in J. Biol. Chem. 12 of that year.",
+        "Log entry 03/04/2020 10:15 AM shows a fault.",
+        "It was built in 1998.|The owner sold it.",
+        "Tighten to 18 in. lbs. now.|It weighs 5 lbs. 3 oz. in all.",
+        "Read 29 in. Hg there.|Cut it to 6 in.|Then bend it.",
+        "Wings were stained.|A-D. Young wings lack veins.|E. An old wing has them.",
+        "Type `ls -l. Then more` and wait.|It ends.",
         "MR. EXAMPLE LEFT AT NOON.|HE CAME BACK.",
     ],
 )
@@ -111,6 +124,63 @@ def test_norwegian_tokens(preset):
     assert words(preset("nb")("Vann- og olje-filter fra 3. mai koster 1,5 mill. kroner")) == [
         *("Vann-", "og", "olje-filter", "fra", "3.", "mai", "koster", "1,5", "mill.", "kroner"),
     ]
+
+
+@pytest.mark.parametrize("first", ["It was built in 1998.", "The load reached 40%.", "It held (as planned)."])
+def test_a_sentence_needs_no_space_after_it(fast, first):
+    assert sentences(fast(f"{first}The rope held.")) == [first, "The rope held."]
+
+
+@pytest.mark.parametrize("code", ["echo Done. Go on", "cd ..", "x ? Yes : No"])
+def test_no_sentence_ends_inside_inline_code(fast, code):
+    assert sentences(fast(f"<p>Run <code>{code}</code> at once. It ends.</p>")) == [f"Run {code} at once.", "It ends."]
+
+
+def test_markup_elsewhere_does_not_change_a_token(fast):
+    text = "Rails wear in tunnels12 and notch1 binds."
+    expected = ["Rails", "wear", "in", "tunnels", "12", "and", "notch1", "binds", "."]
+    for other in ("So.", "<i>So</i>.", "So<sup>3</sup>."):
+        assert words(fast(f"<p>{text}</p><p>{other}</p>"))[:9] == expected
+
+
+def test_norms_of_contractions(fast):
+    assert [token.norm_ for token in fast("We won't, can’t, and they're re")] == [
+        *("we", "will", "not", ",", "can", "not", ",", "and", "they", "are", "re"),
+    ]
+
+
+def test_a_special_case_is_saved_with_the_pipeline(tmp_path):
+    nlp = spacy_techtext.load("fast")
+    assert words(nlp("(I/O) gimme")) == ["(", "I", "/", "O", ")", "gimme"]
+    nlp.tokenizer.add_special_case("I/O", [{"ORTH": "I/O"}])
+    nlp.tokenizer.add_special_case("gimme", [{"ORTH": "gim", "NORM": "give"}, {"ORTH": "me"}])
+    nlp.to_disk(tmp_path)
+    for pipeline in (nlp, spacy.load(tmp_path)):
+        assert [token.norm_ for token in pipeline("(I/O) gimme")] == ["(", "i/o", ")", "give", "me"]
+    with pytest.raises(ValueError, match="must spell it"):
+        nlp.tokenizer.add_special_case("I/O", [{"ORTH": "IO"}])
+
+
+def test_the_score_reads_the_markup_that_a_reference_kept(fast):
+    def score(reference):
+        return fast.tokenizer.score([Example(fast.make_doc(reference.text), reference)])["token_r"]
+
+    assert score(Doc(fast.vocab, ["10", "6", "wild-type", "cells"], [False, True, True, False])) == 0.25
+    assert score(fast("<p>10<sup>6</sup> cells</p>")) == 1.0
+
+
+def test_the_limit_on_table_columns_is_a_setting():
+    nlp = spacy_techtext.load("fast", config={"nlp.tokenizer.max_table_columns": 2})
+    table = "<table><tr><th>Load</th><th>Time</th></tr><tr><td>1</td><td>2</td>{}</tr></table>"
+    assert len(nlp(table.format("")).spans["tables"]) == 1
+    with pytest.raises(spacy_techtext.LimitError, match="max_table_columns"):
+        nlp(table.format("<td>3</td>"))
+
+
+@given(st.lists(st.sampled_from([*"aB1.,-'`/( \n\u00ad²", "al.", "n't", "no. ", "cells", "K. "])).map("".join))
+def test_tokens_spell_the_text(fast, text):
+    doc = fast(fast.tokenizer(text, format="plain"))
+    assert doc.text == "".join(sentence.text_with_ws for sentence in doc.sents) == text
 
 
 def test_wrapped_lines_and_blocks(fast):
