@@ -1,1 +1,1 @@
-"""Many files, many processes, many machines."""
+"""Annotate a corpus: read the inputs, share them among workers, and write output that can be resumed."""

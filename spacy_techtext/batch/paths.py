@@ -3,7 +3,7 @@
 import glob
 import os
 from collections.abc import Iterable, Iterator
-from fnmatch import fnmatch
+from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
@@ -14,13 +14,13 @@ STATE_FOLDER = ".techtext"  # Marks a folder as our output.
 ERRORS_FILE = "errors.log"
 
 
-class File(NamedTuple):
+class FoundFile(NamedTuple):
     path: Path
     name: str  # Relative to the folder in which it was looked for.
     problem: str = ""
 
 
-def find_files(paths: Iterable[str | os.PathLike[str]], include: Iterable[str] = ()) -> Iterator[File]:
+def find_files(paths: Iterable[str | os.PathLike[str]], include: Iterable[str] = ()) -> Iterator[FoundFile]:
     """Files in the order given, and by name within a folder or a pattern."""
     patterns = tuple(include)
     for given in (os.fspath(path) for path in paths):
@@ -32,7 +32,9 @@ def find_files(paths: Iterable[str | os.PathLike[str]], include: Iterable[str] =
                 if not (match.is_dir() and given.rstrip("/").endswith("**")):  # Its files are matches themselves.
                     yield from _files_at(match, os.path.relpath(match, root), patterns)
         else:
-            yield File(Path(given), "", "no file matches this pattern" if "*" in given else "no such file or folder")
+            yield FoundFile(
+                Path(given), "", "no file matches this pattern" if "*" in given else "no such file or folder"
+            )
 
 
 def is_wanted(name: str, include: tuple[str, ...]) -> bool:
@@ -40,12 +42,13 @@ def is_wanted(name: str, include: tuple[str, ...]) -> bool:
     path = PurePosixPath(name)
     if any(part.startswith(".") and part != ".." for part in path.parts):
         return False
-    return not include or any(fnmatch(path.name, pattern) for pattern in include)
+    names = path.name.lower(), path.name.lower().removesuffix(".gz")
+    return not include or any(fnmatchcase(name, pattern.lower()) for pattern in include for name in names)
 
 
-def _files_at(path: Path, name: str, include: tuple[str, ...]) -> Iterator[File]:
+def _files_at(path: Path, name: str, include: tuple[str, ...]) -> Iterator[FoundFile]:
     if str(path) == STDIN or not path.is_dir():
-        yield File(path, name)
+        yield FoundFile(path, name)
         return
     is_output = (path / STATE_FOLDER).is_dir()
     for file in _walk(path, "", include, frozenset([path.resolve()])):
@@ -53,12 +56,12 @@ def _files_at(path: Path, name: str, include: tuple[str, ...]) -> Iterator[File]
             yield file
 
 
-def _walk(folder: Path, prefix: str, include: tuple[str, ...], above: frozenset[Path]) -> Iterator[File]:
+def _walk(folder: Path, prefix: str, include: tuple[str, ...], above: frozenset[Path]) -> Iterator[FoundFile]:
     try:
         with os.scandir(folder) as listing:
             entries = sorted((entry.name, entry.is_dir()) for entry in listing if not entry.name.startswith("."))
     except OSError as error:
-        yield File(folder, prefix, error.strerror or "cannot be listed")
+        yield FoundFile(folder, prefix, error.strerror or "cannot be listed")
         return
     for name, is_folder in entries:
         path = folder / name
@@ -66,4 +69,4 @@ def _walk(folder: Path, prefix: str, include: tuple[str, ...], above: frozenset[
             if (real := path.resolve()) not in above and not (path / STATE_FOLDER).is_dir():
                 yield from _walk(path, f"{prefix}{name}/", include, above | {real})
         elif is_wanted(name, include) or name.lower().endswith(ARCHIVES):
-            yield File(path, prefix + name, "" if path.is_file() else "this is not a regular file")
+            yield FoundFile(path, prefix + name, "" if path.is_file() else "this is not a regular file")

@@ -5,33 +5,35 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
 from typing import Protocol
 
-from spacy_techtext.batch.job import Job, Result, Shard
-from spacy_techtext.batch.worker import annotator_for, run_shard
+from spacy_techtext.batch.job import Job, Shard, ShardResult
+from spacy_techtext.batch.worker import Advance, annotator_for, run_shard
 from spacy_techtext.core.errors import InputError
 
-Advance = Callable[[int], object]
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
-class Pool(Protocol):
+class WorkerPool(Protocol):
+    """Runs shards, and gives their results in the order in which they finish."""
+
     def workers(self) -> int: ...
 
     def has_room(self) -> bool: ...
 
     def submit(self, shard: Shard) -> None: ...
 
-    def take(self) -> tuple[Shard, Result | None]:
+    def take(self) -> tuple[Shard, ShardResult | None]:
         """Wait for a submitted shard. Its result is None if its worker died."""
 
     def close(self) -> None: ...
 
 
-class OwnProcess:
+class InlinePool:
+    """Runs each shard in the command's own process."""
+
     def __init__(self, job: Job, scratch: Path, advance: Advance) -> None:
         self._job, self._scratch, self._advance = job, scratch, advance
         self._waiting: list[Shard] = []
@@ -45,7 +47,7 @@ class OwnProcess:
     def submit(self, shard: Shard) -> None:
         self._waiting.append(shard)
 
-    def take(self) -> tuple[Shard, Result | None]:
+    def take(self) -> tuple[Shard, ShardResult | None]:
         shard = self._waiting.pop()
         return shard, run_shard(self._job, self._scratch, shard, self._advance)
 
@@ -53,7 +55,7 @@ class OwnProcess:
         self._waiting.clear()
 
 
-class LocalProcesses:
+class ProcessPool:
     """Unlike the standard library's pools, this one knows which shard a dead worker had, and spares the others."""
 
     def __init__(self, job: Job, scratch: Path, advance: Advance, count: int) -> None:
@@ -77,7 +79,7 @@ class LocalProcesses:
         with contextlib.suppress(ConnectionError):  # `take` will find that the worker is dead.
             pipe.send(shard)
 
-    def take(self) -> tuple[Shard, Result | None]:
+    def take(self) -> tuple[Shard, ShardResult | None]:
         while True:
             ready = wait(list(self._busy))
             for pipe in [pipe for pipe in self._busy if pipe in ready]:
@@ -89,9 +91,9 @@ class LocalProcesses:
                     return self._busy.pop(pipe), None
                 if isinstance(message, Exception):
                     raise message
-                if isinstance(message, Result):
+                if isinstance(message, ShardResult):
                     return self._busy.pop(pipe), message
-                self._advance(message)
+                self._advance(*message)
 
     def close(self) -> None:
         for pipe in list(self._processes):
@@ -120,11 +122,11 @@ class LocalProcesses:
 def _serve(pipe: Connection, job: Job, scratch: Path) -> None:
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     with contextlib.suppress(InputError, OSError):  # The first shard will report it.
-        annotator_for(job, str(scratch))
+        annotator_for(job)
     with contextlib.suppress(EOFError, OSError):  # The coordinator is gone.
         while shard := pipe.recv():
             try:
-                answer: Result | Exception = run_shard(job, scratch, shard, pipe.send)
+                answer: ShardResult | Exception = run_shard(job, scratch, shard, lambda *step: pipe.send(step))
             except (InputError, OSError) as error:
                 answer = error
             pipe.send(answer)

@@ -2,19 +2,22 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import spacy
+import srsly
 from confection import ConfigValidationError
 from spacy.language import Language
 from spacy.util import dot_to_dict
 
+from spacy_techtext.core.component import Saved
 from spacy_techtext.core.errors import InputError
 from spacy_techtext.presets import load
 
+TOKENIZER = "tokenizer"
 _LEXICON = "techtext_lexicon"
 _PATTERNS = "techtext_patterns"
 _LIMIT = "nlp.tokenizer.max_"
@@ -22,6 +25,8 @@ _LIMIT = "nlp.tokenizer.max_"
 
 @dataclass(frozen=True)
 class Recipe:
+    """A preset or a saved pipeline, with the lexicons, rules and settings that the command adds."""
+
     preset: str = "science"
     pipeline: str | None = None  # A saved pipeline, which takes the preset's place.
     lexicons: tuple[str, ...] = ()
@@ -37,23 +42,34 @@ class Recipe:
             _component(nlp, _PATTERNS, {"rules": []}, earlier).add_rules(path)
         return nlp
 
-    def fingerprint(self) -> dict[str, Any]:
-        """What decides the annotations, by option. Limits are left out: raising one changes no result."""
-        settings = {name: _digest(value) for name, value in self.settings.items() if not name.startswith(_LIMIT)}
+    def changes_components(self) -> bool:
+        return bool(self.lexicons or self.rules or self._settings_of(""))
+
+    def digests(self, nlp: Language) -> dict[str, str]:
+        """For each step that an option touches, a digest of its settings and of the files that it really loaded."""
+        added = {_LEXICON: self.lexicons, _PATTERNS: self.rules}
+        steps = {TOKENIZER: ("nlp.tokenizer.", nlp.tokenizer)}
+        steps |= {name: (f"components.{name}.", step) for name, step in nlp.pipeline}
         return {
-            "--preset": None if self.pipeline else self.preset,
-            "--pipeline": self.pipeline and _digest(self.pipeline, folders=True),
-            "--lexicon": list(map(_digest, self.lexicons)),
-            "--rules": list(map(_digest, self.rules)),
-            "--set": settings,
+            name: _digest([self._settings_of(prefix), _contents(step)])
+            for name, (prefix, step) in steps.items()
+            if added.get(name) or self._settings_of(prefix)
         }
 
-    def options_digest(self, component: str) -> str:
-        """A digest of the options that touch this component; empty if none does."""
-        prefix = f"components.{component}."
-        options = [[name, value] for name, value in sorted(self.settings.items()) if name.startswith(prefix)]
-        files = {_LEXICON: self.lexicons, _PATTERNS: self.rules}.get(component, ())
-        return _digest([options, files]) if options or files else ""
+    def fingerprint(self, digests: Mapping[str, str]) -> dict[str, Any]:
+        """What decides the annotations, by option."""
+        others = dict(digests)
+        return {
+            "--preset": None if self.pipeline else self.preset,
+            "--pipeline": self.pipeline and _digest(map(Path.read_bytes, _pipeline_files(self.pipeline))),
+            "--lexicon": others.pop(_LEXICON, None) if self.lexicons else None,
+            "--rules": others.pop(_PATTERNS, None) if self.rules else None,
+            "--set": _digest([self._settings_of(""), others]),
+        }
+
+    def _settings_of(self, prefix: str) -> dict[str, Any]:
+        """Limits are left out: raising one changes no result."""
+        return {name: v for name, v in self.settings.items() if name.startswith(prefix) and not name.startswith(_LIMIT)}
 
     def _assemble(self) -> Language:
         config = dot_to_dict(dict(self.settings))
@@ -84,26 +100,31 @@ def _one_line(error: ConfigValidationError) -> str:
     return "; ".join(faults) or " ".join(str(error).split())
 
 
-def _digest(value: object, *, folders: bool = False) -> str:
-    """Files count by their content, so that they may move but not change."""
-    digest = hashlib.sha256()
-    for part in _parts(value, folders):
-        digest.update(part + b"\0")
-    return digest.hexdigest()[:16]
+def _pipeline_files(name: str) -> list[Path]:
+    folder = (
+        spacy.util.get_package_path(name) if not Path(name).exists() and spacy.util.is_package(name) else Path(name)
+    )
+    return [file for file in sorted(folder.rglob("*")) if file.is_file() and file.suffix != ".pyc"]
 
 
-def _parts(value: object, folders: bool) -> Iterator[bytes]:
-    if isinstance(value, list | tuple):
-        for item in value:
-            yield from _parts(item, folders)
-    elif isinstance(value, str) and (files := _files(Path(value), folders)):
-        yield from map(Path.read_bytes, files)
-    else:
-        yield json.dumps(value, sort_keys=True).encode()
+def _contents(step: Any) -> bytes:
+    """What a step saves, with its copies of included files, less the files' names: they may move but not change."""
+    saved = step.to_bytes(exclude=["vocab"]) if hasattr(step, "to_bytes") else b""
+    return bytes(srsly.msgpack_dumps(_unnamed(srsly.msgpack_loads(saved))) if isinstance(step, Saved) else saved)
 
 
-def _files(path: Path, folders: bool) -> list[Path]:
-    try:
-        return [file for file in (sorted(path.rglob("*")) if folders else [path]) if file.is_file()]
-    except (OSError, ValueError):  # Most settings are not paths at all.
-        return []
+def _unnamed(state: Any) -> Any:
+    if not isinstance(state, dict):
+        return state
+    return [
+        [item for item in value if not isinstance(item, str)] if key == "added" else _unnamed(value)
+        for key, value in state.items()
+    ]
+
+
+def _digest(parts: Iterable[object]) -> str:
+    digest = b""
+    for part in parts:
+        data = part if isinstance(part, bytes) else json.dumps(part, sort_keys=True).encode()
+        digest = hashlib.sha256(digest + data).digest()
+    return digest.hex()[:16]

@@ -3,14 +3,17 @@
 import json
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-from spacy.language import Language
 
-from spacy_techtext.batch.recipe import Recipe
 from spacy_techtext.core.errors import InputError
 from spacy_techtext.presets import preset_names
+
+if TYPE_CHECKING:
+    from spacy.language import Language
+
+    from spacy_techtext.batch.recipe import Recipe
 
 _PANEL = "Pipeline"
 
@@ -18,7 +21,7 @@ Inputs = Annotated[
     list[str],
     typer.Argument(
         metavar="FILE...",
-        help="Files, folders, patterns, .zip or .tar.gz archives, JSONL, or - for standard input.",
+        help="Files, folders, patterns, .zip or .tar.gz archives, data sets, or - for standard input.",
         show_default=False,
     ),
 ]
@@ -45,6 +48,11 @@ Settings = Annotated[
 ]
 
 
+def option(panel: str, metavar: str | None, help: str, *names: str, **more: Any) -> Any:
+    """An option that --help lists under the heading `panel`."""
+    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=panel, **more)
+
+
 def load_pipeline(
     preset: str | None = None,
     pipeline: Path | None = None,
@@ -53,7 +61,7 @@ def load_pipeline(
     settings: Iterable[str] | None = None,
     *,
     default: str = "science",
-) -> Language:
+) -> "Language":
     """The pipeline that the shared options ask for; `default` is the preset where they name none."""
     return make_recipe(preset, pipeline, lexicons, rules, parse_settings(settings), default=default).load()
 
@@ -66,7 +74,9 @@ def make_recipe(
     settings: Mapping[str, Any],
     *,
     default: str = "science",
-) -> Recipe:
+) -> "Recipe":
+    from spacy_techtext.batch.recipe import Recipe  # It imports spaCy, which --help does not need.
+
     if preset and pipeline:
         raise InputError("give --preset or --pipeline, not both")
     return Recipe(

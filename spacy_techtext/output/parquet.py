@@ -11,18 +11,28 @@ from typing import Any
 from spacy.tokens import Doc
 
 from spacy_techtext.core.errors import InputError
-from spacy_techtext.output.sinks import Sink, Staged
-from spacy_techtext.output.tables import Columns, tables_of
+from spacy_techtext.output.places import Columns
+from spacy_techtext.output.sinks import Sink, StagedFile
+from spacy_techtext.output.tables import tables_of
 
 # What waits as Python objects before it becomes Arrow's columns, and as those before it becomes a row group.
 _WAITING_CHARACTERS = 100_000
 _ROW_GROUP_BYTES = 8_000_000
-_REPETITIVE = {"doc_id", "section", "block", "layer", "label", "utterance", "norm", "lemma", "tag", "pos"}
+_UNIQUE_TEXTS = {"text", "title"}  # Other strings repeat, and a filter on them is tested once for each distinct value.
 _RISING = {"sentence", "token", "start_char", "end_char", "source_start", "source_end"}
 
 
 def write_parquet(docs: Iterable[tuple[Doc, str]], folder: str | PathLike[str], *, tokens: bool = False) -> None:
-    """Write pairs of a Doc and its id, as `nlp.pipe(..., as_tuples=True)` gives them, to a new or empty folder."""
+    """Write Docs as Parquet tables, which `find` can search.
+
+    Args:
+        docs: Pairs of a Doc and its id, as `nlp.pipe(..., as_tuples=True)` gives them.
+        folder: A new or empty folder.
+        tokens: Whether to add the table of tokens.
+
+    Example:
+        >>> write_parquet(nlp.pipe([("It weighs 3 kg.", "a")], as_tuples=True), "tables")
+    """
     require_pyarrow()
     target = Path(folder)
     target.mkdir(parents=True, exist_ok=True)
@@ -31,7 +41,7 @@ def write_parquet(docs: Iterable[tuple[Doc, str]], folder: str | PathLike[str], 
     with tempfile.TemporaryDirectory(prefix=".", dir=target) as scratch:
         with contextlib.closing(ParquetSink(Path(scratch), f"part-{0:09d}", ".parquet")) as sink:
             for doc, doc_id in docs:
-                sink.add(tables_of(doc, str(doc_id), tokens), "")
+                sink.add(tables_of([doc], [str(doc_id)], tokens))
         for file in sink.files:
             (target / file.name).parent.mkdir()
             file.path.replace(target / file.name)
@@ -47,16 +57,16 @@ class ParquetSink(Sink):
 
     def __init__(self, folder: Path, shard: str, suffix: str) -> None:
         super().__init__(folder, shard, suffix)
-        self._tables: dict[str, _Table] = {}
+        self._tables: dict[str, _TableWriter] = {}
         self._waiting = 0
 
-    def add(self, rendered: dict[str, Columns], name: str) -> None:
+    def add(self, rendered: dict[str, Columns]) -> None:
         for table, columns in rendered.items():
             if table not in self._tables:
-                self.files.append(Staged(self._folder / table, f"{table}/{self._name}"))
-                self._tables[table] = _Table(table, self._folder / table)
+                self.files.append(StagedFile(self._folder / table, f"{table}/{self._name}"))
+                self._tables[table] = _TableWriter(table, self._folder / table)
             self._tables[table].extend(columns)
-        self._waiting += len(rendered["documents"]["text"][0]) + 100
+        self._waiting += sum(len(text) + 100 for text in rendered["documents"]["text"])
         if self._waiting >= _WAITING_CHARACTERS:
             self._waiting = 0
             for waiting in self._tables.values():
@@ -68,7 +78,7 @@ class ParquetSink(Sink):
                 stack.callback(table.close)
 
 
-class _Table:
+class _TableWriter:
     def __init__(self, name: str, path: Path) -> None:
         import pyarrow.parquet
 
@@ -83,9 +93,9 @@ class _Table:
             self._schema,
             memory_pool=self._pool,
             compression="zstd",
-            use_dictionary=[name for name in self._schema.names if name in _REPETITIVE],
+            use_dictionary=[f.name for f in self._schema if f.type == "string" and f.name not in _UNIQUE_TEXTS],
             column_encoding={name: "DELTA_BINARY_PACKED" for name in self._schema.names if name in _RISING},
-            write_statistics=["doc_id", "year"],
+            write_statistics=["doc_id", "year", "layer", "dimension"],
         )
 
     def extend(self, columns: Columns) -> None:

@@ -1,4 +1,4 @@
-"""The source's own elements, for the outputs that must respect them."""
+"""The source's own elements, which the tags of inline XML must not cut."""
 
 import sys
 from bisect import bisect_left, bisect_right
@@ -22,7 +22,7 @@ class SourceTree:
         self.root = parse(source, dialects[format if format in dialects else "xml"], max_depth=sys.maxsize)
         self._map = source_map(doc)
         self._last_holder = self.root
-        _, firsts, lasts, _ = source_segments(doc)
+        _, firsts, lasts, _ = source_segments(self._map.to_bytes())
         # Where in the source the reader's text stands.
         self._text_starts: list[int] = [*np.sort(firsts[firsts < lasts]).tolist(), len(source)]
         self._text_ends: list[int] = [0, *np.sort(lasts[firsts < lasts]).tolist()]

@@ -7,10 +7,10 @@ from rich.cells import cell_len, set_cell_size
 from spacy.tokens import Doc
 
 from spacy_techtext.core.index import sentence_bounds
-from spacy_techtext.output.records import to_records
-from spacy_techtext.output.values import Row
-from spacy_techtext.output.wording import counted, describe_frame, describe_span, one_line
-from spacy_techtext.patterns.attributes import get_frames
+from spacy_techtext.core.spacy_internals import span_group
+from spacy_techtext.output.tables import to_records
+from spacy_techtext.output.wording import Row, counted, describe_frame, describe_span, one_line
+from spacy_techtext.patterns.attributes import pattern_results
 from spacy_techtext.reading.attributes import display_text
 
 _HEADINGS = {
@@ -23,13 +23,22 @@ _HEADINGS = {
     "kernels": "Kernel phrases",
     "unknown": "Unknowns",
 }
-_TALLIED = ("terms", "quantities", "citations", "corrections")
+_TALLIED = ("terms", "quantities", "citations", "tables", "corrections")
 _EXAMPLES = 8
 _TEXT_WIDTH, _LINE_WIDTH = 36, 110
 
 
 def to_summary(doc: Doc, doc_id: str = "") -> str:
-    """The document's size, and for each layer its count and its most frequent annotations with their values."""
+    """The document's size, and for each layer its count and its most frequent annotations with their values.
+
+    Args:
+        doc: A Doc from any pipeline.
+        doc_id: The first line, if given.
+
+    Example:
+        >>> "2 min  2 minute (120 s)" in to_summary(nlp("It took 2 min."))
+        True
+    """
     record = to_records(doc, doc_id)
     sections = [_head(doc, record)]
     for layer, heading in _HEADINGS.items():
@@ -44,10 +53,16 @@ def to_summary(doc: Doc, doc_id: str = "") -> str:
     return "\n\n".join(filter(None, map("\n".join, sections))) + "\n"
 
 
-def count_annotations(doc: Doc) -> Counter[str]:
+def count_annotations(docs: list[Doc]) -> Counter[str]:
     """For a run's closing summary."""
-    sizes = {"tokens": len(doc), "sentences": len(sentence_bounds(doc)) - 1}
-    return Counter(sizes | {name: len(doc.spans.get(name, ())) for name in _TALLIED} | {"frames": len(get_frames(doc))})
+    sizes = {"tokens": sum(map(len, docs)), "sentences": sum(len(sentence_bounds(doc)) - 1 for doc in docs)}
+    sizes |= {name: sum(len(span_group(doc, name) or ()) for doc in docs) for name in _TALLIED}
+    return Counter(sizes | {"frames": sum(map(_count_frames, docs))})
+
+
+def _count_frames(doc: Doc) -> int:
+    """As many as `doc._.frames` has, without the cost of making them."""
+    return sum({results["owner"]: len(results["frames"]) for results in pattern_results(doc)}.values())
 
 
 def _head(doc: Doc, record: Row) -> Iterator[str]:
@@ -56,6 +71,7 @@ def _head(doc: Doc, record: Row) -> Iterator[str]:
         "block": len(doc.spans.get("blocks", ())),
         "sentence": len(record["sentences"]),
         "token": len(doc),
+        "table": len(doc.spans.get("tables", ())),
         "chunk": len(doc.spans.get("chunks", ())),
         "reference": len(record["bibliography"]),
     }

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -13,19 +12,21 @@ from spacy_techtext.citations.attributes import get_citation, get_crossref
 from spacy_techtext.core.index import index_of
 from spacy_techtext.lexicon.attributes import get_entry
 from spacy_techtext.ocr.attributes import get_confidence, get_correction
+from spacy_techtext.output.wording import Row
 from spacy_techtext.quantities.attributes import Quantity, get_quantity
+from spacy_techtext.quantities.quantity import si_uncertainty
 
-Row = dict[str, Any]
+WITHOUT_VALUES = ("blocks", "chunks", "segments", "unknown", "kernels", "tables")
 
 
 def text_of(span: Span) -> str:
     return index_of(span.doc).text[span.start_char : span.end_char]
 
 
-def quantity(span: Span) -> Row | None:
-    if not (found := get_quantity(span)):
+def quantity_row(found: Quantity | None) -> Row | None:
+    if found is None:
         return None
-    si_values, si_uncertainty, si_unit = _in_si(found)
+    si_values, in_si, si_unit = _in_si(found)
     return {
         "kind": found.kind,
         "values": _numbers(found.values),
@@ -36,7 +37,7 @@ def quantity(span: Span) -> Row | None:
         "dimension": found.dimension,
         "symbol": found.symbol,
         "si_values": None if si_values is None else _numbers(si_values),
-        "si_uncertainty": _number(si_uncertainty),
+        "si_uncertainty": _number(in_si),
         "si_unit": si_unit,
     }
 
@@ -44,16 +45,13 @@ def quantity(span: Span) -> Row | None:
 @lru_cache(maxsize=4096)  # Pint is slow, and "37 °C" comes again and again.
 def _in_si(found: Quantity) -> tuple[tuple[float, ...] | None, float | None, str | None]:
     values, unit = found.to_si() or (None, None)
-    if not values or found.uncertainty is None:
-        return values, None, unit
-    # An uncertainty is a difference: 1 °C is 1 K.
-    shifted = replace(found, values=(found.values[0] + found.uncertainty,)).to_si()
-    return values, float(f"{shifted[0][0] - values[0]:.9g}") if shifted else None, unit
+    return values, si_uncertainty(found) if values else None, unit
 
 
 def _entry(span: Span) -> Row | None:
-    found = get_entry(span)
-    return {"form": found.form, "concepts": list(found.concepts)} if found else None
+    if not (found := get_entry(span)):
+        return None
+    return {"form": found.form, "concepts": list(found.concepts), "lineage": list(found.lineage)}
 
 
 def _citation(span: Span) -> Row | None:
@@ -89,7 +87,7 @@ def _number(value: float | None) -> float | None:
 # By layer: the column that holds its value, and how to get it.
 VALUES: dict[str, tuple[str, Callable[[Span], Any]]] = {
     "terms": ("entry", _entry),
-    "quantities": ("quantity", quantity),
+    "quantities": ("quantity", lambda span: quantity_row(get_quantity(span))),
     "citations": ("citation", _citation),
     "crossrefs": ("crossref", _crossref),
     "abbreviations": ("expansion", _expansion),

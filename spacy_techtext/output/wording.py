@@ -1,9 +1,12 @@
-"""Rows in words, for people to read."""
+"""Rows in words, for people to read. This module is light: it imports neither spaCy nor PyArrow."""
 
 import re
+from typing import Any
 
-from spacy_techtext.output.values import Row
-
+Row = dict[str, Any]
+SCHEMA_VERSION = 2
+_STARTS_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
+_PLAIN_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?%?")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _JOINERS = {"range": " to ", "ratio": " : ", "dimensions": " × "}
 _COMPARATORS = {"<=": "≤", ">=": "≥", "~": "≈"}
@@ -27,6 +30,22 @@ def one_line(text: str) -> str:
     return _CONTROL.sub("\ufffd", " ".join(text.split()))
 
 
+def escape_line_ends(json_text: str) -> str:
+    """JSON allows three line ends of Unicode in a string, but many readers split lines there."""
+    for character in "\x85\u2028\u2029":
+        json_text = json_text.replace(character, f"\\u{ord(character):04x}")
+    return json_text
+
+
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def spreadsheet_text(text: str) -> str:
+    """A CSV field that no spreadsheet runs as a formula."""
+    return f"'{text}" if _STARTS_FORMULA.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text
+
+
 def counted(count: int, singular: str, plural: str = "") -> str:
     return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
 
@@ -47,17 +66,17 @@ def describe_span(row: Row) -> str:
 
 
 def describe_quantity(quantity: Row) -> str:
-    name = "" if quantity["unit"] == "count" else _unit(quantity["unit"])  # "18 bp" says more than "18 count".
+    name = "" if quantity["unit"] == "count" else format_unit(quantity["unit"])  # "18 bp" says more than "18 count".
     unit = name.replace("_", " ") or quantity["unit_text"]
-    return _measure(quantity, quantity["values"], quantity["uncertainty"], unit)
+    return describe_numbers(quantity, quantity["values"], quantity["uncertainty"], unit)
 
 
 def describe_si(quantity: Row) -> str:
     """Empty where the SI form says nothing new."""
     if quantity["si_values"] is None or quantity["si_unit"] == quantity["unit"]:
         return ""
-    unit = _UNIT_NAME.sub(lambda name: _SI_SYMBOLS.get(name[0], name[0]), _unit(quantity["si_unit"]))
-    return _measure(quantity, quantity["si_values"], quantity["si_uncertainty"], unit)
+    unit = _UNIT_NAME.sub(lambda name: _SI_SYMBOLS.get(name[0], name[0]), format_unit(quantity["si_unit"]))
+    return describe_numbers(quantity, quantity["si_values"], quantity["si_uncertainty"], unit)
 
 
 def describe_frame(row: Row) -> str:
@@ -74,24 +93,24 @@ def _links(value: Row) -> str:
     return " → ".join(filter(None, (", ".join(value["keys"]), ", ".join(value["targets"]))))
 
 
-def _measure(quantity: Row, values: list[float | None], uncertainty: float | None, unit: str | None) -> str:
+def describe_numbers(quantity: Row, values: list[float | None], uncertainty: float | None, unit: str | None) -> str:
     parts = [
         _COMPARATORS.get(quantity["comparator"], quantity["comparator"]),
-        _JOINERS.get(quantity["kind"], ", ").join(map(_number, values)),
-        None if uncertainty is None else f"± {_number(uncertainty)}",
+        _JOINERS.get(quantity["kind"], ", ").join(map(format_number, values)),
+        None if uncertainty is None else f"± {format_number(uncertainty)}",
         unit,
     ]
     return " ".join(filter(None, parts))
 
 
-def _number(value: float | None) -> str:
+def format_number(value: float | None) -> str:
     if value is None:
         return "?"
     digits, _, exponent = f"{value:.9g}".partition("e")
     return f"{digits}×10{str(int(exponent)).translate(_RAISED)}" if exponent else digits
 
 
-def _unit(expression: str | None) -> str:
+def format_unit(expression: str | None) -> str:
     if expression in (None, "dimensionless"):
         return ""
     return _POWER.sub(lambda power: power[1].translate(_RAISED), expression).replace(" * ", "·").replace(" / ", "/")

@@ -12,15 +12,16 @@ from xml.sax.saxutils import escape, unescape
 from spacy.tokens import Doc
 
 from spacy_techtext.output.nesting import nest
-from spacy_techtext.output.records import to_records
 from spacy_techtext.output.sourcetree import SourceTree
-from spacy_techtext.output.tables import SCHEMA_VERSION
-from spacy_techtext.output.values import VALUES, Row
-from spacy_techtext.reading.attributes import get_source
-from spacy_techtext.reading.markup.dialects import PLAIN
+from spacy_techtext.output.tables import to_records
+from spacy_techtext.output.values import VALUES
+from spacy_techtext.output.wording import Row
+from spacy_techtext.reading.attributes import get_source, source_map
 from spacy_techtext.reading.markup.element import CDATA, Element
+from spacy_techtext.reading.reader import is_markup
 
 NAMESPACE = "urn:spacy-techtext"
+_VERSION = 1
 # From the outermost to the innermost, where they have the same extent. Any other layer's element is `span`.
 _ELEMENTS = {
     "segments": "segment",
@@ -42,7 +43,7 @@ _DECLARED_ENCODING = re.compile(r"""\ufeff?<\?xml\s[^>]*?encoding\s*=\s*["']([\w
 _TAG_NAME = re.compile(r"<[^\s/>]+")
 
 
-class _Annotation(NamedTuple):
+class _XmlAnnotation(NamedTuple):
     start: int
     end: int
     name: str
@@ -50,14 +51,20 @@ class _Annotation(NamedTuple):
 
 
 def to_xml(doc: Doc) -> str:
-    """The source with our tags in it. It is well formed if the source is, and always for plain text."""
+    """The source of a Doc with our tags in it. It is well formed if the source is, and always for plain text.
+
+    Example:
+        >>> "<tt:quantity " in to_xml(nlp("<p>It took 2 min.</p>"))
+        True
+    """
     source, record = get_source(doc), to_records(doc)
     taken = [int(number or 1) for number in re.findall(r"(?:</?|xmlns:)tt(\d{0,9})[:=\s]", source)]
     prefix = f"tt{max(taken) + 1}" if taken else "tt"
-    declaration = f' xmlns:{prefix}="{NAMESPACE}:{SCHEMA_VERSION}"'
+    declaration = f' xmlns:{prefix}="{NAMESPACE}:{_VERSION}"'
     annotations = list(_annotations(record))
-    if record["format"] == PLAIN:
-        tags = _tags([(a.start, a.end, i) for i, a in enumerate(annotations)], annotations, prefix)
+    if not is_markup(record["format"]):  # Plain text and Markdown become character data.
+        in_source = source_map(doc).range
+        tags = _tags([(*in_source(a.start, a.end), i) for i, a in enumerate(annotations)], annotations, prefix)
         body = "".join(_escaped(text, prefix) + tag for text, tag in _interleaved(source, list(tags)))
         return f"<{prefix}:text{declaration}>{body}</{prefix}:text>"
     tree = SourceTree(doc)
@@ -72,7 +79,12 @@ def to_xml(doc: Doc) -> str:
 
 
 def strip_xml(xml: str) -> str:
-    """The source from which `to_xml` made this."""
+    """The source from which `to_xml` made this string, character for character.
+
+    Example:
+        >>> strip_xml(to_xml(nlp("<p>It took 2 min.</p>")))
+        '<p>It took 2 min.</p>'
+    """
     numbers = _OUR_PREFIX.findall(xml)
     if not numbers:
         return xml
@@ -94,26 +106,28 @@ def encode_xml(xml: str) -> bytes:
         return xml.encode()
 
 
-def _annotations(record: Row) -> Iterator[_Annotation]:
+def _annotations(record: Row) -> Iterator[_XmlAnnotation]:
     for row in record["sentences"]:
         attributes = {"utterance": row["utterance"], "relevant": None if row["relevant"] else False}
-        yield _Annotation(row["start_char"], row["end_char"], "s", {"n": row["sentence"], **attributes})
+        yield _XmlAnnotation(row["start_char"], row["end_char"], "s", {"n": row["sentence"], **attributes})
     for number, row in enumerate(record["frames"]):
         attributes = {name: row[name] or None for name in ("type", "pivot", "negated", "hedged")}
-        yield _Annotation(row["start_char"], row["end_char"], "frame", {"n": number, **attributes})
+        yield _XmlAnnotation(row["start_char"], row["end_char"], "frame", {"n": number, **attributes})
         for role in row["roles"]:
-            yield _Annotation(role["start_char"], role["end_char"], "role", {"frame": number, "label": role["role"]})
+            yield _XmlAnnotation(role["start_char"], role["end_char"], "role", {"frame": number, "label": role["role"]})
     depths = {layer: depth for depth, layer in enumerate(_ELEMENTS)}
     for row in sorted(record["spans"], key=lambda row: depths.get(row["layer"], -1)):
-        if (layer := row["layer"]) != "blocks" or record["format"] == PLAIN:
+        if (layer := row["layer"]) != "blocks" or not is_markup(record["format"]):
             attributes = {"layer": None if layer in _ELEMENTS else layer, "label": row["label"], "id": row["id"]}
             if layer in VALUES:
                 column = VALUES[layer][0]
                 attributes |= row[column] if isinstance(row[column], dict) else {column: row[column]}
-            yield _Annotation(row["start_char"], row["end_char"], _ELEMENTS.get(layer, "span"), attributes)
+            yield _XmlAnnotation(row["start_char"], row["end_char"], _ELEMENTS.get(layer, "span"), attributes)
 
 
-def _tags(ranges: list[tuple[int, int, int]], annotations: list[_Annotation], prefix: str) -> Iterator[tuple[int, str]]:
+def _tags(
+    ranges: list[tuple[int, int, int]], annotations: list[_XmlAnnotation], prefix: str
+) -> Iterator[tuple[int, str]]:
     """The tags to insert at each position. The pieces of an annotation that had to be cut share a `group`."""
     ranges.sort(key=lambda found: annotations[found[2]].attributes.get("layer") != "blocks")
     edges = list(nest([(start, end) for start, end, _ in ranges]))

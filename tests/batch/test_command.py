@@ -110,7 +110,7 @@ def test_format_and_encoding_overrule_the_guess(annotate):
     [
         ("missing.xml", "missing.xml: no such file or folder"),
         ("*.pdf", "no file matches this pattern"),
-        ("article.xml --to csv", "there is no format 'csv'"),
+        ("article.xml --to xlsx", "there is no format 'xlsx'"),
         ("article.xml --to parquet", "say with -o where"),
         ("article.xml -o out", "say with --to what"),
         ("article.xml --to html -o out.jsonl", "does not go with the name out.jsonl"),
@@ -155,12 +155,12 @@ def test_a_page_holds_one_document(annotate, corpus):
 
 def test_a_bad_file_is_reported_and_the_rest_go_on(annotate, corpus, rows):
     corpus(3)
-    Path("in/001.xml").write_bytes(b"%PDF-1.7")
+    Path("in/001.xml").write_bytes(b"%!PS-Adobe")
     code, _, err = annotate("in --to parquet -o out")
     assert code == 1
     assert "Wrote 2 documents to out" in err
-    assert "techtext: in/001.xml: this is a PDF" in err
-    assert Path("out/errors.log").read_text().startswith("in/001.xml: this is a PDF")
+    assert "techtext: in/001.xml: this is a PostScript" in err
+    assert Path("out/errors.log").read_text().startswith("in/001.xml: this is a PostScript")
     Path("in/001.xml").write_text("Mended.")
     assert annotate("in --to parquet -o out").code == 0
     assert sorted(row["doc_id"] for row in rows("out")["documents"]) == ["in/000.xml", "in/001.xml", "in/002.xml"]

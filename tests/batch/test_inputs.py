@@ -46,10 +46,10 @@ def test_an_empty_folder_is_an_error(annotate):
 @pytest.mark.parametrize("name", ["set.zip", "set.tar.gz"])
 class TestArchives:
     def test_members_are_documents(self, annotate, name):
-        pack(name, {"a/one.xml": b"<p>One.</p>", "a/plot.png": b"\x89PNG", "b.jsonl": b'{"id": 7, "text": "Two."}'})
+        pack(name, {"a/one.xml": b"<p>One.</p>", "a/plot.gif": b"GIF89a", "b.jsonl": b'{"id": 7, "text": "Two."}'})
         outcome = annotate(f"{name} --to jsonl")
         assert texts(outcome) == {f"{name}/a/one.xml": "One.", "7": "Two."}
-        assert f"techtext: {name}/a/plot.png: this is an image" in outcome.err
+        assert f"techtext: {name}/a/plot.gif: this is an image" in outcome.err
         assert annotate(f"{name} --include *.xml").code == 0
         assert [path.name for path in Path().iterdir()] == [name]
 

@@ -267,18 +267,22 @@ class TestStoredFolder:
         change(content)
         path.write_text(json.dumps(content))
 
-    def test_the_schema_is_unchanged(self, again):
+    def test_its_columns_keep_their_names_and_positions(self, again):
         assert again("new").code == 0
         stored = sorted(Path("out").glob("*/*.parquet"))
         assert len(stored) == 5
         for path in stored:
-            assert pq.read_schema("new" / path.relative_to("out")).equals(pq.read_schema(path), check_metadata=True)
+            old, new = pq.read_schema(path), pq.read_schema("new" / path.relative_to("out"))
+            assert new.names[: len(old)] == old.names
+            changed = [field.name for field in old if field.type != new.field(field.name).type]
+            assert changed == {"spans": ["entry"], "frames": ["roles"]}.get(path.parent.name, [])  # They gained fields.
 
-    def test_its_receipts_are_read(self, again):
+    def test_it_is_not_resumed_with_tables_of_another_schema(self, again):
+        before = {path: path.read_bytes() for path in Path("out").glob("*/*.parquet")}
         self.change_settings(lambda content: content["settings"].update({"version of spacy-techtext": __version__}))
-        code, _, err = again("out")
-        assert (code, "1 already there" in err) == (0, True)
+        assert "out: it was started with another version of spacy-techtext; use the same again" in again("out").err
+        assert {path: path.read_bytes() for path in Path("out").glob("*/*.parquet")} == before
 
     def test_a_later_version_is_refused(self, again):
-        self.change_settings(lambda content: content.update(version=2))
-        assert "out has format version 2" in again("out").err
+        self.change_settings(lambda content: content.update(version=3))
+        assert "out has format version 3" in again("out").err

@@ -11,7 +11,7 @@ from spacy.vocab import Vocab
 
 from spacy_techtext.output import to_docbin, to_jsonl, to_records, write_parquet
 
-TABLES = ["sentences", "tokens", "spans", "frames"]
+TABLES = ["sentences", "tokens", "spans", "frames", "measurements", "cells"]
 PIECES = [
     "<p>",
     "</p>",
@@ -103,14 +103,14 @@ def test_parquet_and_jsonl_hold_the_same_fields_and_values(article, scan, tmp_pa
     records = [json.loads(to_jsonl(doc, doc_id, tokens=True)) for doc, doc_id in pairs]
     for name in TABLES:
         assert read_table(tmp_path, name) == [row for record in records for row in record.pop(name)]
-    assert [record.pop("techtext_schema") for record in records] == [1, 1]
+    assert [record.pop("techtext_schema") for record in records] == [2, 2]
     assert read_table(tmp_path, "documents") == records
-    assert pq.read_schema(next(tmp_path.glob("spans/*"))).metadata == {b"techtext_schema": b"1"}
+    assert pq.read_schema(next(tmp_path.glob("spans/*"))).metadata == {b"techtext_schema": b"2"}
 
 
 def test_a_table_without_rows_can_be_queried(fast, tmp_path):
     write_parquet([(fast(""), "empty")], tmp_path)
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["documents", "frames", "sentences", "spans"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == sorted({"documents", *TABLES} - {"tokens"})
     assert duckdb.sql(f"SELECT count(roles) FROM '{tmp_path}/frames/*.parquet'").fetchall() == [(0,)]
 
 

@@ -1,13 +1,14 @@
 """What the page marks in the text, and what it says about each mark."""
 
+from bisect import bisect_right
 from collections.abc import Iterator
+from operator import itemgetter
 from typing import NamedTuple
 
-from spacy_techtext.output.values import Row
-from spacy_techtext.output.wording import describe_frame, describe_span
+from spacy_techtext.output.wording import Row, describe_frame, describe_span, one_line, shortened
 
 
-class Switch(NamedTuple):
+class LayerSwitch(NamedTuple):
     name: str
     noun: str
     is_on: bool
@@ -15,17 +16,17 @@ class Switch(NamedTuple):
 
 
 SWITCHES = {
-    "sentences": Switch("Sentences", "Sentence", False, 0),
-    "terms": Switch("Terms", "Term", True, 7),
-    "abbreviations": Switch("Abbreviations", "Abbreviation", True, 8),
-    "quantities": Switch("Quantities", "Quantity", True, 4),
-    "citations": Switch("Citations", "Citation", True, 5),
-    "crossrefs": Switch("Cross-references", "Cross-reference", True, 6),
-    "chunks": Switch("Chunks", "Chunk", False, 3),
-    "frames": Switch("Frames", "Frame", False, 1),
-    "kernels": Switch("Kernel phrases", "Kernel phrase", False, 2),
-    "corrections": Switch("Corrections", "Correction", True, 10),
-    "unknown": Switch("Unknowns", "Unknown", False, 9),
+    "sentences": LayerSwitch("Sentences", "Sentence", False, 0),
+    "terms": LayerSwitch("Terms", "Term", True, 7),
+    "abbreviations": LayerSwitch("Abbreviations", "Abbreviation", True, 8),
+    "quantities": LayerSwitch("Quantities", "Quantity", True, 4),
+    "citations": LayerSwitch("Citations", "Citation", True, 5),
+    "crossrefs": LayerSwitch("Cross-references", "Cross-reference", True, 6),
+    "chunks": LayerSwitch("Chunks", "Chunk", False, 3),
+    "frames": LayerSwitch("Frames", "Frame", False, 1),
+    "kernels": LayerSwitch("Kernel phrases", "Kernel phrase", False, 2),
+    "corrections": LayerSwitch("Corrections", "Correction", True, 10),
+    "unknown": LayerSwitch("Unknowns", "Unknown", False, 9),
 }
 _MOST_ENTRIES, _LONGEST_ENTRY = 4, 220
 
@@ -59,22 +60,25 @@ def _frames(record: Row) -> Iterator[Highlight]:
 
 def _spans(record: Row, targets: dict[str, int]) -> Iterator[Highlight]:
     entries = {entry["id"]: entry for entry in record["bibliography"]}
+    cells = sorted(record["cells"], key=itemgetter("start_char"))
     for row in record["spans"]:
         if (layer := row["layer"]) in SWITCHES:
             lines, places = [describe_span(row)], []
             if row["citation"]:
                 cited = [entries[target] for target in row["citation"]["targets"] if target in entries]
-                lines += [_shortened(entry["text"]) for entry in cited[:_MOST_ENTRIES]]
+                lines += [shortened(one_line(entry["text"]), _LONGEST_ENTRY) for entry in cited[:_MOST_ENTRIES]]
                 lines += [f"and {len(cited) - _MOST_ENTRIES} more"] * (len(cited) > _MOST_ENTRIES)
                 places = [entry["start_char"] for entry in cited]
             elif row["crossref"]:
                 places = [targets[target] for target in row["crossref"]["targets"] if target in targets]
+            elif row["quantity"] and (after := bisect_right(cells, row["start_char"], key=itemgetter("start_char"))):
+                lines += _cell_lines(cells[after - 1]) if row["end_char"] <= cells[after - 1]["end_char"] else []
             label = row["label"] if layer == "chunks" else (row["correction"] or {}).get("text", "")
             yield Highlight(
                 row["start_char"], row["end_char"], layer, "\n".join(lines), label, next(iter(places), None)
             )
 
 
-def _shortened(text: str) -> str:
-    text = " ".join(text.split())
-    return text if len(text) <= _LONGEST_ENTRY else f"{text[: _LONGEST_ENTRY - 1]}…"
+def _cell_lines(cell: Row) -> list[str]:
+    lists = {"column": cell["column_headers"], "row": cell["row_headers"], "note": cell["notes"]}
+    return [f"{name}: {' › '.join(texts)}" for name, texts in lists.items() if texts]

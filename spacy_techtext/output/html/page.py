@@ -1,26 +1,19 @@
 """The page around the document: its switches, its tables, its style and its script."""
 
-import base64
-import hashlib
 from collections import Counter
-from functools import cache
 from html import escape
 from pathlib import Path
 
-from jinja2 import Environment, StrictUndefined, Template
 from spacy.tokens import Doc
 
-from spacy_techtext.output import wording
-from spacy_techtext.output.html.body import Body
+from spacy_techtext.output.html.body import PageBody
 from spacy_techtext.output.html.highlights import SWITCHES, highlights
-from spacy_techtext.output.records import to_records
+from spacy_techtext.output.html.templates import page_template
+from spacy_techtext.output.tables import to_records
 from spacy_techtext.reading.attributes import display_text, structure_of
 
-GENERATOR = '<meta name="generator" content="spacy-techtext">'
-_FOLDER = Path(__file__).parent
 
-
-class Page(str):
+class NotebookPage(str):
     """A whole page, which a notebook shows in a frame of its own."""
 
     def _repr_html_(self) -> str:
@@ -30,13 +23,25 @@ class Page(str):
 
 
 def to_html(doc: Doc, doc_id: str = "") -> str:
-    """One self-contained page. As the last expression of a notebook's cell, it is shown there."""
+    """One self-contained page with the document and its annotations.
+
+    As the last expression of a notebook's cell, it is shown there.
+
+    Args:
+        doc: A Doc from any pipeline.
+        doc_id: Shown above the text.
+
+    Example:
+        >>> to_html(nlp("It took 2 min."), "note").startswith("<!DOCTYPE html>")
+        True
+    """
     record = to_records(doc, doc_id)
     targets = {mark.attributes.get("id", ""): mark.start for mark in structure_of(doc).marks if mark.kind == "target"}
     found = highlights(record, targets)
-    body = Body(doc, found)
-    return Page(
-        _template().render(
+    body = PageBody(doc, found, record["cells"])
+    return NotebookPage(
+        page_template(Path(__file__).with_suffix(".html")).render(
+            switches=SWITCHES,
             record=record,
             body=body,
             counts=Counter(highlight.layer for highlight in found),
@@ -45,18 +50,3 @@ def to_html(doc: Doc, doc_id: str = "") -> str:
             lang=doc.lang_,
         )
     )
-
-
-@cache
-def _template() -> Template:
-    style, script = ((_FOLDER / name).read_text("utf8") for name in ("page.css", "page.js"))
-    # The browser itself then refuses any other script or style, and any request.
-    policy = f"default-src 'none'; style-src {_hash(style)}; script-src {_hash(script)}; img-src data:"
-    constants = {"style": style, "script": script, "policy": policy, "generator": GENERATOR}
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True)
-    source = (_FOLDER / "page.html").read_text("utf8")
-    return environment.from_string(source, {**constants, "switches": SWITCHES, "wording": wording})
-
-
-def _hash(text: str) -> str:
-    return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"

@@ -1,30 +1,38 @@
-"""An output folder that a run can be resumed in.
+"""Where a run's output goes: a folder in which the run can be resumed, one file, or standard output.
 
 Workers write to a scratch folder. Only the coordinator publishes, while it holds the folder's lock: it writes a
 shard's receipt, then moves the shard's files into place. A receipt whose files are not all there is undone, so
 whenever a run stops, each document is either there whole or still to do.
 """
 
+import codecs
 import contextlib
 import json
 import os
 import shutil
 import sqlite3
+import sys
+import tempfile
 import uuid
+from collections import Counter
 from collections.abc import Iterator, Mapping
-from itertools import count
+from filecmp import cmp
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
-from spacy_techtext.batch.files import flush_to_disk, write_atomically
-from spacy_techtext.batch.job import Done, Result, Shard
+from spacy.tokens import DocBin
+
+from spacy_techtext.batch.job import Shard, ShardResult, WrittenDocument
 from spacy_techtext.batch.paths import ERRORS_FILE, STATE_FOLDER
 from spacy_techtext.core.errors import InputError, check_version
+from spacy_techtext.output.formats import FORMATS
 
-FOLDER_VERSION = 1
+FOLDER_VERSION = 2  # Version 1 had tables of schema 1, and its digests missed included files.
 
 
 class OutputFolder:
+    """A folder with a receipt for each shard, locked while a run writes to it."""
+
     shard_bytes = 8_000_000
 
     def __init__(self, path: Path, settings: Mapping[str, Any]) -> None:
@@ -35,6 +43,7 @@ class OutputFolder:
         self._receipts = self._state / "shards"
         self.scratch = self._state / "scratch" / uuid.uuid4().hex
         self._errors: IO[str] | None = None
+        self._copies = Counter[str]()  # How often a name was found taken, so that many equal names cost no more.
         self._refuse_if_foreign()
         self._receipts.mkdir(parents=True, exist_ok=True)
         self._lock = self._take_lock()
@@ -47,7 +56,7 @@ class OutputFolder:
             raise
         self.errors_file.unlink(missing_ok=True)  # What failed is tried again.
 
-    def earlier(self) -> Iterator[Done]:
+    def earlier(self) -> Iterator[WrittenDocument]:
         """The documents that earlier runs wrote. Whatever they left half done is undone on the way."""
         for path in sorted(self._receipts.iterdir()):
             receipt = self._read(path, "files", "documents", "end")
@@ -55,19 +64,19 @@ class OutputFolder:
                 raise self._damaged(path)
             if all((self.path / name).exists() for name in receipt["files"]):
                 self.first_number = max(self.first_number, receipt["end"])
-                yield from map(Done._make, receipt["documents"])
+                yield from map(WrittenDocument._make, receipt["documents"])
             else:
                 self._undo(path, receipt["files"])
 
-    def publish(self, shard: Shard, result: Result) -> None:
+    def publish(self, shard: Shard, result: ShardResult) -> None:
         if result.done:
             names = self._free_names(result)
             receipt = self._receipts / f"{shard.name}.json"
             content = {"files": names, "documents": result.done, "end": shard.end}
             for file in result.files:
-                flush_to_disk(file.path)
+                _flush_to_disk(file.path)
             try:
-                write_atomically(receipt, json.dumps(content), self.scratch)
+                _write_atomically(receipt, json.dumps(content), self.scratch)
                 for file, name in zip(result.files, names, strict=True):
                     (self.path / name).parent.mkdir(parents=True, exist_ok=True)
                     file.path.replace(self.path / name)
@@ -112,27 +121,29 @@ class OutputFolder:
         manifest = self._state / "settings.json"
         if not any(self._receipts.iterdir()):
             content = {"version": FOLDER_VERSION, "settings": settings}
-            write_atomically(manifest, json.dumps(content, indent=2), self.scratch)
+            _write_atomically(manifest, json.dumps(content, indent=2), self.scratch)
             return
-        check_version(self._read(manifest).get("version"), FOLDER_VERSION, str(self.path))
+        version = self._read(manifest).get("version")
+        check_version(version, FOLDER_VERSION, str(self.path))
+        if version != FOLDER_VERSION:
+            cause = "it was started with another version of spacy-techtext; use the same again, or name a new folder"
+            raise InputError.at(self.path, None, cause)
         earlier = self._read(manifest, "settings")["settings"]
         if changed := [name for name, value in settings.items() if earlier.get(name) != value]:
             cause = f"it was started with another {' and '.join(changed)}; use the same again, or name a new folder"
             raise InputError.at(self.path, None, cause)
 
-    def _free_names(self, result: Result) -> list[str]:
+    def _free_names(self, result: ShardResult) -> list[str]:
         """Two documents may ask for one name, as a.xml and a.txt do. No file is ever replaced."""
         names: dict[str, str] = {}
         for file in result.files:
             wanted = PurePosixPath(file.name)
             if not file.may_be_renamed and os.path.lexists(self.path / wanted):
                 raise InputError.at(self.path / wanted, None, "techtext did not write this file; move it away")
-            choices = (wanted.with_stem(f"{wanted.stem}~{number}") if number > 1 else wanted for number in count(1))
-            name = next(
-                name
-                for name in map(str, choices)
-                if name.lower() not in names and not os.path.lexists(self.path / name)
-            )
+            name = file.name
+            while name.lower() in names or os.path.lexists(self.path / name):
+                self._copies[file.name] += 1
+                name = str(wanted.with_stem(f"{wanted.stem}~{self._copies[file.name] + 1}"))
             names[name.lower()] = name
         return list(names.values())
 
@@ -156,3 +167,87 @@ class OutputFolder:
 
 def _is_inside(name: str) -> bool:
     return not Path(name).anchor and ".." not in Path(name).parts
+
+
+class OutputStream:
+    """A file appears when it is complete, and replaces only one that we wrote."""
+
+    shard_bytes = 500_000  # Small, so that a reader need not wait.
+    first_number = 0
+    errors_file = None
+
+    def __init__(self, path: Path | None, to: str) -> None:
+        self._path, self._to, self._format = path, to, FORMATS[to]
+        # A device or a pipe is written to as it is; a link is followed.
+        self._target = path.resolve() if path and (path.is_file() or not path.exists()) else None
+        if self._target and self._format.is_ours and self._target.exists() and not self._format.is_ours(self._target):
+            raise self._refusal()
+        if self._target:
+            self._target.parent.mkdir(parents=True, exist_ok=True)
+        self.scratch = Path(tempfile.mkdtemp(prefix=".techtext-", dir=self._target.parent if self._target else None))
+        self._draft = self.scratch / "draft.tmp"
+        self._file: IO[bytes] = (self._draft if self._target else path).open("wb") if path else sys.stdout.buffer
+        self._early: dict[int, tuple[int, ShardResult]] = {}
+        self._next = 0
+        self._is_empty = True
+        self._docs = DocBin(store_user_data=True)
+
+    def earlier(self) -> Iterator[WrittenDocument]:
+        return iter(())
+
+    def publish(self, shard: Shard, result: ShardResult) -> None:
+        self._early[shard.start] = shard.end, result
+        while self._next in self._early:
+            self._next, result = self._early.pop(self._next)
+            for file in result.files:
+                self._append(file.path.read_bytes())
+                file.path.unlink()
+
+    def log_failure(self, message: str) -> None:
+        """There is no errors file, so the summary lists them all."""
+
+    def finish(self) -> None:
+        if self._is_empty:
+            return
+        if self._to == "spacy":
+            self._file.write(self._docs.to_bytes())
+        self._file.flush()
+        if self._target:
+            self._file.close()
+            # Plain text bears no sign of its writer, so it is replaced only by the same text.
+            if not self._format.is_ours and self._target.exists() and not cmp(self._draft, self._target, shallow=False):
+                raise self._refusal()
+            _flush_to_disk(self._draft)
+            self._draft.replace(self._target)
+
+    def close(self) -> None:
+        if self._path:
+            with contextlib.suppress(OSError):  # A full disk has been reported already.
+                self._file.close()
+        shutil.rmtree(self.scratch, ignore_errors=True)
+
+    def _append(self, data: bytes) -> None:
+        if self._to == "spacy":
+            self._docs.merge(DocBin(store_user_data=True).from_bytes(data))
+        else:
+            if not (self._is_empty and self._path):  # Only a spreadsheet program needs the mark, at a file's start.
+                data = data.removeprefix(codecs.BOM_UTF8) if self._to == "csv" else data
+            self._file.write(data if self._is_empty else self._format.separator.encode() + data)
+            self._file.flush()
+        self._is_empty = False
+
+    def _refusal(self) -> InputError:
+        return InputError.at(self._path, None, "it exists, and may not be techtext's own; remove it or name another")
+
+
+def _flush_to_disk(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
+def _write_atomically(path: Path, text: str, scratch: Path) -> None:
+    """`scratch` is a folder on the same file system."""
+    draft = scratch / "draft.tmp"
+    draft.write_text(text, "utf8")
+    _flush_to_disk(draft)
+    draft.replace(path)
