@@ -12,6 +12,7 @@ from spacy_techtext.core.errors import InputError
 # Each is the function or the group of that name, in the module of that name.
 _SUBCOMMANDS = {
     "annotate": "Annotate documents, and write tables, text or pages.",
+    "find": "Search the tables for values, frames and arguments.",
     "learn": "Learn a scanned corpus's words and misreadings.",
     "suggest": "Rank unknown words and new phrases for review.",
     "review": "Accept or reject the suggestions.",

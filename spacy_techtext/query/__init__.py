@@ -1,0 +1,1 @@
+"""Questions over the Parquet tables, answered by DuckDB. Nothing here needs a pipeline."""
