@@ -3,6 +3,8 @@
 import csv
 import json
 import math
+import os
+import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -20,6 +22,7 @@ from spacy_techtext.query.search import Histogram, Search
 
 _CHART_WIDTH, _CHART_HEIGHT = 720, 170
 _MOST_TICKS = 11
+_DOI_OR_URL = re.compile(r"(?:https?://|10\.\d{4})")
 
 
 class MarkedText(NamedTuple):
@@ -35,7 +38,14 @@ def _value(row: Row) -> str:
     if not numbers:
         return str(row["text"])
     quantity = {"kind": "range", "comparator": row["comparator"]}
-    return describe_numbers(quantity, numbers, row["uncertainty"], row["unit_text"])
+    uncertainty = None if row["uncertainty"] is None else _rounded(row["uncertainty"])
+    return describe_numbers(quantity, list(map(_rounded, numbers)), uncertainty, row["unit_text"])
+
+
+def _rounded(value: float) -> float:
+    """1100 °F is 593.333333333 °C, which nobody wants to read. Files for programs keep every digit."""
+    is_endless = float(f"{value:.9g}") != value
+    return float(f"{value:.6g}") if is_endless else value
 
 
 def _source(row: Row) -> str:
@@ -73,6 +83,10 @@ def readable_rows(rows: Sequence[Row], kind: str | None) -> tuple[list[str], lis
     """The headings and cells that people are shown. Groups and the rows of --sql have no `kind`, and are whole."""
     if kind is None:
         return list(rows[0]) if rows else [], [[_cell(value) for value in row.values()] for row in rows]
+    shared = os.path.commonprefix([row["doc_id"] for row in rows])  # noqa: RUF071 (an id need not be a path)
+    folder = shared.rpartition("/")[0]
+    if folder and not _DOI_OR_URL.match(folder):  # What all paths share would only take up room.
+        rows = [row | {"doc_id": row["doc_id"][len(folder) + 1 :]} for row in rows]
     columns = {
         name: [_COMPUTED[name](row) if name in _COMPUTED else row[name] or "" for row in rows] for name in _SHOWN[kind]
     }
@@ -81,7 +95,7 @@ def readable_rows(rows: Sequence[Row], kind: str | None) -> tuple[list[str], lis
 
 
 def _cell(value: Any) -> str:
-    return "" if value is None else format_number(value) if isinstance(value, float) else str(value)
+    return "" if value is None else format_number(_rounded(value)) if isinstance(value, float) else str(value)
 
 
 def write_table(rows: Sequence[Row], kind: str | None, file: IO[str]) -> None:

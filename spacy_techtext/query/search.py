@@ -6,7 +6,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from spacy_techtext.core.errors import InputError
-from spacy_techtext.output.wording import Row, counted
+from spacy_techtext.output.wording import Row, counted, format_unit
 from spacy_techtext.query.database import Database, open_database
 from spacy_techtext.query.statement import Question, Statement
 from spacy_techtext.query.units import UnitScale, scale_of
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _FETCHED_ROWS = 2_048
 _BINS = 20
+_MOST_HINTS = 12
 _LOGARITHMIC_FROM = 1e3  # The ratio of the largest value to the smallest.
 # Neither a denied value nor the size of a change is a value of the property.
 _IS_STATED = "NOT r.negated AND r.change IS NULL AND NOT starts_with(coalesce(r.unit, ''), 'delta_')"
@@ -44,9 +45,11 @@ class Search:
 
     def select(self, limit: int | None = None) -> Any:
         """A cursor over the matching rows, in the order of the documents."""
-        statement = self._statement
-        order = f"ORDER BY {statement.order()}" if statement.has_joins or self._database.schema == 1 else ""
-        return self._run(f"SELECT {statement.columns()} FROM {statement.source} WHERE {statement.where} {order}", limit)
+        return self._run(self._selection(), limit)
+
+    def arrow_table(self, limit: int | None = None) -> "pyarrow.Table":
+        sql, parameters = self._statement.bound(self._selection(), limit)
+        return self._database.cursor().sql(sql, params=parameters).to_arrow_table()
 
     def count(self) -> int:
         return int(
@@ -116,9 +119,21 @@ class Search:
             if not (left := Search(self._database, Question(**passed, **{name: value}), self.rows).count()):
                 earlier = f" that match {Question(**passed).as_options()}" if passed else ""
                 among = counted(count, self.rows.removesuffix("s"))
-                return f"No match: {Question(**{name: value}).as_options()} leaves none of the {among}{earlier}."
+                option = Question(**{name: value}).as_options()
+                return f"No match: {option} leaves none of the {among}{earlier}.{self._hint(name)}"
             passed[name], count = value, left
         return "No match: the rows that pass the filters are all denied values or changes, which no group counts."
+
+    def _hint(self, name: str) -> str:
+        """What helps to correct a filter: how its unit was read, or the types of frame that there are."""
+        scale = self._statement.asked_scale
+        if name in ("quantity", "unit") and scale and scale.unit and scale.dimension:
+            dimension = scale.dimension.replace("_", " ")
+            return f" {scale.unit_text} was read as {format_unit(scale.unit).replace('_', ' ')} ({dimension})."
+        if name == "frame":
+            types = self._run("SELECT type FROM frames GROUP BY type ORDER BY count(*) DESC, type", _MOST_HINTS)
+            return f" The commonest types are {', '.join(row[0] for row in _tuples(types)) or 'none'}."
+        return ""
 
     def _in_unit(self, row: Row) -> Row:
         unit, unit_text, dimension = row["unit"]
@@ -126,10 +141,13 @@ class Search:
         numbers = {name: None if row[name] is None else scale.from_si(row[name]) for name in _STATISTICS}
         return row | numbers | {"unit": scale.unit_text or scale.unit}
 
+    def _selection(self) -> str:
+        statement = self._statement
+        order = f"ORDER BY {statement.order()}" if statement.has_joins or self._database.schema == 1 else ""
+        return f"SELECT {statement.columns()} FROM {statement.source} WHERE {statement.where} {order}"
+
     def _run(self, sql: str, limit: int | None = None) -> Any:
-        if limit is not None:
-            sql += f" LIMIT {self._statement.parameter(limit)}"
-        return self._database.cursor().execute(*self._statement.bound(sql))
+        return self._database.cursor().execute(*self._statement.bound(sql, limit))
 
 
 def find(
@@ -188,11 +206,11 @@ def find(
         import pyarrow
 
         if sql is not None:
-            cursor: Any = database.cursor().execute(sql)
-            return pyarrow.table(cursor.arrow()).slice(0, limit)
+            result: Any = database.cursor().sql(sql)  # None for a statement that gives no rows.
+            return pyarrow.table({}) if result is None else result.to_arrow_table().slice(0, limit)
         search = Search(database, question, rows, keys)
         if not keys:
-            return pyarrow.table(search.select(limit).arrow())
+            return search.arrow_table(limit)
         groups = list(search.groups(limit))
         return pyarrow.table({name: [group[name] for group in groups] for name in search.group_columns()})
 

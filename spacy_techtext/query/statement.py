@@ -94,8 +94,10 @@ class Statement:
         self._parameters[name := f"p{len(self._parameters)}"] = value
         return f"${name}"
 
-    def bound(self, sql: str) -> tuple[str, dict[str, Any]]:
+    def bound(self, sql: str, limit: int | None = None) -> tuple[str, dict[str, Any]]:
         """The text with just the parameters that it uses."""
+        if limit is not None:
+            sql += f" LIMIT {self.parameter(limit)}"
         return sql, {name: self._parameters[name] for name in re.findall(r"\$(p\d+)", sql)}
 
     def columns(self) -> str:
@@ -194,13 +196,15 @@ class Statement:
             raise InputError(f"--unit: {self.question.unit!r} is a unit of {self.scale.dimension}, but {text!r} is not")
         self.asked_scale = self.scale or (scale if has_unit else None)
         value, low, high = (f"{row}.{'si_' * bool(scale.si_unit)}{name}" for name in ("value", "low", "high"))
-        # A row with one bound is open on the other side, and one with no number matches nothing.
-        top = f"coalesce({value}, {high}, if({low} IS NULL, NULL, 'inf'::DOUBLE))"
-        bottom = f"coalesce({value}, {low}, '-inf'::DOUBLE)"
-        overlaps = [
-            f"{top} >= {self.parameter(interval.low)} AND {bottom} <= {self.parameter(interval.high)}"
-            for interval in intervals_of(quantity, scale)
-        ]
+        overlaps = []
+        for interval in intervals_of(quantity, scale):
+            first, last, closed_first, closed_last = map(self.parameter, interval)
+            # A lone bound must itself lie in the interval: "p < 0.05" is no answer to "< 0.001".
+            overlaps += [
+                f"{value} BETWEEN {first} AND {last}",
+                f"({high} >= {first} AND coalesce({low} <= {last}, {high} <= {closed_last}))",
+                f"({high} IS NULL AND {low} BETWEEN {closed_first} AND {last})",
+            ]
         return [*([] if scale is self.scale else [self.same_scale(row, scale)]), " OR ".join(overlaps)]
 
     def _phrase(self, row: str, role: str, text: str, may_be: str) -> str:

@@ -37,6 +37,8 @@ class Interval(NamedTuple):
 
     low: float
     high: float
+    closed_low: float  # Moved outwards in any case.
+    closed_high: float
 
 
 @lru_cache(maxsize=4096)
@@ -65,9 +67,10 @@ def intervals_of(quantity: Quantity, scale: UnitScale) -> list[Interval]:
     intervals = []
     for ends in ranges:
         low, high = (scale.zero + scale.factor * end for end in ends)
+        closed = low - _margin(low), high + _margin(high)
         low += _margin(low) * (1 if quantity.comparator == ">" else -1)
         high += _margin(high) * (-1 if quantity.comparator == "<" else 1)
-        intervals.append(Interval(low, high))
+        intervals.append(Interval(low, high, *closed))
     return intervals
 
 

@@ -12,9 +12,11 @@ _SHORTEST_COMPOUND = 6  # "bandgap" also finds "band gap", but "into" does not f
 _WORD = re.compile(r"[^\s\-‐‑–]+")
 _QUOTED_OR_WORD = re.compile(r'"([^"]+)"|([^\s"]+)')
 _SYMBOL = re.compile(r"[A-Z][a-z]?|.+[A-Z].*")  # "Co" is not "CO", and "In" is not "in".
-_PLURAL = re.compile(r"(?<=[a-z]{3})(?:(?<![aeiou])(?:ies|y)|(?<![su])e?s|e)$")
-_INFLECTION = re.compile(r"(?<=[a-z]{4})(?:ied|ed|ing)$")
-_PLURAL_ENDINGS, _ALL_ENDINGS = "(?:e|e?s|y|ies)?", "(?:e|e?s|y|ies|ied|.?ed|.?ing)?"
+_IN_Y = re.compile(r"(.+[^aeiou])(?:y|ies|ied|ying)")
+_PLURAL = re.compile(r"(?<=[a-z]{3})(?:(?<![su])e?s|e)$")
+_INFLECTION = re.compile(r"(?<=[a-z]{3})(?<!e)(?:ed|ing)$")
+_Y_ENDINGS, _ALL_Y_ENDINGS = "(?:y|ies?)", "(?:y|ies?|ied|ying)"
+_PLURAL_ENDINGS, _ALL_ENDINGS = "(?:e|e?s)?", r"(?:e|e?s|\pL?ed|\pL?ing)?"
 _SCRIPTS = ("0123456789+-", "₀₁₂₃₄₅₆₇₈₉₊₋", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻")
 _VARIANTS = {
     character: f"[{''.join(map(re.escape, group))}]"
@@ -43,12 +45,21 @@ def _word_pattern(word: str, verbs: bool) -> str:
     if _SYMBOL.fullmatch(word) and not (word.isupper() and word.isalpha() and len(word) > 3):
         return "".join(map(_character, word)) + "s?" * (len(word) > 2)
     word = word.lower()
-    stem = _PLURAL.sub("", word)
-    if verbs and stem == word:
-        stem = _INFLECTION.sub("", word)
+    stem, endings = _stem(word, verbs) if len(word) > 2 and word[-1].isalpha() else (word, "")
     joiner = _HYPHEN if len(stem) >= _SHORTEST_COMPOUND and stem.isalpha() else ""
-    endings = (_ALL_ENDINGS if verbs else _PLURAL_ENDINGS) if len(word) > 2 and word[-1].isalpha() else ""
     return f"(?i:{joiner.join(map(_character, stem))}{endings})"
+
+
+def _stem(word: str, verbs: bool) -> tuple[str, str]:
+    """What all forms of a word start with, and a pattern for the rest."""
+    if (found := _IN_Y.fullmatch(word)) and (verbs or word.endswith(("y", "ies"))):
+        return found[1], _ALL_Y_ENDINGS if verbs else _Y_ENDINGS
+    stem = _PLURAL.sub("", word)
+    if not verbs:
+        return stem, _PLURAL_ENDINGS
+    if stem == word and (stem := _INFLECTION.sub("", word)) != word and stem[-1] == stem[-2]:
+        return stem[:-1], f"{_character(stem[-1])}?{_ALL_ENDINGS}"  # "stirred" has doubled its r, "milled" not its l.
+    return stem, _ALL_ENDINGS
 
 
 def _character(character: str) -> str:

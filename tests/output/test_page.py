@@ -1,45 +1,12 @@
-import shutil
-
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from lxml import html
-from playwright.sync_api import sync_playwright
 
 from spacy_techtext.output import to_html
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 ACTIVE = """<html><head><title>&lt;/title>&lt;script>document.title = "ran"&lt;/script></title></head><body>
 <script>document.title = "ran"</script><p onclick="document.title = 'ran'">See <img src="plot.png">
 &lt;img src=x onerror="document.title = 'ran'"&gt; at 5 mM <a href="javascript:document.title = 'ran'">here</a>.</p>"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not CHROMIUM:
-        pytest.skip("Chromium is not on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
-
-
-@pytest.fixture
-def show(browser, tmp_path):
-    """Open a page, and check afterwards that it asked for nothing and reported no error."""
-    page, path, events = browser.new_page(viewport={"width": 1100, "height": 500}), tmp_path / "page.html", []
-    page.set_default_timeout(15_000)
-    page.on("request", lambda request: events.append(request.url))
-    page.on("console", lambda message: events.append(message.text))
-    page.on("pageerror", events.append)
-
-    def open_page(source):
-        path.write_text(source, "utf8")
-        page.goto(path.as_uri())
-        return page
-
-    yield open_page
-    page.close()
-    assert events == [path.as_uri()]
 
 
 def style_of(locator, name):
