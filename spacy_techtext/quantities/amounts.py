@@ -15,6 +15,7 @@ from spacy_techtext.quantities.vocabulary import NumberVocabulary
 _LESS = "(?:<=?|[≤⩽≲])"
 _FEET = frozenset(PRIMES)
 _PADDED = re.compile(r"0[0-9](?![.,]?[0-9])")
+_MELTING_RANGE = re.compile(r"[0-9]+(?:\.[0-9])? [0-9]+(?:\.[0-9])?")
 _BY = re.compile(rf"{GAP}[×xX]{GAP}(?=[0-9.])")
 _COLON = re.compile(rf"[:∶]|[ {THIN}][:∶][ {THIN}]")
 _STROKE = re.compile("/")
@@ -36,7 +37,7 @@ class AmountParser:
         out_of, one_in = any_of(vocabulary.words("out_of")), any_of(vocabulary.words("one_in"))
         self._link = re.compile(
             rf"(?P<tolerance>{TOLERANCE})|{self._uncertainties.opening}|{self._uncertainties.aside}"
-            rf"|(?P<dash>{GAP}(?:--?|[–—−~∼]|\.\.\.?|…){GAP})"
+            rf"|(?P<dash>{GAP}(?:--?|[–—−~∼]|\.\.\.?|…){GAP}|/(?=\+))"
             rf"(?=[-–−+~∼<>≤≥$€£]?[0-9.½¼¾])"
             rf"|(?P<lost>(?<=(?<![0-9.,])[1-9][0-9]) )(?=[1-9][0-9] )"
             rf"|(?P<to>-?{SPACE}{to}{SPACE}|-{to}(?:-|{SPACE}))"
@@ -104,7 +105,7 @@ class AmountParser:
     def _range(self, text: NotationText, reading: ParsedQuantity, link: re.Match[str]) -> None:
         lead = self._lead.match(text, link.end())
         first, last = reading.numbers[0], self.number(text, lead.end() if lead else link.end())
-        if last is None or (link["dash"] and first.form == "words"):
+        if last is None or (link["dash"] and first.form == "words") or (link["dash"] == "/" and first.value >= 0):
             return
         if lead and lead["minus"]:
             last.value = -last.value
@@ -204,11 +205,17 @@ def _is_sign(dash: str, last: WrittenNumber) -> bool:
 def _complete(text: str, first: WrittenNumber, last: WrittenNumber) -> None:
     """Give the end of an abbreviated range the digits that it shares with the start: 120–22 °C, 1250–60 K."""
     written, digits = text[first.start : first.end], text[last.start : last.end]
+    is_temperature = last.unit is not None and last.unit.unit.dimension == "temperature"
+    if is_temperature and _MELTING_RANGE.fullmatch(f"{written} {digits}"):  # 120.5–1.5 °C
+        written, digits = written.partition(".")[0], digits.partition(".")[0]
     if not (written.isdigit() and digits.isdigit() and len(digits) < len(written) <= 4) or first.unit:
         return
-    whole = float(written[: -len(digits)] + digits)
-    is_temperature = last.unit is not None and last.unit.unit.dimension == "temperature"
+    whole = float(written[: -len(digits)] + text[last.start : last.end])
+    if digits[0] == "0" and len(digits) == 2:  # 198–02
+        whole += 100 * (whole < first.value)
     # 100–10 mg falls.
-    is_near = 0 < whole - first.value <= (10 if first.value % 100 else 9) or (first.is_year and whole > first.value)
+    is_near = 0 < whole - first.value <= (10 if first.value % 100 else 9) or (
+        first.is_year and 0 < whole - first.value < 80
+    )
     if is_near and (first.is_year or is_temperature or (last.unit and first.value >= 100)):
         last.value, last.form = whole, "whole"

@@ -29,5 +29,8 @@ def get_quantity(span: Span) -> Quantity | None:
 def quantity_parts(span: Span) -> list[QuantityPart]:
     """The numbers and units of a quantity, in the order of the text."""
     value = layer_value(span, LAYER)
-    placed = ((range_in_value(span, LAYER, *part[:2]), *part[2:]) for part in (value["parts"] if value else ()))
-    return [QuantityPart(at[0], at[1], kind, own) for at, kind, own in placed if at]
+    return [
+        QuantityPart(*at, kind, own)
+        for start, end, kind, own in (value["parts"] if value else ())
+        if (at := range_in_value(span, LAYER, start, end))
+    ]

@@ -1,7 +1,10 @@
 """The characters of notation, and the parts that its regular expressions share."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
+
+from spacy_techtext.core import regexes
 
 HIDDEN = "\x01"
 BLOCK_EDGE = "\x02"
@@ -14,6 +17,7 @@ SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 VULGAR_FRACTIONS = "½⅓⅔¼¾⅕⅖⅗⅘⅙⅚⅐⅛⅜⅝⅞⅑⅒"
 SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"
 SUBSCRIPT_LETTER = "ₓ"
+FRACTION_SLASH = "⁄"  # Only TeX's fractions keep it, which are never ratios.
 UNREADABLE = "\ufffd"  # A glyph that a converter could not name: often a minus, µ, ± or <.
 
 # Wider gaps part the columns of a table.
@@ -52,18 +56,25 @@ _VARIANTS = {
     }.items()
     for variant in variants
 }
-_VARIANT = re.compile(f"[{''.join(_VARIANTS)}]")
+_MATH_LETTERS = "\U0001d400-\U0001d7ff"  # Word and PDFs set formulas in them: 𝜇, 𝑇.
+_VARIANT = re.compile(f"[{''.join(_VARIANTS)}{_MATH_LETTERS}]")
 
 
 def standardized(text: str) -> str:
     """The text with one character for each family of look-alikes."""
-    return _VARIANT.sub(lambda variant: _VARIANTS[variant[0]], text)
+    return _VARIANT.sub(_usual, text)
+
+
+def _usual(variant: re.Match[str]) -> str:
+    if usual := _VARIANTS.get(variant[0]):
+        return usual
+    plain = unicodedata.normalize("NFKC", variant[0])
+    return _VARIANTS.get(plain, plain)
 
 
 def any_of(phrases: Iterable[str], gap: str = SPACE) -> str:
     """A regular expression for the longest of these phrases; one that never matches if there are none."""
-    longest_first = sorted(phrases, key=len, reverse=True)
-    return "(?:" + ("|".join(gap.join(map(re.escape, phrase.split())) for phrase in longest_first) or "(?!)") + ")"
+    return regexes.any_of("\0".join(phrase.split()) for phrase in phrases).replace("\0", gap)
 
 
 def folded(phrase: str) -> str:

@@ -15,10 +15,10 @@ MAX_FACTORS = 8
 
 _NO_DENOMINATOR = rf"(?![-–−⁻/^·*(]|[ {THIN}](?:[−⁻/]|[-–][1-3])|[0-9₀-₉ₓ{HIDDEN}])"
 _STOP = re.compile(
-    rf"[,;:)\]{EDGES}]|\.(?:[{EDGES}]|\Z)|\Z|{SPACE}(?:[014-9]|\((?![-–−])|({LETTER}++){_NO_DENOMINATOR}"
+    rf"[,;:)\]{EDGES}]|\.(?:[{EDGES}]|\Z)|\Z|{SPACE}(?:[015-9]|\((?![-–−])|({LETTER}++){_NO_DENOMINATOR}"
     rf"(?:{SPACE}{LETTER}++{_NO_DENOMINATOR}(?!{SPACE}{LETTER}++[-–−⁻^])|(?!{SPACE}{LETTER})))"
 )
-_SPACE_OR_HYPHEN = re.compile(rf"{SPACE}|-")
+_SPACE_OR_HYPHEN = re.compile(rf"{SPACE}|-|–(?={LETTER})")
 _DOT = re.compile(rf"{GAP}[·•]{GAP}|\*")
 # These may also end a sentence or part two sizes. Converters give Á for the dot of some publishers' fonts.
 _WEAK_DOT = re.compile(rf"\. ?|×|{SPACE}[x×*.Á]{SPACE}")
@@ -68,12 +68,12 @@ class CompoundUnitParser:
         factors = self._factors.read(text, position)
         return self._continued(text, factors) if factors else []
 
-    def rate(self, text: NotationText, position: int, noun: str = "") -> list[UnitFactor]:
+    def rate(self, text: NotationText, position: int, noun: str = "", is_sure: bool = False) -> list[UnitFactor]:
         """The factors of a unit that has only a denominator after this place: 25 per mm, 90 stems/ha."""
         factors = self._continued(text, [UnitFactor(counted(noun or "count"), noun, 1, position)])
         per = next((factor for factor in factors if factor.unit.dimension != "count" or not factor.unit.key), None)
         # In 300/T and 8/H, the letter is a variable.
-        return factors if per and (len(per.spelling) > 1 or per.spelling in self._lone_denominators) else []
+        return factors if per and (is_sure or len(per.spelling) > 1 or per.spelling in self._lone_denominators) else []
 
     def _continued(self, text: NotationText, factors: list[UnitFactor]) -> list[UnitFactor]:
         top, dividing = factors[0].unit, False
@@ -152,12 +152,15 @@ class CompoundUnitParser:
             return []
         if more[-1].power < 1 or dot:
             return more
-        is_hyphenated = joint is not None and joint[0] == "-"
         is_product = f"{last.unit.key} {unit.key}" in self._products
+        is_hyphenated = joint is not None and (joint[0] == "-" or (joint[0] == "–" and is_product))
         is_symbol = spelling in self._table.symbols
         if spelling in self._table.doubtful:
+            if joint is None and dividing and spelling in self._sure:  # kWh/m2a
+                return more
             is_last = not _WORD.match(text, following.end + 1)
-            return more if is_product and (is_hyphenated or is_last) and unit.dimension == "length" else []
+            is_plausible = unit.dimension == "length" or (len(spelling) > 1 and last.spelling.isupper())  # FT-LB
+            return more if is_product and (is_hyphenated or is_last) and is_plausible else []
         weighed = spelling in self._substances and last.unit.dimension in _MEASURES_OF_SUBSTANCE
         if weighed and top.dimension not in ("energy", "power"):  # The K of J/kg K is not potassium.
             return []

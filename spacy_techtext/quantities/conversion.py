@@ -5,7 +5,7 @@ import re
 import tokenize
 from collections.abc import Iterable
 from functools import cache, lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from spacy_techtext.quantities.model import Powers, formula
 
@@ -74,16 +74,16 @@ def si_scale(expression: str) -> SIScale:
 
     factor, unit = _parsed(expression)
     try:
-        base = _registry().get_base_units(unit, check_nonmult=False)[1]
+        step, base = cast("tuple[float, Any]", _registry().get_base_units(unit, check_nonmult=False))
         zero, one, two = (float(_registry().convert(value, unit, base)) for value in (0.0, 1.0, 2.0))
     except (pint.PintError, ArithmeticError) as error:
         raise ValueError(f"cannot convert {expression} to SI units: {error}") from None
-    powers = tuple(sorted((name, power) for name, power in pint.util.to_units_container(base).items()))
-    powers = tuple(power for power in powers if power[0] != "count")
+    in_base: dict[str, Any] = dict(pint.util.to_units_container(base))
+    powers = tuple(sorted(power for power in in_base.items() if power[0] != "count"))
     if not math.isclose(two - one, one - zero, rel_tol=1e-6):
         return SIScale(factor, 0.0, powers, True)
     if zero:  # A scale of temperature, whose step would lose digits in a subtraction.
-        one = float(_registry().get_base_units(unit, check_nonmult=False)[0])
+        one = float(step)
     return SIScale(_tidy(one * factor), _tidy(zero), powers, False)
 
 

@@ -12,6 +12,7 @@ from spacy_techtext.quantities.characters import (
     SUBSCRIPT_LETTER,
     SUPERSCRIPTS,
     THIN,
+    VULGAR_FRACTIONS,
     any_of,
     exponent_of,
 )
@@ -19,18 +20,19 @@ from spacy_techtext.quantities.model import Unit
 from spacy_techtext.quantities.text import NotationText
 from spacy_techtext.quantities.unit_table import PIECE, UnitTable
 
-_POWER = r"(?:[13]/2|[0-2]\.5|[1-6])"
-_RAISED = rf"(?:[ {THIN}]?⁻[ {THIN}]?)?(?:[¹³]ᐟ²|[⁰¹²]˙⁵|[¹²³⁴⁵⁶])(?![{SUPERSCRIPTS}])"
-_CARET = rf"(?:\^|\*\*)(?:[-–−+]?(?:[0-2]\.5|[1-6])|\([-–−+]?{_POWER}\)|\{{[-–−+]?{_POWER}\}})(?![0-9])"
-_BRACKETED = rf"\((?:{DASH}{_POWER}|[23]|[13]/2)\)| \({DASH}[1-3]\)"  # As MEDLINE writes it.
-_FLAT = rf"{DASH}[ {THIN}]?{_POWER}|[ {THIN}](?:{MINUS} ?|[-–])(?:1/2|[1-4])|[234½]|1/2|0\.5"
-_SPACED = " (?:[23]|1/2)"  # As GROBID writes it.
+_POWER = r"(?:[13]/2|[0-2]\.5|0\.75|[1-6])"
+_RAISED = rf"(?:[ {THIN}]?⁻[ {THIN}]?)?(?:[¹³]ᐟ²|[⁰¹²]˙⁵|⁰˙⁷⁵|[¹²³⁴⁵⁶])(?![{SUPERSCRIPTS}])"
+_CARET = rf"(?:\^|\*\*)(?:[-–−+]?(?:[0-2]\.5|0\.75|[1-6])|\([-–−+]?{_POWER}\)|\{{[-–−+]?{_POWER}\}})(?![0-9])"
+_BRACKETED = rf"\((?:{DASH}{_POWER}|[23]|[13]/2|0\.75)\)| \({DASH}[1-3]\)"  # As MEDLINE writes it.
+_FLAT = rf"{DASH}[ {THIN}]?{_POWER}|[ {THIN}](?:{MINUS} ?|[-–])(?:1/2|[1-4])|[234½]|1/2|0\.7?5"
+_SPACED = " (?:[234]|1/2)"  # As GROBID writes it.
 _EXPONENT = re.compile(
     rf"{_RAISED}|{_CARET}|{_BRACKETED}|(?:(?P<flat>{_FLAT})|(?P<spaced>{_SPACED})(?![-–−:×%°]|{LETTER}|/[0-9]))"
     r"(?![.,]?[0-9])"
 )
 _GAP = re.compile(GAP)
-_INCHES = re.compile(r""" [0-9] ?(?:in|["″”])|[0-9]in\b""")
+_FRACTION = rf" ?[{VULGAR_FRACTIONS}]|[ -][0-9]{{1,2}}/[0-9]{{1,2}}"
+_INCHES = re.compile(rf""" ?[0-9](?:{_FRACTION})? ?(?:in(?:ch|\b)|["″”]|''|′′)""")
 _SUBSCRIPT = re.compile(f"{SUBSCRIPT_LETTER}+")
 
 

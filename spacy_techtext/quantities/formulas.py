@@ -17,6 +17,7 @@ _WORD_BEFORE = re.compile(rf"(?:[,;:]|(?<!{LETTER})[a-z]{{2,}}[ {THIN}])\Z")
 _END = re.compile(rf"{GAP}(?:[)\]]{GAP})?(?:\Z|[.;]|,(?!{GAP}(?:…|\.\.|⋯)))")
 _END_AFTER_UNIT = re.compile(rf"{GAP}[{_RELATIONS}(]|[ {THIN}]+[a-z]{{2,}}(?![^ {THIN}])")
 _LETTERS = re.compile(LETTER)
+_BODIES = "⊙☉⊕"
 _NEVER_VARIABLES = "µÅΩ°%‰′″"
 
 
@@ -37,7 +38,7 @@ def is_value(text: NotationText, reading: ParsedQuantity, usual_symbols: Mapping
     unit, number = reading.unit, reading.numbers[-1]
     if unit is None or text[unit.start] in _NEVER_VARIABLES or text[unit.start - 1].isspace():
         return True
-    if unit.start < number.start or not _formula_at(text, unit.start):
+    if unit.start < number.start or text[unit.end - 1] in _BODIES or not _formula_at(text, unit.start):
         return True
     # Letters in italics, with no space before them: 300K, 5nm, 2mg.
     letters = len(_LETTERS.findall(text, unit.start, unit.end))

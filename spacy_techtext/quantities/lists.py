@@ -85,7 +85,10 @@ def joined(group: Sequence[ParsedQuantity], contrast: bool) -> Sequence[ParsedQu
                     number.multiply(scaled.scale)
         shared = amount.unit = amount.unit or shared
     plain = all(
-        amount.kind == "value" and not amount.numbers[0].pieces and amount.numbers[0].uncertainty is None
+        amount.kind == "value"
+        and not amount.numbers[0].pieces
+        and not amount.errors
+        and amount.numbers[0].uncertainty is None
         for amount in group
     )
     if contrast or not plain or any(amount.comparator for amount in group[1:]):

@@ -18,11 +18,13 @@ from spacy_techtext.quantities.characters import (
     any_of,
 )
 from spacy_techtext.quantities.model import ParsedQuantity, WrittenNumber
+from spacy_techtext.quantities.subdivisions import PRIMES
 from spacy_techtext.quantities.text import NotationText, PrecedingWord
 from spacy_techtext.quantities.unit_table import UnitTable
 from spacy_techtext.quantities.vocabulary import NumberVocabulary
 
 _OPERATORS = frozenset("+−*/^_×·∈∉∀∃→←↔⊂⊆∪∩|\\#§№™®")
+_PRIMES = frozenset(PRIMES)
 _JOINERS = frozenset("-–−+/:(){,._")
 _GOES_ON = re.compile(
     rf"{LETTER}| ?{UNREADABLE}|[_′″'’₀-₉ₓ@+(]|[{DASHES}/:.](?:{LETTER}|[0-9])|-[(\[]|,[0-9]"
@@ -54,7 +56,7 @@ class NonQuantityFilter:
         self._symbols, self._nuclides = units.symbols, units.files.words["spaced_nuclides"]
         self._standards, self._before_equation = vocabulary.words("standards"), vocabulary.words("before_equation")
         self._one_letter_words = vocabulary.words("one_letter_words")
-        self._designation = re.compile("|".join(vocabulary.designations) or "(?!)")
+        self.designation = re.compile("|".join(vocabulary.designations) or "(?!)").match
         self._dotted_ordinals = vocabulary.dotted_ordinals
         labels = vocabulary.words("labels")
         self._labels = labels | {label + "s" for label in labels if len(label) > 1}
@@ -66,6 +68,8 @@ class NonQuantityFilter:
         self._before_clock = vocabulary.words("before_clock")
         self._weak, self._determiners = vocabulary.words("weak"), vocabulary.words("determiners")
         self._articles, self._vague = vocabulary.words("articles"), vocabulary.words("vague")
+        self._dated, self._totals, self._of = map(vocabulary.words, ("dated", "totals", "of"))
+        self._counted = units.files.words["counted"]
         self._not_counted = vocabulary.words("not_counted")
         dates = vocabulary.words("months") | vocabulary.words("eras")
         dates |= {word.upper() for word in dates}
@@ -77,7 +81,7 @@ class NonQuantityFilter:
 
     def code_end(self, text: NotationText, before: PrecedingWord, start: int) -> int:
         """The end of a telephone number, standard, thread, grade or crystal plane that starts here; else 0."""
-        if designation := self._designation.match(text, start):
+        if designation := self.designation(text, start):
             return designation.end()
         if before.word in self._standards and (code := _STANDARD.match(text, start)):
             return code.end()
@@ -161,7 +165,7 @@ class NonQuantityFilter:
     def _is_stray_script(self, text: NotationText, before: PrecedingWord, reading: ParsedQuantity, floor: int) -> bool:
         """Whether a small number is a script that a converter set on the line (τ 0, s −1), or has lost its sign."""
         word, first, unit = before.word, reading.numbers[0], reading.unit
-        if word == UNREADABLE:
+        if word == UNREADABLE or (word in _PRIMES and before.glued and text[before.start - 1].isdigit()):
             return True
         if reading.start != first.start or reading.errors or before.glued or before.start < floor or text.has_scripts:
             return False
@@ -226,7 +230,20 @@ class NonQuantityFilter:
             return first.is_year or (text[first.end] == "/" and last.is_year and len(reading.numbers) == 3)
         if not first.is_year or reading.kind == "dimensions":
             return False
-        return reading.kind != "value" or not _is_plural_after(text, reading.end)
+        return reading.kind != "value" or not self._counts(text, before, reading.end)
+
+    def _counts(self, text: NotationText, before: PrecedingWord, end: int) -> bool:
+        """Whether a number like a year counts what follows: 2000 sheep, 1984 healthy adults, but not 1990 levels."""
+        word = _ANY_WORD.match(text, end)
+        if word is None or word[1] in self._dated or word[1] in self._not_counted:
+            return False
+        if _is_plural_after(text, end):
+            return True
+        noun = _ANY_WORD.match(text, word.end())
+        if noun is None or not word[1].islower() or not _is_plural_after(text, word.end()):
+            return False
+        is_total = before.lower in self._of and PrecedingWord(text, before.start).lower in self._totals
+        return is_total or (noun[1] in self._counted and before.lower not in self._determiners)
 
     def _is_named(self, text: NotationText, before: PrecedingWord, reading: ParsedQuantity) -> bool:
         """Whether a capitalised word makes a name of it: Boeing 747, SPSS 17.0."""
@@ -269,8 +286,10 @@ def _is_labelled(label: str, first: ParsedQuantity) -> bool:
 def _is_attached(text: NotationText, before: PrecedingWord, reading: ParsedQuantity) -> bool:
     """Whether the number hangs on the end of a name, a path or a formula: IL-6, C57BL/6, x+1."""
     first, unit, joiner = reading.numbers[0], reading.unit, before.word
-    if reading.start != first.start or joiner == "(":
+    if reading.start != first.start:
         return False
+    if joiner == "(":  # The exponent of 7(-4), which could not be read.
+        return first.value < 0 and first.end - first.start < 4 and text[before.start - 1 : before.start].isdigit()
     if joiner in "){":  # After a space, a brace opens a set of values.
         return unit is None and (joiner == ")" or PrecedingWord(text, before.start).glued)
     joined = PrecedingWord(text, before.start)

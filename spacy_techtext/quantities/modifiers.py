@@ -26,15 +26,16 @@ class ModifierParser:
         self._inner = self._leading.last_words | self._comparators.last_words | self._minus
         self._openers = self._inner | self._range_openers | self._plus_minus.last_words | self._of | {"=", "×"}
         self._openers |= vocabulary.comparing_verbs.keys()
-        self._negations, self._differences = NegationParser(vocabulary), DifferenceParser(vocabulary)
+        self.negations, self._differences = NegationParser(vocabulary), DifferenceParser(vocabulary)
         self._extremes, self._of_peak = vocabulary.words("extremes"), vocabulary.words("before_peak")
-        self._before_limit = vocabulary.words("before_limit")
+        self._before_limit, self._before_bound = vocabulary.words("before_limit"), vocabulary.words("before_bound")
         after = any_of(vocabulary.comparators_after)
+        not_after = any_of([*vocabulary.words("not_after_limit"), *vocabulary.cardinals])
         extreme, ends = any_of(self._extremes), any_of(vocabulary.words("after_limit"))
         self._after = re.compile(
             rf",?{SPACE}({extreme})(?=\.|{GAP}(?:[,;:()/\t{EDGES}]|\Z|{ends}\b))(?:\.(?= [a-z]|,))?"
             rf"|{GAP}\(({extreme})\.?\)"
-            rf"|{SPACE}(?!{extreme}\b)({after})(?!\w| than| of| (?:[0-9]|one|two|three))",
+            rf"|{SPACE}(?!{extreme}\b)({after})(?!\w| [0-9]| {not_after}\b)",
             re.IGNORECASE,
         )
         self._money_magnitude = re.compile(rf"({any_of(vocabulary.short_magnitudes)}){WORD_END}", re.IGNORECASE)
@@ -71,10 +72,10 @@ class ModifierParser:
         if before.lower in self._vocabulary.comparing_verbs and reading.comparator in (None, "~"):
             if reading.kind == "value":  # The verb stays outside the span, which is a noun phrase.
                 reading.comparator = self._vocabulary.comparing_verbs[before.lower]
-                self._negations.apply(text, reading, before.start, is_verb=True)
+                self.negations.apply(text, reading, before.start, is_verb=True)
             return
         if reading.comparator:
-            self._negations.apply(text, reading, reading.start, is_verb=False)
+            self.negations.apply(text, reading, reading.start, is_verb=False)
         if reading.kind == "range" and before.lower in self._range_openers and before.start >= floor:
             reading.start = before.start
         elif reading.symbol:
@@ -123,7 +124,7 @@ class ModifierParser:
         """Take up to two, as in "less than ~10". A bound says more than "about" does."""
         for _ in range(2):
             found = self._comparators.before(text, reading.start)
-            comparator = found and found[1] >= floor and self._meaning(found[0], reading)
+            comparator = found and found[1] >= floor and self._meaning(text, found[0], found[1], reading)
             if not found or not comparator or (found[2] - found[1] < 3 and text[found[1]].isupper()):
                 return  # Ca and CA are not "circa".
             if self._is_peak(text, found[0], found[1]):
@@ -145,11 +146,13 @@ class ModifierParser:
         is_word = before[-1:].isalnum() and before not in self._before_limit
         return is_word and (len(before) < 4 or len(words[0]) > 3)  # A short form may follow a name: Torque max. 5 Nm.
 
-    def _meaning(self, phrase: str, reading: ParsedQuantity) -> str | None:
+    def _meaning(self, text: NotationText, phrase: str, start: int, reading: ParsedQuantity) -> str | None:
         if phrase not in self._vocabulary.prepositions:
             return self._vocabulary.comparators.get(phrase)
         comparator, dimensions = self._vocabulary.prepositions[phrase]
         dimension = reading.unit.unit.dimension if reading.unit else "count"
+        if reading.unit and reading.kind == "value" and PrecedingWord(text, start).lower in self._before_bound:
+            return comparator
         # "Over three sites" is spread over them; "over 300 sites" is more than so many.
         round_enough = dimension != "count" or (reading.numbers[0].value >= 20 and reading.numbers[0].value % 5 == 0)
         return comparator if dimension in dimensions and round_enough and reading.kind != "range" else None

@@ -8,6 +8,7 @@ from spacy_techtext.quantities.characters import (
     BLOCK_EDGE,
     DASH,
     DASHES,
+    FRACTION_SLASH,
     GAP,
     LETTER,
     MINUS,
@@ -43,13 +44,19 @@ _FLAT_EXPONENT = (
 _TIMES_TEN = rf"[×xX*·]{GAP}10(?:(?P<stated>{_STATED_EXPONENT})|(?P<flat>{_FLAT_EXPONENT}))"
 
 _MULTIPLIER = re.compile(rf"{GAP}(?P<bracket>\()?{_TIMES_TEN}(?(bracket)\))")
+# A full stop for the multiplication sign, as in much of Europe: 5.10⁻⁴, 2.5.10(-4).
+_DOTTED_POWER = re.compile(
+    rf"(?P<mantissa>[1-9](?:[.,][0-9]{{1,3}})?)\.10(?:(?P<exponent>(?=⁻){_RAISED}|{_CARET}|\({DASH}[0-9]{{1,2}}\)"
+    rf"|{MINUS}[1-9][0-9]?(?![.,]?[0-9])|{_RAISED}(?= [^\WA-Z]))|[-–][1-9][0-9]?(?![.,]?[0-9]))"
+)
 _E_NOTATION = re.compile(rf"[eE](?P<exponent>[{DASHES}+]?[0-9]{{1,3}})(?![0-9]|{LETTER}[0-9])")
 _EXPONENT = re.compile(_STATED_EXPONENT)
 _LAST_DIGITS_ERROR = re.compile(rf"{THIN}?\(([0-9]{{1,2}})\)")
-_DENOMINATOR = re.compile(r"/([1-9][0-9]{0,5}(?:,000)*)(?:ths?\b)?(?![.,/]?[0-9])")
+_DENOMINATOR = re.compile(rf"[/{FRACTION_SLASH}]([1-9][0-9]{{0,5}}(?:,000)*)(?:ths?\b)?(?![.,/]?[0-9])")
 _MIXED = re.compile(
     rf"[ {THIN}]?(?P<vulgar>[{VULGAR_FRACTIONS}])"
-    rf"|[ {THIN}-](?P<over>[1-9][0-9]?)/(?P<under>[2348]|16|32|64)(?![.,/]?[0-9])"
+    rf"|[ {THIN}-](?P<over>[1-9][0-9]?)"
+    rf"(?:/(?=(?:[2348]|16|32|64)(?![0-9]))|{FRACTION_SLASH})(?P<under>[1-9][0-9]{{0,2}})(?![.,/]?[0-9])"
 )
 _VULGAR = re.compile(rf"({_SIGN})?([{VULGAR_FRACTIONS}])")
 _SPACED_GROUPS = r"(?: [0-9]{3}(?![0-9]))++"
@@ -73,7 +80,8 @@ class NumeralParser:
         self._labels = vocabulary.words("labels")
         abbreviated = rf"(?-i:[kKMB])(?= {any_of(vocabulary.words('counted_in_magnitudes'))}\b)"
         magnitudes = f"{any_of(vocabulary.magnitudes)}|{abbreviated}"
-        more = rf"[eE(/^*{SUPERSCRIPTS}⁻⁺-]|{GAP}(?:[0-9{VULGAR_FRACTIONS}×xX*·^(⁻]|(?i:{magnitudes}))"
+        more = rf"(?<=\.10)[{DASHES}]|[eE(/{FRACTION_SLASH}^*{SUPERSCRIPTS}⁻⁺-]"
+        more += rf"|{GAP}(?:[0-9{VULGAR_FRACTIONS}×xX*·^(⁻]|(?i:{magnitudes}))"
         self._numeral = re.compile(rf"({_SIGN})?({_DIGITS})(?=({more})?)")
         self._magnitude = re.compile(rf"(?:-|{GAP})({magnitudes}){WORD_END}", re.IGNORECASE)
         mark, other = re.escape(decimal), "," if decimal == "." else r"\."
@@ -96,7 +104,9 @@ class NumeralParser:
             number = self._punctuated(digits, start, match.end())
             if number.form == "doubtful" and _is_decimal_comma(text, match.start(2), digits):
                 number.value, number.form = float(digits.replace(",", ".")), "decimal"
-        if more and number.form != "doubtful":
+        if more and (dotted := _DOTTED_POWER.match(text, match.start(2))):
+            _read_dotted_power(number, dotted)
+        elif more and number.form != "doubtful":
             self._extend(text, number, digits)
         if sign:
             number.value = number.value if sign == "+" else 0.0 - number.value
@@ -176,6 +186,15 @@ def _vulgar_fraction(text: str, start: int) -> WrittenNumber | None:
     return None
 
 
+def _read_dotted_power(number: WrittenNumber, match: re.Match[str]) -> None:
+    """With a mere hyphen, 5.10-6 may be a range too."""
+    exponent = exponent_of(match["exponent"]) if match["exponent"] else None
+    number.end, number.value, number.form = match.end(), float(match["mantissa"].replace(",", ".")), "doubtful"
+    if exponent is not None and abs(exponent) <= MAX_EXPONENT:
+        number.multiply(power_of_ten(exponent))
+        number.form = "power"
+
+
 def _is_decimal_comma(text: str, start: int, digits: str) -> bool:
     """Whether a comma is a decimal mark though the language's is a point: p < 0,001 and 88,3%, but not 5,10%."""
     whole, _, decimals = digits.partition(",")
@@ -204,7 +223,8 @@ def _add_fraction(text: str, number: WrittenNumber) -> bool:
     elif match := _DENOMINATOR.match(text, number.end):
         under = int(match[1].replace(",", "")[:MAX_DIGITS])
         # Others, such as 12/45 and 120/80, are ratios.
-        if 0 < number.value < under and (number.value == 1 or under in (3, 4, 5, 8, 16, 32, 64)):
+        is_usual = 0 < number.value < under and (number.value == 1 or under in (3, 4, 5, 8, 16, 32, 64))
+        if is_usual or match[0][0] == FRACTION_SLASH:
             number.value, number.end, number.form = number.value / under, match.end(), "fraction"
     return number.form == "fraction"
 

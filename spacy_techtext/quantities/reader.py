@@ -9,6 +9,7 @@ from spacy_techtext.quantities.amounts import AmountParser
 from spacy_techtext.quantities.characters import (
     DASHES,
     EDGES,
+    GAP,
     MINUS,
     SUPERSCRIPTS,
     THIN,
@@ -59,6 +60,8 @@ class QuantityReader:
         self._filter = NonQuantityFilter(vocabulary, units.table)
         self._units, self._usual_symbols = units, units.table.files.tables["usual_symbols"]
         self._respectively = re.compile(rf"[^;{EDGES}]{{0,60}}?{any_of(vocabulary.words('respectively'))}")
+        spread = any_of(vocabulary.words("spreads"))
+        self._names_spread = re.compile(rf"{GAP}[(\[](?:[0-9]{{2}} ?% ?)?{spread}[,:=]?{GAP}=?{GAP}", re.I).fullmatch
         self._separators = ListSeparatorParser(vocabulary)
         links = any_of({phrase.split()[0] for key in _LINKING for phrase in vocabulary.words(key)})
         # What nothing can be joined to: the end of a clause, or an ordinary word.
@@ -145,7 +148,7 @@ class QuantityReader:
                     amount.comparator, amount.start = separator.comparator, separator.comparator_start
             amounts.append(amount)
             separator = self._separators.at(text, amount.end)
-            if separator is None:
+            if separator is None or self._filter.designation(text, separator.end):
                 break
             start = separator.end
         return amounts, separators
@@ -190,7 +193,11 @@ class QuantityReader:
             before = PrecedingWord(text, reading.start)
             if readings and readings[-1].unit is None and reading.start - readings[-1].end < 2:
                 joined([readings[-1], reading], contrast=True)  # 5.3 (1.2–9.4) months
+        elif reading.kind == "range" and reading.unit is None and readings:
+            self._share_unit_after_bracket(text, reading, readings)
         self._modifiers.apply(text, before, reading, floor)
+        if reading.comparator and readings and readings[-1].is_negated:
+            self._modifiers.negations.carry_over(text, readings[-1], reading)
         if text.formulas and not is_value(text, reading, self._usual_symbols):
             return
         if (
@@ -199,6 +206,18 @@ class QuantityReader:
             else not self._filter.rejects(text, before, reading, floor)
         ):
             readings.append(reading)
+
+    def _share_unit_after_bracket(
+        self, text: NotationText, spread: ParsedQuantity, readings: list[ParsedQuantity]
+    ) -> None:
+        """Give the unit of "54 (IQR 45–60) years" to the value and its range, though it is in neither's span."""
+        if text[spread.end : spread.end + 1] not in (")", "]"):
+            return
+        for value in readings[-2:]:  # The level of "95% CI" may come between them.
+            if value.unit is None and self._names_spread(text, value.end, spread.start):
+                unit = self._units.after(text, spread.numbers[-1], spread.end + 1)
+                if unit and unit.unit.dimension != "count":
+                    value.unit = spread.unit = unit
 
 
 def _is_well_formed(text: str, before: PrecedingWord, reading: ParsedQuantity) -> bool:

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from math import copysign
 
-from spacy_techtext.quantities.characters import DASHES, GAP, SENTENCE_EDGE, THIN
+from spacy_techtext.quantities.characters import DASHES, GAP, LETTER, SENTENCE_EDGE, THIN
 from spacy_techtext.quantities.model import WrittenNumber, WrittenUnit
 from spacy_techtext.quantities.numbers import NumeralParser
 from spacy_techtext.quantities.text import NotationText
@@ -15,8 +15,8 @@ _ARCS = ("arcminute", "arcsecond")
 _DOUBLE_PRIME = r"″|′′|''|’’|[\"”]"
 _ARC = re.compile(rf"{GAP}([0-9]{{1,2}}(?:\.[0-9]+)?){THIN}?(?:(?P<second>{_DOUBLE_PRIME})|[{PRIMES}])")
 _COMPASS = re.compile(rf"{GAP}[NSEW]\b")
-_BETWEEN = re.compile(GAP)
-_BETWEEN_FEET_AND_INCHES = re.compile(rf"\.{SENTENCE_EDGE}| ?[-–] ?|\.?,?(?: and)?{GAP}")
+_BETWEEN = re.compile(rf"(?:(?<={LETTER}{LETTER})\.)?{GAP}")
+_BETWEEN_FEET_AND_INCHES = re.compile(rf"\.{SENTENCE_EDGE}| ?[-–] ?|(?:(?<={LETTER})\.?,?(?: and)?)?{GAP}")
 _BEFORE_UNIT = re.compile(rf"-|{GAP}")
 _INCH_MARK = re.compile(rf"[ {THIN}]?({_DOUBLE_PRIME})")
 

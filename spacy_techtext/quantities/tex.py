@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from spacy_techtext.core.datafiles import shipped
 from spacy_techtext.quantities import DATA
-from spacy_techtext.quantities.characters import BLOCK_EDGE, SUPERSCRIPTS, as_script
+from spacy_techtext.quantities.characters import BLOCK_EDGE, FRACTION_SLASH, SUPERSCRIPTS, as_script
 
 MAX_DEPTH = 20
 MAX_FORMULA = 600
@@ -19,11 +19,20 @@ _TOKEN = re.compile(r"\\(?:([a-zA-Z]+)\*? *|(.))|[ \t\r\n]+|[0-9.]+|[a-zA-Z]+|--
 _OPTIONS = re.compile(r" *(?:\[[^\]]{0,200}\] *)?")
 _LONE_LETTER = re.compile("[a-zA-Z](?![a-zA-Z])")
 _INSIDE = rf"(?:[^$\\{BLOCK_EDGE}]|\\.){{1,{MAX_FORMULA}}}+"
-_FENCED = re.compile(rf"\$\$({_INSIDE})\$\$|\$({_INSIDE})\$|\\\(((?:(?!\\\))[^{BLOCK_EDGE}]){{1,{MAX_FORMULA}}})\\\)")
+_UP_TO_FENCE = rf"(?:(?!\\[)\]])[^{BLOCK_EDGE}]){{1,{MAX_FORMULA}}}+"
+_FENCED = re.compile(
+    rf"\$\$({_INSIDE})\$\$|\$(?P<inline>{_INSIDE})\$|\\\(({_UP_TO_FENCE})\\\)|\\\[(?P<display>{_UP_TO_FENCE})\\\]"
+)
+_SPACED_EQUATION = re.compile(r" [^\W\d]\w{0,2} ?[=<>≈~] ?[-−]?[0-9.]+ ")
+_STYLED_WORD = re.compile(r"\{[^{}$]{1,30}\}")
+_SHARED_EXPONENT = re.compile(r"\A([-+]?[0-9.]+ ?(?:±|\+-) ?[0-9.]+) ?[eE]([-+]?[0-9]+)\Z")
+_DECIMAL_COMMA = re.compile(r"(?<=[0-9]),([0-9]+)(?![0-9(])")
 _SURELY_TEX = re.compile(r"\\[a-zA-Z,;%]|[\^_][{\\0-9-]|\A[-−+<>=~]\Z")
 _PROSE = re.compile(r"\A\s|\s\Z|[a-z]{4}|[A-Z]{2}\Z|[-–(/]\Z")
-_TIE = r"~(?:(?<=[0-9$}].)(?=[^\W\d]|[\\$°%])|(?<=[a-z]\..)(?=[0-9])|(?<=[a-z]{4}.)(?=\$))"
-_OPENING = re.compile(rf"[$\\]|{_TIE}")
+_TIE = r"~(?:(?<=[0-9$}].)(?=[^\W\d]|[\\$°%])|(?<=[a-z]\..)(?=[0-9])|(?<=[a-z]{4}.)(?=\$)" + (
+    r"|(?<=[a-z].)(?=[0-9.]{1,12}~))"
+)
+_OPENING = re.compile(rf"[$\\]|\{{(?=\\[a-zA-Z]{{1,20}}\}})|{_TIE}")
 _UNIT_TOKEN = re.compile(r"\\(tothe|raiseto)\{(-?[0-9.]+)\}|\\([a-zA-Z]+|%) *|\^(?:\{([^{}]*)\}|(-?[0-9]))|([^{}])")
 _POWERS_BEFORE, _POWERS_AFTER = {"square": 2, "cubic": 3}, {"squared": 2, "cubed": 3}
 _E_NOTATION = re.compile(r"[eE][-+]?[0-9]")
@@ -62,21 +71,26 @@ def find_tex(text: str, start: int, end: int) -> Iterator[tuple[list[TextEdit], 
         fenced = _FENCED.match(text, at, end)
         if opening[0] == "~":
             yield [TextEdit(at, start, " ")], False
-        elif fenced and (not fenced[2] or _is_formula(fenced[2], text[fenced.end() : fenced.end() + 1])):
+        elif fenced and _is_formula(fenced):
             inner, start = fenced.span(fenced.lastindex or 0), fenced.end()
             yield [TextEdit(at, inner[0], ""), *render(text, *inner), TextEdit(inner[1], start, "")], True
-        elif opening[0] == "\\" and (token := _TOKEN.match(text, at, end)):
+        elif opening[0] != "$" and (token := _TOKEN.match(text, at + (opening[0] == "{"), end)):
             name, start = token[1] or token[2], token.end()
-            if name in _commands().in_text and (name != " " or text[at - 1 : at].isdigit()):
+            is_styled = name in _commands().upright and _STYLED_WORD.match(text, start, end)
+            if is_styled or (name in _commands().in_text and (name != " " or text[at - 1 : at].isdigit())):
                 renderer = TexRenderer(text, at, min(end, at + MAX_FORMULA))
                 edits = renderer.item(upright=True)
                 start = renderer.position
                 yield edits, False
 
 
-def _is_formula(content: str, following: str) -> bool:
-    """Whether two dollar signs fence TeX, and are not those of "$5 to $10"."""
-    return bool(_SURELY_TEX.search(content)) or not (_PROSE.search(content) or following.isdigit())
+def _is_formula(fenced: re.Match[str]) -> bool:
+    r"""Whether these fences hold TeX, and are not the dollars of "$5 to $10" or Markdown's escapes in \[1\]."""
+    content = fenced["inline"] or fenced["display"]
+    if not content or _SURELY_TEX.search(content) or _SPACED_EQUATION.fullmatch(content):
+        return True
+    following = fenced.string[fenced.end() : fenced.end() + 1]
+    return not (fenced["display"] or _PROSE.search(content) or following.isdigit())
 
 
 def render(text: str, start: int, end: int) -> list[TextEdit]:
@@ -151,7 +165,11 @@ class TexRenderer:
             self._argument()
         elif name in commands.fractions:
             over, under = self._argument(), self._argument()
-            return f"{over}/{under}" if re.fullmatch(r"\w+ \w+", f"{over} {under}") else f"({over})/({under})"
+            if over.isdigit() and under.isdigit():
+                return " " * self._last.isdigit() + over + FRACTION_SLASH + under
+            return f"{over}/{under}" if over.isalnum() and under.isalnum() else f"({over})/({under})"
+        elif name == "mathring":
+            return "Å" if self._argument() == "A" else OPAQUE
         elif name == "sqrt":
             return "√" + self._argument()
         elif name in ("textsuperscript", "textsubscript"):
@@ -175,7 +193,7 @@ class TexRenderer:
         return rendered.strip()
 
     def _siunitx(self, arguments: str) -> list[TextEdit]:
-        edits = []
+        edits: list[TextEdit] = []
         for kind in arguments:
             start = self.position
             if kind != "-" and (options := _OPTIONS.match(self._text, start, self._end)):
@@ -188,6 +206,9 @@ class TexRenderer:
             elif kind == "a":
                 rendered = "".join(part + sign for part, sign in zip(rendered.split(";"), "°′″", strict=False) if part)
             elif kind != "-":
+                # A comma is a decimal mark here. A further zero keeps 1,500 from being read as thousands.
+                rendered = _DECIMAL_COMMA.sub(lambda part: f".{part[1]}" + "0" * (len(part[1]) == 3), rendered)
+                rendered = _SHARED_EXPONENT.sub(r"(\1) × 10^\2", rendered)
                 most, _, last = re.sub("^e", "1e", rendered.lower()).rpartition(";")
                 rendered = f"{most.replace(';', ', ')} & {last}" if most else last
             edits.append(TextEdit(start, self.position, rendered))

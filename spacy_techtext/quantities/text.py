@@ -36,7 +36,8 @@ _MINUS_AS_DASH = re.compile(rf"{MINUS}(?<=[0-9].)(?<!10.)[0-9]")
 _BACK_GAP = rf"[ {THIN}\r\n]{{0,12}}+"
 _BACK_SPACE = rf"[ {THIN}\r\n]{{1,12}}+"
 _PREVIOUS = re.compile(rf"({_BACK_GAP})(\.?{LETTER}++|.|\Z)", re.DOTALL)
-_SYMBOL = re.compile(rf"{_BACK_GAP}(?:={_BACK_GAP})?([0-9²₀-₉]{{0,4}}+{LETTER}{{1,5}}+)(?!\w)")
+_BACK_NAME = rf"[0-9²₀-₉]{{0,4}}+{LETTER}{{1,5}}+"
+_SYMBOL = re.compile(rf"{_BACK_GAP}(?:={_BACK_GAP})?({_BACK_NAME}(?:/{_BACK_NAME}|√)?+)(?![\w/+^·×{MINUS}])(?! ?\\)")
 
 
 class _LettersAlone(dict[int, int]):
@@ -116,7 +117,7 @@ class NotationText(str):
         return bool(_MINUS_AS_DASH.search(self))
 
     def symbol_before(self, position: int) -> str | None:
-        """The short name that stands before an equals sign or a comparator: p, n, R2."""
+        """The short name that stands before an equals sign or a comparator: p, n, R2, h/D."""
         match = _SYMBOL.match(self.backwards, len(self) - position)
         return match[1][::-1] if match else None
 
@@ -179,7 +180,9 @@ def _edited(text: str, has_scripts: bool, is_taken: bytearray, marked: Sequence[
             formulas.append(formula)
     for stray in _STRAY.finditer(text):
         edits.append(TextEdit(*stray.span(), UNREADABLE * (stray[0][0] == "(")))
-    kept, pieces, taken, done = [], [], bytearray(), 0
+    kept: list[TextEdit] = []
+    pieces: list[str] = []
+    taken, done = bytearray(), 0
     for edit in sorted(edits, key=lambda edit: edit[:2]):
         if edit.start >= done:
             pieces += text[done : edit.start], edit.text

@@ -23,6 +23,7 @@ from spacy_techtext.quantities.units import UnitParser
 from spacy_techtext.quantities.vocabulary import NumberVocabulary
 
 CUE_REACH = 300
+MEAN_REACH = 60
 MAX_ERRORS = 6
 
 _PLUS_MINUS = r"±|\+ ?/ ?[-–−]|\+[-−]"
@@ -38,7 +39,6 @@ TOLERANCE = (
     rf"(?: ?[/,] ?(?P<second>[-–−+] ?{_FIGURE}|0(?![.,]?[0-9]))|(?<! .) ?(?P<unslashed>{_SIGNED}))"
 )
 _CLOSING = re.compile(rf"{GAP}\)")
-_CLOSING_ASIDE = re.compile(rf"{GAP}[)\]]")
 
 
 class UncertaintyParser:
@@ -54,19 +54,25 @@ class UncertaintyParser:
         deviation = any_of(vocabulary.words("deviations"))
         named = rf"{deviation}{GAP}[=:,]?(?:{GAP}(?:{_PLUS_MINUS}))?"
         # The parts of the amount parser's pattern that lead here.
-        self.opening = rf"{GAP}(?P<bracket>[(\[])?(?P<error>{plus_minus}|(?(bracket){named}|(?!))){GAP}"
-        self.aside = rf"(?P<aside>{GAP}[(\[])(?={_FIGURE}(?: ?[%°\w]{{1,6}})?[)\]])"
+        self.opening = rf"{GAP}(?P<bracket>[(\[])?(?P<error>(?:{plus_minus})(?: ?{deviation}(?= ?[0-9]))?"
+        self.opening += rf"|(?(bracket){named}|(?P<appended>[,;] ){named})){GAP}"
+        self.aside = rf"(?P<aside>{GAP}[(\[])(?={_FIGURE}(?: ?[%°\w.]{{1,6}})?[)\]])"
+        self._named_closing = re.compile(rf"{GAP}(?P<name>{deviation})?{GAP}[)\]]")
+        self._mean = re.compile(rf"\b{any_of(vocabulary.words('means'))}\b[^0-9;{EDGES}]*\Z", re.I)
         source = rf"(?:{any_of(vocabulary.words('error_sources'))}|(?:mean ?(?:{_PLUS_MINUS}) ?)?{deviation})"
         self._source = re.compile(rf"{GAP}(?:\({source}\.?\)|{SUBSCRIPT_LETTER}+|(?=stat|sys){source}\b\.?)", re.I)
         self._further = re.compile(rf"{GAP}(?:{_PLUS_MINUS}){GAP}")
-        self._cue = re.compile(rf"[(\[](?:(?:{_PLUS_MINUS}) ?)?(?:(?P<deviation>{deviation})|%|n|IQR|range)[)\]]", re.I)
+        other = f"%|n|{any_of(vocabulary.words('spreads'))}"
+        self._cue = re.compile(rf"[(\[](?:(?:{_PLUS_MINUS}) ?)?(?:(?P<deviation>{deviation})|{other})[)\]]", re.I)
 
     def read_error(self, text: NotationText, reading: ParsedQuantity, link: re.Match[str]) -> None:
         """Take in the uncertainty that follows a plus-minus sign, or its name in brackets."""
         error = self._number(text, link.end())
         if error is None or error.form == "doubtful" or error.value < 0:
             return
-        closing = link["bracket"] and _CLOSING_ASIDE.match(text, error.last)
+        if link["appended"] and not self._mean.search(text, max(reading.start - MEAN_REACH, 0), reading.start):
+            return  # The SD of "n = 20, SD = 4.1" is another value's.
+        closing = link["bracket"] and self._named_closing.match(text, error.last)
         if (link["bracket"] and not closing and link["error"][0].isalpha()) or not _take(reading, error):
             return
         if closing:
@@ -101,13 +107,15 @@ class UncertaintyParser:
         """Take the 4.1 of "54.3 (4.1)" as the uncertainty, if the text has announced "mean (SD)"."""
         before = text[max(reading.start - CUE_REACH, 0) : reading.start].rpartition(BLOCK_EDGE)[2]
         cues = list(self._cue.finditer(before)) if "(" in before or "[" in before else []
-        error = self._number(text, link.end()) if cues and cues[-1]["deviation"] else None
-        closing = error and _CLOSING_ASIDE.match(text, error.last)
+        error = self._number(text, link.end())
+        closing = error and self._named_closing.match(text, error.last)
         if not error or not closing or error.form == "doubtful":
+            return
+        if not closing["name"] and not (cues and cues[-1]["deviation"]):
             return
         # Whole numbers may be a count with its share, 14 (35%), all the more in a later sentence.
         is_whole = reading.numbers[0].form == "whole" and reading.unit is None
-        if is_whole and (error.unit or not set(EDGES).isdisjoint(before[cues[-1].end() :])):
+        if is_whole and not closing["name"] and (error.unit or not set(EDGES).isdisjoint(before[cues[-1].end() :])):
             has_unit = self._units.after(text, error, closing.end())
             if error.unit or not has_unit or has_unit.unit.dimension == "count":
                 return

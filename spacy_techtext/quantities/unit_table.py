@@ -22,6 +22,7 @@ WORD_LISTS = (
 _OUR_LISTS = (
     *("two_below", "dotted", "qualifiers", "sure_in_compounds", "lone_denominators", "everyday", "tiny"),
     *("force_compounds", "maybe_forces", "force_cues", "before_time", "hyphenated", "spaced_nuclides"),
+    "suffixes",
 )
 _OUR_TABLES = (
     "prefixes",

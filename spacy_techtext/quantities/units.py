@@ -15,7 +15,8 @@ from spacy_techtext.quantities.characters import (
     any_of,
     exponent_of,
 )
-from spacy_techtext.quantities.compounds import CompoundUnitParser, UnitFactor
+from spacy_techtext.quantities.compounds import CompoundUnitParser
+from spacy_techtext.quantities.factors import UnitFactor
 from spacy_techtext.quantities.model import ScaledUnit, Unit, WrittenNumber, WrittenUnit
 from spacy_techtext.quantities.text import NotationText
 from spacy_techtext.quantities.unit_table import UnitSense, UnitTable, counted
@@ -30,7 +31,7 @@ _NOUN_OF_COUNT = re.compile(r"[a-z]{3,}s")
 _REST = rf"(?:{LETTER}|[0-9₀-₉ₓ⁻{SUPERSCRIPTS}{HIDDEN}{UNREADABLE}]|[/·^](?=\S)|(?<={LETTER}|\^)[-−](?=[0-9]))"
 # More of a unit, which could not be read: a denominator, a factor, an exponent, or the name of a scale of degrees.
 _UNREAD = re.compile(
-    rf"(?=[/·]{LETTER}|\^|⁻|{UNREADABLE}|(?<=°)[A-Z]){_REST}++|/\({LETTER}[^()]{{0,30}}\)"
+    rf"(?=[/·]{LETTER}|\^|⁻|{UNREADABLE}|(?<=°)[A-Z]|(?<=[23²³]){LETTER}){_REST}++|/\({LETTER}[^()]{{0,30}}\)"
     rf"|{SPACE}{LETTER}{{1,6}}+(?:[⁻−{UNREADABLE}][1-3¹²³])(?![0-9])"
 )
 _UNREADABLE_PREFIX = re.compile(rf"{UNREADABLE}{_REST}*+(?<={LETTER}|[{SUPERSCRIPTS}])")
@@ -56,8 +57,9 @@ class UnitParser:
         self._hyphenated = words["hyphenated"]
         self._others = self._hyphenated | self._adjectives | {UNREADABLE}
         self._force_cue = UnitSense("", near=f"(?i){any_of(words['force_cues'])}")
+        suffix = any_of(words["suffixes"])
         goes_on = rf"[-–−⁻/^(]|{SPACE}(?:{any_of(words['per'])} |[-–−][1-3]|{LETTER}++ ?[-−⁻^])"
-        self._next = re.compile(rf"(-(?={LETTER})|{GAP})({LETTER}++|[^\s\w,.;:()])(?=({goes_on})?)")
+        self._next = re.compile(rf"(-(?={LETTER})| -(?={suffix})|{GAP})({LETTER}++|[^\s\w,.;:()])(?=({goes_on})?)")
         self._size_word = re.compile(rf"(?:-|{SPACE}){any_of(words['witnesses'])}\b")
 
     def after(self, text: NotationText, number: WrittenNumber, position: int) -> WrittenUnit | None:
@@ -72,7 +74,7 @@ class UnitParser:
         else:
             factors = []
         if not factors and word in self._per:
-            factors = self._compounds.rate(text, position)
+            factors = self._compounds.rate(text, position, is_sure=number.form == "power")
         elif not factors and goes_on and link != "-":
             factors = self._compounds.read(text, start)
             if not factors and _NOUN_OF_COUNT.fullmatch(word):

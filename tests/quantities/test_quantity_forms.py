@@ -1,4 +1,4 @@
-"""Each row of the tables of forms in the manual, and each line of readings.txt."""
+"""Each row of the tables of forms in the manual and in forms.md, and each line of readings.txt."""
 
 import re
 from pathlib import Path
@@ -8,6 +8,7 @@ import spacy
 
 PAGE = (Path(__file__).parents[2] / "docs" / "quantities.md").read_text("utf8")
 FORMS = PAGE.partition("\n## Forms\n")[2].partition("\n## ")[0]
+FORMS += Path(__file__).with_name("forms.md").read_text("utf8")
 ROWS = [
     pytest.param("nb" if section.startswith("Norwegian") else "fast", *row, id=row[0])
     for section in FORMS.split("\n### ")
