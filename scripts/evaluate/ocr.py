@@ -55,12 +55,13 @@ def symspell_corrector() -> Callable[[str], str]:
 
 def _scores(correct: Callable[[list[str]], list[str]], pages: list[tuple[str, str]]) -> Scores:
     scanned, true = map(list, zip(*pages, strict=True))
-
-    def errors(texts: list[str]) -> int:
-        return sum(Levenshtein.distance(_words(text), _words(truth)) for text, truth in zip(texts, true, strict=True))
-
+    errors = partial(word_errors, truths=true)
     size = sum(len(_words(text)) for text in true)
     return {"removed": 1 - errors(correct(scanned)) / errors(scanned), "unharmed": 1 - errors(correct(true)) / size}
+
+
+def word_errors(texts: list[str], truths: list[str]) -> int:
+    return sum(Levenshtein.distance(_words(text), _words(truth)) for text, truth in zip(texts, truths, strict=True))
 
 
 def _words(text: str) -> list[str]:

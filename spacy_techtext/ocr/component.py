@@ -25,6 +25,7 @@ from spacy_techtext.ocr.core_lexicon import CoreLexicon, SimilaritySettings
 from spacy_techtext.ocr.corrector import OcrModel
 from spacy_techtext.ocr.repair import Repair, apply_repairs, place_in_repair
 from spacy_techtext.reading.attributes import structure_of
+from spacy_techtext.reading.boxes import word_confidences
 
 _LABEL = "OCR"
 _VERBATIM = ("code", "formula")
@@ -35,7 +36,8 @@ class OcrCorrector(SpanComponent[list[FoundSpan]]):
     """`techtext_ocr`: corrects what a scanner misread, and learns a corpus's own words and confusions.
 
     It sets `doc.spans["corrections"]`, `span._.correction`, `span._.confidence`, `doc._.corrected`, `token.norm_` and
-    `token._.prototype`. The text stays as scanned, and later components see the corrected words.
+    `token._.prototype`. The text stays as scanned, and later components see the corrected words. Where the format
+    has the OCR engine's word confidences, they weigh in.
 
     Args:
         threshold: The least confidence of a correction.
@@ -145,7 +147,8 @@ class OcrCorrector(SpanComponent[list[FoundSpan]]):
 
     def _match_all(self, docs: list[Doc]) -> list[list[FoundSpan]]:
         views, corrector = list(map(index_of, docs)), self._model.corrector(self._tables)
-        repairs = corrector.repairs([view.text for view in views], list(map(_verbatim, docs)), self._threshold)
+        verbatim, confidences = list(map(_verbatim, docs)), list(map(word_confidences, docs))
+        repairs = corrector.repairs([view.text for view in views], verbatim, confidences, self._threshold)
         return [
             [_correction(view, *group) for group in _by_tokens(view, found)]
             for view, found in zip(views, repairs, strict=True)

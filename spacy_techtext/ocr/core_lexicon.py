@@ -186,11 +186,24 @@ def _keys(ranks: np.ndarray) -> np.ndarray:
 
 
 class Collocation(NamedTuple):
-    """A run of two to five entry heads, with its frequency and its weight."""
+    """A run of two to five entry heads, with its frequency and its weight.
+
+    Attributes:
+        lemmas: The heads of the words' entries.
+        frequency: How often the run occurred.
+        weight: The lemmas' mean rank over that frequency. The lower, the more typical of the domain.
+
+    Example:
+        >>> scanned = spacy_techtext.load("ocr")
+        >>> ocr = scanned.get_pipe("techtext_ocr")
+        >>> ocr.learn([scanned.make_doc("Steam valve. Steam valve. Steam vaive.")])
+        >>> ocr.lexicon.collocations(1)
+        [Collocation(lemmas=('steam', 'valve'), frequency=3, weight=0.5)]
+    """
 
     lemmas: tuple[str, ...]
     frequency: int
-    weight: float  # The lower, the more typical of the domain.
+    weight: float
 
 
 class CoreLexicon:
@@ -201,7 +214,11 @@ class CoreLexicon:
         singles: The words that occur once and are like no other.
 
     Example:
-        lexicon.prototype("roport"), lexicon.collocations(10)
+        >>> scanned = spacy_techtext.load("ocr")
+        >>> ocr = scanned.get_pipe("techtext_ocr")
+        >>> ocr.learn([scanned.make_doc("The report, a report and one roport.")])
+        >>> ocr.lexicon.prototype("roport"), ocr.lexicon.rank("report")
+        ('report', 1)
     """
 
     def __init__(

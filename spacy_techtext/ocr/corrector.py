@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from copy import deepcopy
+from functools import partial
 from itertools import count, starmap
 from math import exp, log
 from typing import Any, NamedTuple
@@ -13,6 +14,7 @@ from spacy_techtext.ocr.candidates import CorrectionCandidate
 from spacy_techtext.ocr.confusions import ADDED_SPACE, OcrTables
 from spacy_techtext.ocr.core_lexicon import CoreLexicon, SimilaritySettings
 from spacy_techtext.ocr.corpus import CorpusCounts
+from spacy_techtext.ocr.evidence import EngineDoubt, WordConfidences, capital_repairs
 from spacy_techtext.ocr.language_model import PriorModel
 from spacy_techtext.ocr.learning import ROUNDS, UNTRAINED, LearnedParameters, learn
 from spacy_techtext.ocr.punctuation import (
@@ -82,7 +84,9 @@ class TextCorrector:
             corpus.marks.update(count_pairs(page.pairs) + self._spacing.count(page.text))
             corpus.stretches.update(stretch.text for stretch in page.stretches(unlisted) if " " not in stretch.text)
 
-    def repairs(self, texts: Sequence[str], verbatim: Sequence[Ranges], threshold: float) -> Iterator[list[Repair]]:
+    def repairs(
+        self, texts: Sequence[str], verbatim: Sequence[Ranges], confidences: Sequence[WordConfidences], threshold: float
+    ) -> Iterator[list[Repair]]:
         """Each text's repairs of at least this confidence, in order, that touch none of its verbatim stretches."""
         pages = self._pages(texts, read_all=True)
         candidates = self._ranker.read({word for page in pages for word in page.scanned.words})
@@ -90,16 +94,17 @@ class TextCorrector:
         doubtful = {word for word, found in candidates.items() if self._may_have_lost_a_part(word, found.cost)}
         stretches = [page.stretches(doubtful) for page in pages]
         wider = self._read_stretches({stretch.text for found in stretches for stretch in found}, costs)
-        for page, found, blocked in zip(pages, stretches, verbatim, strict=True):
+        for page, found, blocked, engine in zip(pages, stretches, verbatim, confidences, strict=True):
             scanned = page.scanned
             odds = self._ranker.rank(scanned, candidates)
-            keep = self._odds_of_no_fault(odds.values(), len(scanned.words))
-            reaching = [_choose(start, end, wider[text], keep) for text, start, end in found if text in wider]
-            reaching += self._joins(scanned, costs, keep)
+            choose = partial(_choose, self._odds_of_no_fault(odds.values(), len(scanned.words)), EngineDoubt(engine))
+            reaching = [choose(start, end, wider[text]) for text, start, end in found if text in wider]
+            reaching += starmap(choose, self._joins(scanned, costs))
             # In the order in which they claim the text.
             repairs = [
                 *sorted(reaching, key=lambda repair: (-repair.confidence, repair.start - repair.end, repair)),
-                *(_choose(scanned.starts[at], scanned.ends[at], other, keep) for at, other in odds.items() if other),
+                *capital_repairs(scanned, self.words),
+                *(choose(scanned.starts[at], scanned.ends[at], other) for at, other in odds.items() if other),
                 *page.hyphen_repairs,
                 *repair_pairs(page.pairs, self._marks),
                 *self._spacing.repairs(page.text, self._marks),
@@ -116,7 +121,7 @@ class TextCorrector:
         candidates = self._ranker.read(unsure.union(*(scanned.words for scanned in scans if read_all)))
         costs = {word: candidates[word].best_cost for word in unsure}
         return [
-            _ScannedText(text, *self._hyphens.close(scanned, costs), paired)
+            _ScannedText(text, *self._hyphens.close(scanned, text, costs), paired)
             for text, scanned, paired in zip(texts, scans, pairs, strict=True)
         ]
 
@@ -149,7 +154,7 @@ class TextCorrector:
         }
         return {text: others for text, others in odds.items() if others}
 
-    def _joins(self, scanned: ScannedWords, costs: Mapping[str, float], keep: float) -> Iterator[Repair]:
+    def _joins(self, scanned: ScannedWords, costs: Mapping[str, float]) -> Iterator[tuple[int, int, Odds]]:
         space_cost = self._ranker.generator.confusions.costs[ADDED_SPACE]
         for first, last, cost in find_joins(scanned, costs, self.words, space_cost):
             pieces = scanned.words[first : last + 1]
@@ -157,12 +162,12 @@ class TextCorrector:
             odds = self._ranker.odds(
                 scanned, first, last, " ".join(pieces), apart, [CorrectionCandidate("".join(pieces), cost)]
             )
-            yield _choose(scanned.starts[first], scanned.ends[last], odds, keep)
+            yield scanned.starts[first], scanned.ends[last], odds
 
 
-def _choose(start: int, end: int, odds: Odds, keep: float) -> Repair:
+def _choose(keep: float, doubt: EngineDoubt, start: int, end: int, odds: Odds) -> Repair:
     best = max(odds, key=odds.__getitem__)
-    return Repair(start, end, best, odds[best] / (keep + sum(odds.values())))
+    return Repair(start, end, best, odds[best] / (keep / doubt.factor(start, end) + sum(odds.values())))
 
 
 def _apart(repairs: list[Repair], blocked: list[tuple[int, int]], size: int) -> list[Repair]:

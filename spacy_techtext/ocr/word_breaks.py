@@ -9,7 +9,7 @@ from typing import NamedTuple
 from spacy_techtext.ocr.confusions import ADDED_SPACE, DEFAULT_COSTS
 from spacy_techtext.ocr.language_model import WordModel
 from spacy_techtext.ocr.repair import Repair, chance
-from spacy_techtext.ocr.words import HYPHENS, LONGEST_WORD, ScannedWords, join_words, positions_of, scan
+from spacy_techtext.ocr.words import HYPHENS, LONGEST_WORD, OLD_TYPE, ScannedWords, join_words, positions_of, scan
 
 _HYPHEN_GAP = re.compile(rf"[{re.escape(HYPHENS)}]\s+|\u00ad")
 _SOFT_HYPHENS = "\u00ad¬"
@@ -53,8 +53,8 @@ class HyphenResolver:
             if not self._words.in_dictionary(first + second):
                 yield from (first, second)
 
-    def close(self, scanned: ScannedWords, costs: Mapping[str, float]) -> tuple[ScannedWords, list[Repair]]:
-        """The words with broken ones joined, and the repairs that this and spelling out ligatures amount to."""
+    def close(self, scanned: ScannedWords, text: str, costs: Mapping[str, float]) -> tuple[ScannedWords, list[Repair]]:
+        """The words with broken ones joined, and the repairs that this and spelling out old type amount to."""
         joined, repairs = {}, []
         for index, first, second in _breaks(scanned):
             gap, start = scanned.gaps[index], scanned.starts[index]
@@ -64,11 +64,11 @@ class HyphenResolver:
             elif self._is_compound(first, gap, second):
                 repairs.append(Repair(start - len(gap), start, gap[0], chance(max(-odds, _LIKELY))))
         closed, confidences = join_words(scanned, joined) if joined else (scanned, {})
-        if joined or sum(map(len, closed.words)) != sum(closed.ends) - sum(closed.starts):
+        if joined or OLD_TYPE.search(text):
             repairs += [
                 Repair(start, end, word, confidences.get(start, 1.0))
                 for word, start, end, _ in zip(*closed, strict=True)
-                if start in confidences or len(word) != end - start
+                if start in confidences or OLD_TYPE.search(text, start, end)
             ]
         return closed, repairs
 

@@ -19,8 +19,9 @@ _BETWEEN = rf"\s/–—−…{re.escape(HYPHENS)}"
 _PUNCTUATION = re.escape(".,;:?!+%®™°\"'“”„‘’‚«»()[{*†‡¿¡`")
 _EDGE = rf"[^{_BETWEEN}{_PUNCTUATION}]"
 _WORD = re.compile(rf"({_EDGE}(?:[^{_BETWEEN}]*{_EDGE})?)")
-_LIGATURES = {0xFB00: "ff", 0xFB01: "fi", 0xFB02: "fl", 0xFB03: "ffi", 0xFB04: "ffl", 0xFB05: "st", 0xFB06: "st"}
-_LIGATURE = re.compile("[\ufb00-\ufb06]")
+_OLD_TYPE = {"ﬀ": "ff", "ﬁ": "fi", "ﬂ": "fl", "ﬃ": "ffi", "ﬄ": "ffl", "ﬅ": "st", "ﬆ": "st", "ſ": "s"}
+_SPELLED_OUT = str.maketrans(_OLD_TYPE)
+OLD_TYPE = re.compile(f"[{''.join(_OLD_TYPE)}]")  # Ligatures and the long s.
 
 NUMBERED = re.compile(r"([^\W\d_]\w*[^\W\d_])(\d{1,2}[a-z]?)")  # A name and its number, as in Abc12a.
 _NOTATION = re.compile(r"[=@]|\w[<>]\d|\^[\d(]|\(e?s$|::|_.*_|_\d|\w\.\w+\.\w")
@@ -37,12 +38,12 @@ class ScannedWords(NamedTuple):
 
 
 def scan(text: str) -> ScannedWords:
-    """The text's words, with their ligatures spelled out."""
+    """The text's words, with their ligatures spelled out and s for the long s."""
     parts = _WORD.split(text)
     offsets = list(accumulate(map(len, parts)))
     words = parts[1::2]
-    if _LIGATURE.search(text):
-        words = [word.translate(_LIGATURES) for word in words]
+    if OLD_TYPE.search(text):
+        words = [word.translate(_SPELLED_OUT) for word in words]
     return ScannedWords(words, offsets[:-1:2], offsets[1::2], parts[:-1:2])
 
 

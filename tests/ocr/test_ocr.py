@@ -30,6 +30,10 @@ def taught(texts, language="en", **config):
         ("The temp erature rose.", "The temperature rose."),
         ("The tempera^ture rose.", "The temperature rose."),
         ("Clean the ﬁlter.", "Clean the filter."),
+        ("The preſſure of the ſteam was ob-\nſerved.", "The pressure of the steam was observed."),
+        ("WARNlNG: THE MAlN SWlTCH lS ON.", "WARNING: THE MAIN SWITCH IS ON."),
+        ("Turn the SWlTCH on the AlN plate.", "Turn the SWITCH on the AlN plate."),
+        ("CHECK THE OlL, HCl AND AlN.", "CHECK THE OIL, HCl AND AlN."),
         ("The water evapo-\nrated.", "The water evaporated."),
         ("It is a well-\nknown fact.", "It is a well-known fact."),
         ("Tlie pump is off.", "The pump is off."),
@@ -136,3 +140,30 @@ def test_learn_refuses_a_folder_that_is_not_ours_and_empty_input(techtext, tmp_p
     assert "is not a saved pipeline" in techtext("learn", SCAN, "-o", ".").stderr
     assert "found no text to learn from in empty.txt" in techtext("learn", "empty.txt", "-o", "new").stderr
     assert not (tmp_path / "new").exists()
+
+
+def hocr(text, confidences):
+    words = (
+        f"<span class='ocrx_word' title='x_wconf {percent}'>{word}</span>"
+        for word, percent in zip(text.split(), confidences, strict=True)
+    )
+    return f"<html><body><div class='ocr_page'><span class='ocr_line'>{' '.join(words)}</span></div></body></html>"
+
+
+def test_the_engines_confidence_decides_a_doubtful_word(preset):
+    nlp, text = preset("ocr"), "The pistan was cleaned today."
+    corrected = [nlp(hocr(text, [95, percent, 96, 90, 95]))._.corrected for percent in (30, 96)]
+    assert corrected == ["The piston was cleaned today.", text]
+
+
+@pytest.mark.parametrize("percent", [0, 100])
+def test_one_confidence_for_all_words_says_nothing(preset, percent):
+    text = "The resnlts are shown."
+    docs = [preset("ocr")(source) for source in (text, hocr(text, [percent] * 4))]
+    plain, marked = ([span._.confidence for span in doc.spans["corrections"]] for doc in docs)
+    assert plain == marked != []
+
+
+def test_learning_finds_the_long_s_read_as_f():
+    page = "The veffel was clofed, and the preffure of the fteam was obferved to rife. Moft of thefe refults are fmall."
+    assert taught([page])("The preffure in the veffel.")._.corrected == "The pressure in the vessel."
