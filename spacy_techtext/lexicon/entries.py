@@ -12,6 +12,7 @@ FIELDS = ("form", "synonyms", "category", "id", "parents", "tag", "concepts", "s
 _LONGEST_FORM = 10_000
 _MOST_SYNONYMS = 1_000
 _LIST_SEPARATOR = {"synonyms": re.compile(r"\|"), "parents": re.compile(r"[|;]"), "concepts": re.compile(r"[|;,]")}
+LIST_FIELDS = tuple(_LIST_SEPARATOR)
 _TRUTH = {
     **dict.fromkeys(("true", "t", "yes", "y", "x", "1", "1.0"), True),
     **dict.fromkeys(("false", "f", "no", "n", "0", "0.0"), False),

@@ -3,31 +3,53 @@
 import io
 import json
 import re
+import warnings
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 
 from spacy_techtext.core.datafiles import DataFile, shipped
 from spacy_techtext.core.encodings import decode, read
 from spacy_techtext.core.errors import InputError
 from spacy_techtext.lexicon import DATA
-from spacy_techtext.lexicon.entries import DEFAULT_CATEGORY, FIELDS, LexiconEntry, Terminology, checked_form, entries_of
+from spacy_techtext.lexicon.entries import (
+    DEFAULT_CATEGORY,
+    FIELDS,
+    LIST_FIELDS,
+    LexiconEntry,
+    Terminology,
+    checked_form,
+    entries_of,
+)
 from spacy_techtext.lexicon.spreadsheets import find_header, read_rows
 
 MAX_BYTES = 1_000_000_000  # The largest public ontologies are some hundred megabytes.
+_PREFERRED = ("preferred label", "preferred name", "preferred term", "preflabel")
 _HEADINGS = {
+    "class id": "id",  # BioPortal's parents refer to this one.
     **{field: field for field in FIELDS},
-    **dict.fromkeys(("term", "preferred label", "name", "phrase", "word", "text", "forms", "terms"), "form"),
+    **dict.fromkeys(("term", *_PREFERRED, "name", "phrase", "word", "text", "forms", "terms"), "form"),
     **dict.fromkeys(("type", "class", "label"), "category"),
-    **dict.fromkeys(("identifier", "class id", "code"), "id"),
-    "synonym": "synonyms",
+    **dict.fromkeys(("identifier", "code"), "id"),
+    **dict.fromkeys(("synonym", "alias", "aliases", "altlabel", "alt label", "alternative term"), "synonyms"),
+    **{
+        f"{has}{scope} synonym{ending}": "synonyms"
+        for has, scope, ending in product(("", "has "), ("exact", "narrow", "related"), ("", "s"))
+    },
+    **dict.fromkeys(("parent", "is a"), "parents"),
+    **dict.fromkeys(("is obsolete", "deprecated"), "obsolete"),
     "concept": "concepts",
     "pos": "tag",
 }
+# In an ontology's table, as in `id,label`, the label is the term's name.
+_ONTOLOGY_HEADINGS = {**_HEADINGS, "label": "form"}
 _TABLE_SUFFIXES = {".csv", ".tsv", ".tab"}
-_JSON_START = re.compile(r'\s*(?:\[\s*)?\{\s*"')
+_JSON_START = re.compile(r'\s*\{\s*"')
+_JSON_ARRAY = re.compile(r'\s*\[\s*\{\s*"')
+_BETWEEN_ITEMS = re.compile(r"\s*[\[,]\s*")
 _OBO_LINE = re.compile(r"^(?:format-version:|\[Term\][ \t]*$)", re.MULTILINE)
 _XML_START = re.compile(r"\s*<(?:\?xml|rdf:|!DOCTYPE)")
 _LINE_END = re.compile(r"\r\n?")
@@ -38,8 +60,8 @@ Records = Iterable[tuple[int, object]]
 # Later entries win, so a name outranks another term's exact synonym, and that a related one.
 _SCOPES = ("RELATED", "NARROW", "EXACT", "NAME")
 _SYNONYM_TAGS = {"synonym": "RELATED", **{f"{scope.lower()}_synonym": scope for scope in (*_SCOPES[:3], "BROAD")}}
-_QUOTED = re.compile(r'"(?P<text>(?:[^"\\]|\\.)*+)"\s*(?P<scope>EXACT|NARROW|BROAD|RELATED)?')
-_COMMENT = re.compile(r"(?:^|\s)!(?:\s|$)")
+_QUOTED = re.compile(r'"(?P<text>(?:[^"\\]|\\.)*+)"\s*(?P<scope>(?i:EXACT|NARROW|BROAD|RELATED))?')
+_BEFORE_COMMENT = re.compile(r'!?(?:[^!\\"]+|\\.?|"[^"]*"|")*+')  # A value may itself start with "!".
 _MODIFIERS = re.compile(r"\s\{[\w:/.#-]+=[^{}]*\}$")
 _ESCAPE = re.compile(r"\\(.)")
 _ESCAPED_SPACE = "nWt"
@@ -51,7 +73,10 @@ def is_shipped(name: str) -> bool:
 
 def load_lexicon(name: str) -> Terminology:
     """Read a shipped lexicon by its bare name, or a user's file by its path."""
-    return read_lexicon(shipped(DATA / f"lexicons/{name}.tsv") if is_shipped(name) else open_lexicon(Path(name)))
+    terminology = read_lexicon(shipped(DATA / f"lexicons/{name}.tsv") if is_shipped(name) else open_lexicon(Path(name)))
+    if not terminology.entries:
+        warnings.warn(f"{name}: this lexicon has no entries", stacklevel=2)
+    return terminology
 
 
 def open_lexicon(path: Path) -> DataFile:
@@ -69,7 +94,9 @@ def read_lexicon(file: DataFile) -> Terminology:
         raise InputError.at(file.name, None, "this is XML or OWL; convert it to OBO, CSV or JSONL")
     if suffix == ".obo" or _OBO_LINE.search(file.text, 0, _SNIFFED):
         return read_obo(file)
-    if suffix in {".jsonl", ".json", ".ndjson"} or _JSON_START.match(file.text):
+    if _JSON_ARRAY.match(file.text):
+        records = _array_records(file)
+    elif suffix in {".jsonl", ".json", ".ndjson"} or _JSON_START.match(file.text):
         records = json_records(file)
     else:
         records = _table_records(file, is_table=suffix in _TABLE_SUFFIXES)
@@ -96,12 +123,28 @@ def json_records(file: DataFile) -> Records:
         yield number, record
 
 
+def _array_records(file: DataFile) -> Records:
+    text, decoder = file.text, json.JSONDecoder()
+    line, start, end = 1, 0, 0
+    while between := _BETWEEN_ITEMS.match(text, end):
+        line, start = line + text.count("\n", start, between.end()), between.end()
+        try:
+            record, end = decoder.raw_decode(text, start)
+        except (ValueError, RecursionError) as error:
+            fault = f"not JSON ({getattr(error, 'msg', 'too large')})"
+            raise InputError.at(file.name, getattr(error, "lineno", line), fault) from None
+        yield line, record
+    if text[end:].strip() != "]":
+        raise InputError.at(file.name, text.count("\n", 0, end) + 1, "not JSON (expected a comma, or the last bracket)")
+
+
 def _table_records(file: DataFile, *, is_table: bool) -> Records:
-    header = find_header(file, _HEADINGS, "form")
+    header = find_header(file, _HEADINGS, "form", LIST_FIELDS)
+    other = find_header(file, _ONTOLOGY_HEADINGS, "form", LIST_FIELDS)
+    if other and (not header or other.size > header.size or not set(header.headings).isdisjoint(_PREFERRED)):
+        header = other
     # In a word list, a line that reads "name" is an entry.
-    if header and (
-        len(set(header.columns) - {""}) > 1 or (is_table and _opens_table(file, header.line, header.columns))
-    ):
+    if header and (header.size > 1 or (is_table and _opens_table(file, header.line, header.columns))):
         return read_rows(file, header)
     return _listed_records(file, separators="\t;," if is_table else "\t")
 
@@ -192,13 +235,13 @@ def _terms(file: DataFile) -> Iterator[_OboTerm]:
         if line.startswith("["):
             if term:
                 yield term
-            term = _OboTerm(number, namespace=namespace) if line.startswith("[Term]") else None
+            term = _OboTerm(number, namespace=namespace) if line.lower().startswith("[term]") else None
         elif term and line and not line.startswith("!"):
             try:
                 _take(term, line)
             except InputError as error:
                 raise InputError.at(file.name, number, str(error)) from None
-        elif line.startswith("default-namespace:"):
+        elif line.lower().startswith("default-namespace:"):
             namespace = _value(line.partition(":")[2])[0]
     if term:
         yield term
@@ -208,12 +251,13 @@ def _take(term: _OboTerm, line: str) -> None:
     tag, colon, rest = line.partition(":")
     if not colon:
         raise InputError("expected a line such as 'name: heat pump'")
+    tag = tag.rstrip().lower()
     if tag in _SYNONYM_TAGS:
         quoted = _QUOTED.match(rest.lstrip())
         if not quoted:
             raise InputError("a synonym must stand in double quotation marks")
         if synonym := _unescaped(quoted["text"]):
-            term.forms.append((checked_form(synonym), quoted["scope"] or _SYNONYM_TAGS[tag]))
+            term.forms.append((checked_form(synonym), (quoted["scope"] or _SYNONYM_TAGS[tag]).upper()))
     elif tag == "name":
         term.name = checked_form(_value(rest)[0])
         term.forms.append((term.name, "NAME"))
@@ -229,8 +273,9 @@ def _take(term: _OboTerm, line: str) -> None:
 
 def _value(text: str) -> tuple[str, str]:
     """A tag's value without its modifiers, and the comment after it."""
-    value, *comment = _COMMENT.split(text, maxsplit=1)
-    return _unescaped(_MODIFIERS.sub("", value.rstrip())), "".join(comment).strip()
+    text = text.lstrip()
+    value = "" if text[:2].rstrip() == "!" else _BEFORE_COMMENT.findall(text)[0]
+    return _unescaped(_MODIFIERS.sub("", value.rstrip())), text[len(value) + 1 :].strip()
 
 
 def _unescaped(text: str) -> str:

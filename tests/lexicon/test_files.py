@@ -73,11 +73,17 @@ def rows(doc):
             "a.jsonl",
             '{"version": 1}\n{"form": "café valve", "category": "PART", "id": "P1"}\n\n{"form": "2,4-way tap"}',
         ),
+        ("a.json", '[\n {"form": "café valve",\n "category": "PART", "id": "P1"},\n {"form": "2,4-way tap"}\n]\n'),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_one_lexicon_saved_in_many_ways(read, name, content):
     assert rows(read(name, content)) == EXPECTED
+
+
+def test_a_lexicon_without_entries_is_warned_of(read):
+    with pytest.warns(UserWarning, match="a.csv: this lexicon has no entries"):
+        assert not rows(read("a.csv", "form,id\n"))
 
 
 def test_a_word_list(read):
@@ -98,11 +104,68 @@ def test_an_ontology(read, tmp_path):
         assert doc.spans["terms"][0]._.entry.concepts == ("machine", "gear pump", "pump", "mover")
 
 
+def test_a_bioportal_table(read):
+    table = (
+        "Class ID,Preferred Label,Synonyms,Definitions,Obsolete,CUI,Parents,has_broad_synonym,label\n"
+        'M/1,pump,,"It moves, say, water.",false,,,device,pump\n'
+        "M/2,gear pump,cog pump|wheel pump,,false,,M/1,,gear pump\n"
+        "M/3,steam pump,,,TRUE,,M/1,,steam pump\n"
+    )
+    with pytest.warns(UserWarning, match="m.csv, line 1: the column 'label' is passed over"):
+        doc = read("m.csv", table, "A wheel pump, a steam pump, a device.")
+    assert rows(doc) == [("wheel pump", "TERM", "M/2"), ("pump", "TERM", "M/1")]
+    assert doc.spans["terms"][0]._.entry.lineage == ("M/2", "gear pump", "M/1", "pump")
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "id,form,synonym,synonym",
+        "ID,Label,Synonym 1,Synonym 2",
+        "id,name,synonyms,alias",
+        "id,label,Synonym(s),exact_synonym",
+    ],
+)
+def test_every_column_of_synonyms_is_read(read, header):
+    doc = read("a.csv", f"{header}\nP1,valve,tap|cock,faucet\n", "A valve, tap, cock or faucet.")
+    assert rows(doc) == [(form, "TERM", "P1") for form in ("valve", "tap", "cock", "faucet")]
+
+
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        ("id,label\nP1,tap\n", ("tap", "TERM", "P1")),
+        ("label,type,id\ntap,PART,P1\nname,,\n", ("tap", "PART", "P1")),
+        ("text,label\ntap,PART\n", ("tap", "PART", "")),
+    ],
+)
+def test_a_label_is_the_form_where_nothing_else_is(read, table, expected):
+    assert rows(read("a.csv", table)) == [expected]
+
+
+@pytest.mark.parametrize(
+    ("line", "form"),
+    [
+        ("name: gear pump !comment", "gear pump"),
+        ("name: gear pump!comment", "gear pump"),
+        ('Name : gear pump {note="old!"} ! comment', "gear pump"),
+        (r"name: gear\! pump ! comment", "gear! pump"),
+        ("name: !gear pump", "!gear pump"),
+    ],
+)
+def test_a_comment_is_no_part_of_a_name(read, line, form):
+    doc = read("m.obo", f"[term]\nid: M:2!two\n{line}\nis_a: M:1!mover\n", f"A {form}")
+    assert rows(doc) == [(form, "M", "M:2")]
+    assert doc.spans["terms"][0]._.entry.lineage == ("M:2", form, "M:1", "mover")
+
+
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
         ("a.jsonl", '{"form": "a"}\n{"form": \n', "a.jsonl, line 2: not JSON"),
         ("a.jsonl", '{"form": "a"}\n\n{"category": "X"}\n', "a.jsonl, line 3: the form is missing"),
+        ("a.json", '[{"form": "a"},\n\n{"id": "b"}]', "a.json, line 3: the form is missing"),
+        ("a.json", '[{"form": "a"},\n{"form": "b"}', "a.json, line 2: not JSON"),
         ("a.jsonl", '{"form": 3}', "line 1: form must be a string"),
         ("a.jsonl", '["a"]', "line 1: an entry must be an object"),
         ("a.jsonl", '{"form": "a\\ud800"}', "line 1: form holds a control character"),
