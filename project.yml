@@ -36,6 +36,9 @@ assets:
   - dest: assets/corpora/syntheses
     description: Procedures of materials synthesis with their operations (MIT). Its train split trains the ranker.
     git: {repo: "https://github.com/olivettigroup/annotated-materials-syntheses", branch: master, path: ""}
+  - dest: assets/corpora/grobid
+    description: The annotated articles of grobid-quantities (CC BY 4.0). For scoring.
+    git: {repo: "https://github.com/kermitt2/grobid-quantities", branch: master, path: ""}
   - dest: assets/corpora/mibio
     description: MiBio, a scanned book with its corrections (no licence stated). For scoring.
     git: {repo: "https://github.com/jie-mei/MiBio-OCR-dataset", branch: master, path: ""}

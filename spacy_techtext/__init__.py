@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from spacy_techtext.patterns.component import PatternMatcher
     from spacy_techtext.presets import load
     from spacy_techtext.quantities.quantity import Quantity
+    from spacy_techtext.query.search import find
     from spacy_techtext.reading.boxes import Box
     from spacy_techtext.reading.files import read
     from spacy_techtext.reading.markup.lexer import Primitive
@@ -65,6 +66,7 @@ __all__ = [
     "TermFinder",
     "Tree",
     "WindowTagger",
+    "find",
     "load",
     "read",
     "read_all",
@@ -95,6 +97,7 @@ _MODULES = {
     "PatternMatcher": "patterns.component",
     "load": "presets",
     "Quantity": "quantities.quantity",
+    "find": "query.search",
     "Box": "reading.boxes",
     "read": "reading.files",
     "Primitive": "reading.markup.lexer",
