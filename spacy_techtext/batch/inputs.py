@@ -123,13 +123,13 @@ def _rows(rows: Iterable[datasets.DatasetRow], whole: Input) -> Iterator[Input]:
 def _records(stream: IO[bytes], whole: Input) -> Iterator[Input]:
     """A file of one record keeps its own id, so each record waits until the next is known."""
     waiting: list[Input] = []
-    last_id = None
+    seen = {""}
     try:
         for number, record in enumerate(iter_records(stream, whole.place, whole.options.for_files()) or (), 1):
             yield from waiting
-            # PubMed lists the versions of an article one after another, under one PMID.
-            key = f"#{record.id}" if record.id and record.id != last_id else f":{number}"
-            place, last_id = f"{whole.place}, record {number}", record.id
+            # PubMed lists the versions of an article under one PMID.
+            key, place = f":{number}" if record.id in seen else f"#{record.id}", f"{whole.place}, record {number}"
+            seen.add(record.id)
             waiting = [_part(whole, whole.id + key, f"{whole.name}/{key[1:]}", place, key, record.source)]
     except _READ_ERRORS:
         yield from waiting

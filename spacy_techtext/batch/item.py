@@ -9,7 +9,7 @@ from spacy.tokens import DocBin
 from spacy.vocab import Vocab
 
 from spacy_techtext.batch.isolation import read_isolated
-from spacy_techtext.core.encodings import MAX_BYTES
+from spacy_techtext.core.encodings import MAX_BYTES, unpacked
 from spacy_techtext.core.errors import InputError
 from spacy_techtext.reading.attributes import get_format, get_source
 from spacy_techtext.reading.files import MAX_PAGES, MAX_PIXELS, FileOptions, SourceText
@@ -67,6 +67,10 @@ class Input(NamedTuple):
                 return file.read(self.options.max_bytes + 1)
         except OSError as error:
             raise InputError.at(self.place, None, error.strerror or "cannot be read") from None
+
+    def original(self) -> bytes:
+        """The same, unpacked if it is gzipped."""
+        return unpacked(self.data(), self.place, self.options.max_bytes)
 
     def checksum(self) -> str:
         return checksum(self.data()) if isinstance(self.content, Path) else self.stamp

@@ -87,7 +87,7 @@ class Annotator:
         ran = {name: self._digests[name] for name, _ in self._steps}
         for doc, (_, done), item in zip(docs, started, items, strict=True):
             write_note(doc, item.id, item.name, ran | done)
-        return [NamedDoc(doc, item.id, item.name, item.data) for doc, item in zip(docs, items, strict=True)]
+        return [NamedDoc(doc, item.id, item.name, item.original) for doc, item in zip(docs, items, strict=True)]
 
     def _tokenize(self, source: str, format: str | None = None) -> Doc:
         if not self._takes_format:
@@ -154,7 +154,8 @@ def _read(items: list[Input], result: ShardResult) -> Iterator[_ReadInput]:
                 with warnings.catch_warnings(record=True) as caught:
                     read = _ReadInput(item, item.text(), written, _messages(caught, item))
         except Exception as error:  # One document must not end a run of millions, even through a fault of ours.
-            result.failures.append(describe_error(error, item.place))
+            message = describe_error(error, item.place)
+            result.failures.append(message + " with --password" * message.endswith("give its password"))
         else:
             yield read
 

@@ -161,6 +161,8 @@ class _RunReport:
             self._say(self._headline())
             if counts := [counted(n, _SINGULARS.get(name, name[:-1]), name) for name, n in totals.counts.items() if n]:
                 self._say(", ".join(counts))
+        if self._run.job.to == "csv" and totals.written and not totals.counts["tables"]:
+            self._say("warning: the input holds no table, so no CSV was written; for its values, see techtext find")
         for failure in self._failures:
             self._say(f"techtext: {failure}")
         if totals.failed > len(self._failures):

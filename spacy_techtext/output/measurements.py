@@ -20,7 +20,16 @@ from spacy_techtext.reading.attributes import display_text, structure_of
 _PHRASES = [f"{role}{field}" for role in ("material", "property") for field in ("", "_norm", "_id", "_start", "_end")]
 _FRAME = ["conditions", "change", "negated", "hedged", "confidence", "frame", "frame_id", "role"]
 _NUMBERS = ["value", "low", "high", "si_value", "si_low", "si_high"]
-_QUANTITY = ["comparator", "uncertainty", "unit", "unit_text", "dimension", "si_uncertainty", "si_unit"]
+_QUANTITY = [
+    "comparator",
+    "uncertainty",
+    "unit",
+    "unit_text",
+    "dimension",
+    "si_uncertainty",
+    "si_unit",
+    "is_difference",
+]
 MEASUREMENT_COLUMNS = ("doi", *_PHRASES, *_FRAME, *_NUMBERS, *_QUANTITY, "sentence_text", "mark_start", "mark_end")
 _NO_FRAME = (*Phrase(), *Phrase(), None, None, False, False, None, None, None, None)
 _quantity_fields = itemgetter(*_QUANTITY)
@@ -34,6 +43,7 @@ class _Use(NamedTuple):
     frame: Frame
     role: str
     span: Span
+    material: list[Span]  # The frame's own, or what its pronoun stands for.
 
 
 def measurement_rows(reader: FillerReader, frames: list[Frame]) -> Iterator[tuple[Any, ...]]:
@@ -52,11 +62,16 @@ def measurement_rows(reader: FillerReader, frames: list[Frame]) -> Iterator[tupl
 
 def _uses(reader: FillerReader, frames: list[Frame]) -> dict[int, list[_Use]]:
     uses: dict[int, list[_Use]] = {}
+    materials: dict[int | None, list[Span]] = {}
     for frame in frames:
+        material = frame.roles.get("material", [])
+        if len(material) == 1 and len(material[0]) == 1 and material[0][0].tag_ == "PRP":
+            material = materials.get(frame.continues) or material
+        materials[frame.id] = material
         for role, spans in frame.roles.items() if frame.type != "claim" else ():
             for span in spans:
                 for number in reader.quantities.overlapping(span.start, span.end):
-                    uses.setdefault(number, []).append(_Use(frame, role, span))
+                    uses.setdefault(number, []).append(_Use(frame, role, span, material))
     return uses
 
 
@@ -81,18 +96,18 @@ def _readings(
 
 
 def _facts(reader: FillerReader, use: _Use, quantity: Span) -> tuple[Any, ...]:
-    frame, role, span = use
+    frame, role, span, own_material = use
     material = property = Phrase()
     conditions = None
     if frame.type == "measurement":
         if role == "quantity":
-            material, property = (reader.phrase(frame.roles.get(name, [])) for name in ("material", "property"))
+            material, property = reader.phrase(own_material), reader.phrase(frame.roles.get("property", []))
             conditions = (
                 "; ".join(reader.shown(c.start_char, c.end_char) for c in frame.roles.get("condition", ())) or None
             )
     elif span.end == quantity.end and role != "material":  # A setting is named by its role, such as `temperature`.
         reagents = [reagent for reagent, amount in frame.amounts if amount.start == span.start]
-        material = reader.phrase(reagents if role == "amount" else frame.roles.get("material", []))
+        material = reader.phrase(reagents if role == "amount" else own_material)
         property = Phrase(role, role)
     change = frame.attributes.get("change") if role == "quantity" else None
     flags = frame.negated, frame.hedged, frame.confidence

@@ -24,6 +24,8 @@ _QUANTITY = pa.struct(
         "si_values": _NUMBERS,
         "si_uncertainty": _NUMBER,
         "si_unit": _TEXT,
+        "tolerance": _NUMBERS,
+        "is_difference": _FLAG,
     }
 )
 _REFERENCE = pa.struct(
@@ -83,6 +85,8 @@ _TABLES = {
         "id": _INTEGER,
         "confidence": _NUMBER,
         "grounds": pa.list_(_GROUND),
+        "step": _INTEGER,
+        "continues": _INTEGER,
     },
     "measurements": {
         **_PLACE,
@@ -95,7 +99,7 @@ _TABLES = {
         **dict.fromkeys(("comparator", "unit", "unit_text", "dimension"), _TEXT),
         **dict.fromkeys(("si_value", "si_low", "si_high", "si_uncertainty"), _NUMBER),
         **dict.fromkeys(("si_unit", "conditions", "change"), _TEXT),
-        **dict.fromkeys(("negated", "hedged"), _FLAG),
+        **dict.fromkeys(("is_difference", "negated", "hedged"), _FLAG),
         "confidence": _NUMBER,
         "frame": _TEXT,
         "frame_id": _INTEGER,

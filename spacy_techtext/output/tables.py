@@ -24,7 +24,7 @@ from spacy_techtext.patterns.attributes import Frame, get_frames, get_relevant, 
 from spacy_techtext.reading.attributes import display_text, get_format, structure_of
 
 _DOCUMENT_COLUMNS = ["doc_id", "format", "title", "authors", "year", "identifiers", "topics", "text", "bibliography"]
-_FRAME_FIELDS = ["type", "negated", "hedged", "event", "id", "confidence"]
+_FRAME_FIELDS = ["type", "negated", "hedged", "event", "id", "confidence", "step", "continues"]
 _encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), check_circular=False).encode
 
 

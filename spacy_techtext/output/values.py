@@ -39,6 +39,9 @@ def quantity_row(found: Quantity | None) -> Row | None:
         "si_values": None if si_values is None else _numbers(si_values),
         "si_uncertainty": _number(in_si),
         "si_unit": si_unit,
+        "tolerance": found.tolerance and _numbers(found.tolerance),
+        "is_difference": found.is_difference
+        or ((found.unit or "").startswith("delta_") and found.dimension == "temperature"),
     }
 
 

@@ -147,7 +147,11 @@ def _tags(
 
 
 def _attributes(attributes: Row) -> str:
-    written = {name: _NOT_XML.sub("\ufffd", _value(value)) for name, value in attributes.items() if value is not None}
+    written = {
+        name: _NOT_XML.sub("\ufffd", _value(value))
+        for name, value in attributes.items()
+        if value is not None and (name, value) != ("is_difference", False)
+    }
     return "".join(f' {name}="{escape(value, _IN_ATTRIBUTES)}"' for name, value in written.items() if value)
 
 

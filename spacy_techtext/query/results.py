@@ -55,6 +55,7 @@ def _source(row: Row) -> str:
 def _remarks(row: Row) -> str:
     setting = row.get("role") and row["frame"] != "measurement" and row["frame"]
     notes = [setting, row.get("role") == "condition" and "condition", row.get("change"), row.get("conditions")]
+    notes += ["difference"] * bool(row.get("is_difference") and not row["change"])
     notes += [flag for flag in ("negated", "hedged") if row.get(flag)]
     return ", ".join(str(note) for note in notes if note)
 
@@ -204,7 +205,7 @@ def _bin(row: Row, histogram: Histogram) -> int | None:
     value, low, high = (row[f"si_{name}" if scale.si_unit else name] for name in ("value", "low", "high"))
     if value is None and low is not None and high is not None:
         value = (low + high) / 2
-    is_stated = not (row["negated"] or row["change"] or (row["unit"] or "").startswith("delta_"))
+    is_stated = not (row["negated"] or row["change"] or row["is_difference"])
     if value is None or not is_stated or not scale.holds(row):
         return None
     return bisect_right(histogram.edges, scale.from_si(value)) - 1

@@ -46,6 +46,7 @@ SELECT n.doc_id, n.sentence, n.section, n.block, n.text, n.start_char, n.end_cha
     CASE shape WHEN 'low' THEN q.si_values[i] WHEN 'range' THEN list_min(q.si_values) END AS si_low,
     CASE shape WHEN 'high' THEN q.si_values[i] WHEN 'range' THEN list_max(q.si_values) END AS si_high,
     q.si_uncertainty, q.si_unit, NULL::VARCHAR AS conditions, attributes['change'] AS change,
+    coalesce(starts_with(q.unit, 'delta_') AND q.dimension = 'temperature', false) AS is_difference,
     coalesce(negated, false) AS negated, coalesce(hedged, false) AS hedged,
     CASE WHEN type IS NOT NULL THEN 1.0::DOUBLE END AS confidence,
     type AS frame, NULL::INTEGER AS frame_id, filler.role,

@@ -19,7 +19,7 @@ _BINS = 20
 _MOST_HINTS = 12
 _LOGARITHMIC_FROM = 1e3  # The ratio of the largest value to the smallest.
 # Neither a denied value nor the size of a change is a value of the property.
-_IS_STATED = "NOT r.negated AND r.change IS NULL AND NOT starts_with(coalesce(r.unit, ''), 'delta_')"
+_IS_STATED = "NOT r.negated AND r.change IS NULL AND NOT r.is_difference"
 _WRITTEN_UNIT = "mode([r.unit, r.unit_text, r.dimension])"
 _STATISTICS = ("median", "min", "max")
 

@@ -113,7 +113,7 @@ class Statement:
         return f"r.* REPLACE ({', '.join(converted)}, {unit} AS unit, {text} AS unit_text)"
 
     def in_unit(self, si_value: str, scale: UnitScale, *, is_difference: bool = False) -> str:
-        zero = "0" if is_difference else f"if(starts_with(r.unit, 'delta_'), 0, {self.parameter(scale.zero)})"
+        zero = "0" if is_difference else f"if(r.is_difference, 0, {self.parameter(scale.zero)})"
         return f"({si_value} - {zero}) / {self.parameter(scale.factor)}"
 
     def order(self) -> str:
@@ -196,6 +196,9 @@ class Statement:
             raise InputError(f"--unit: {self.question.unit!r} is a unit of {self.scale.dimension}, but {text!r} is not")
         self.asked_scale = self.scale or (scale if has_unit else None)
         value, low, high = (f"{row}.{'si_' * bool(scale.si_unit)}{name}" for name in ("value", "low", "high"))
+        if scale.zero:  # A rise of 10 °C is stored as 10 K, and is compared as written.
+            shift = f"if({row}.is_difference, {self.parameter(scale.zero)}, 0)"
+            value, low, high = (f"({number} + {shift})" for number in (value, low, high))
         overlaps = []
         for interval in intervals_of(quantity, scale):
             first, last, closed_first, closed_last = map(self.parameter, interval)

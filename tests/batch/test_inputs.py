@@ -1,6 +1,7 @@
 import gzip
 import io
 import json
+import stat
 import tarfile
 import zipfile
 from pathlib import Path
@@ -36,6 +37,14 @@ def test_folders_patterns_and_repeats(annotate):
     twice = annotate("in ./in/notes.md --include *.md --to jsonl")
     assert list(texts(twice)) == ["in/notes.md"]
     assert "1 given twice" in twice.err
+
+
+def test_include_ignores_case_and_sees_through_gz(annotate):
+    Path("in").mkdir()
+    Path("in/a.XML").write_text("<p>One.</p>")
+    Path("in/b.xml.GZ").write_bytes(gzip.compress(b"<p>Two.</p>"))
+    Path("in/c.txt").write_text("Three.")
+    assert list(texts(annotate("in --include *.xml --to jsonl")).values()) == ["One.", "Two."]
 
 
 def test_an_empty_folder_is_an_error(annotate):
@@ -74,6 +83,24 @@ class TestArchives:
         outcome = annotate(name)
         assert outcome.code == 1
         assert "damaged or cut short" in outcome.err
+
+    def test_a_link_is_reported_and_never_read_as_text(self, annotate, name):
+        if name.endswith(".zip"):
+            with zipfile.ZipFile(name, "w") as archive:
+                link = zipfile.ZipInfo("link.txt")
+                link.external_attr = stat.S_IFLNK << 16
+                archive.writestr(link, "real.txt")
+                archive.writestr("real.txt", "Real.")
+        else:
+            Path("real.txt").write_text("Real.")
+            with tarfile.open(name, "w:gz") as archive:
+                link = tarfile.TarInfo("link.txt")
+                link.type, link.linkname = tarfile.LNKTYPE, "real.txt"
+                archive.addfile(link)
+                archive.add("real.txt")
+        outcome = annotate(f"{name} --to text")
+        assert (outcome.code, outcome.out) == (1, "Real.\n")
+        assert f"{name}/link.txt: it is a link to 'real.txt'" in outcome.err
 
     def test_names_stay_inside_the_output_folder(self, annotate, name):
         pack(name, {"../../up.txt": b"Up.", "/root.txt": b"Root.", "same.txt": b"One.", "same.xml": b"Two."})

@@ -139,6 +139,15 @@ def test_a_document_that_kills_every_worker_fails_alone(corpus, techtext):
 
 @posix_only
 def test_a_dask_cluster_that_loses_a_worker_gives_the_same_rows(expected, rows, start):
+    def forbid_folder(folder):
+        """As on another machine, the worker cannot write there."""
+
+        def check(event, arguments):
+            if event in ("open", "os.mkdir") and str(arguments[0]).startswith(folder):
+                raise FileNotFoundError(folder)
+
+        sys.addaudithook(check)
+
     dask, quiet = [sys.executable, "-m", "dask"], {"stderr": subprocess.DEVNULL}
     loopback = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
     start([*dask, "scheduler", *loopback, "--port", "0", "--scheduler-file", "scheduler.json"], **quiet)
@@ -156,6 +165,14 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_rows(expected, rows, 
     _, err = process.communicate()
     assert process.returncode == 0, err
     assert rows("out") == expected
+
+    # Results for standard output come back through the scheduler, not through a folder that only the client sees.
+    with Client(address, set_as_default=False) as client:
+        client.run(forbid_folder, str(Path("private").absolute()))
+    Path("private").mkdir()
+    options = {"stdout": subprocess.PIPE, "env": {**os.environ, "TMPDIR": str(Path("private").absolute())}}
+    out, err = start([*COMMAND, "in/00[01].xml", "--to", "jsonl", "--scheduler", address], **options).communicate()
+    assert [json.loads(line)["doc_id"] for line in out.splitlines()] == ["in/000.xml", "in/001.xml"], err
 
 
 @pytest.mark.parametrize("moves", range(1, 8))
@@ -216,6 +233,16 @@ def test_other_settings_are_refused(annotate, corpus):
     assert "started with another --lexicon;" in annotate("in --to jsonl -o out --lexicon terms.csv").err
 
 
+def test_a_change_in_an_included_rule_file_is_refused(annotate, corpus):
+    corpus(1)
+    Path("main.rules").write_text('include "more.rules"\n')
+    Path("more.rules").write_text('rule a: pivot="heated" => frame(one)\n')
+    assert annotate("in --to jsonl -o out --rules main.rules").code == 0
+    assert annotate("in --to jsonl -o out --rules main.rules").code == 0
+    Path("more.rules").write_text('rule a: pivot="heated" => frame(two)\n')
+    assert "started with another --rules;" in annotate("in --to jsonl -o out --rules main.rules").err
+
+
 def test_a_changed_file_is_reported_but_a_touched_one_is_not(annotate, corpus):
     corpus(2)
     annotate(TO_PARQUET)
@@ -271,11 +298,12 @@ class TestStoredFolder:
         assert again("new").code == 0
         stored = sorted(Path("out").glob("*/*.parquet"))
         assert len(stored) == 5
+        gained_fields = {"spans": ["entry", "quantity"], "frames": ["roles"]}
         for path in stored:
             old, new = pq.read_schema(path), pq.read_schema("new" / path.relative_to("out"))
             assert new.names[: len(old)] == old.names
             changed = [field.name for field in old if field.type != new.field(field.name).type]
-            assert changed == {"spans": ["entry"], "frames": ["roles"]}.get(path.parent.name, [])  # They gained fields.
+            assert changed == gained_fields.get(path.parent.name, [])
 
     def test_it_is_not_resumed_with_tables_of_another_schema(self, again):
         before = {path: path.read_bytes() for path in Path("out").glob("*/*.parquet")}

@@ -36,6 +36,12 @@ def test_conllu_numbers_a_parse_without_its_white_space():
     assert [row[9] for row in rows] == ["TokenRange=0:2", "SpaceAfter=No|TokenRange=3:7", "TokenRange=7:8"]
 
 
+def test_conllu_is_in_nfc_and_its_ranges_are_the_texts(fast):
+    lines = to_conllu(fast("The cafe\u0301 opened."), "e\u0301").splitlines()
+    assert (lines[0], lines[3]) == ("# newdoc id = é", "# text = The café opened.")
+    assert (lines[5].split("\t")[1], lines[5].split("\t")[9]) == ("café", "TokenRange=4:9")
+
+
 def test_summary_counts_each_layer_and_shows_values(fast):
     lines = to_summary(fast("It took 2 min, 2 min more, and " + ", then ".join(f"{n} kg" for n in range(10))), "a")
     assert "Quantities (12)\n  2 min  2 minute (120 s)  ×2\n" in lines

@@ -4,6 +4,9 @@ from lxml import html
 
 from spacy_techtext.output import to_html
 
+TABLE = """<table><thead><tr><th rowspan="2">Alloy</th><th colspan="2">Strength (MPa)</th></tr>
+<tr><th>cold</th><th>hot</th></tr></thead>
+<tr><td>Steel</td><td>520</td><td>310</td></tr><tr><td>Brass</td><td>340</td><td>150</td></tr></table>"""
 ACTIVE = """<html><head><title>&lt;/title>&lt;script>document.title = "ran"&lt;/script></title></head><body>
 <script>document.title = "ran"</script><p onclick="document.title = 'ran'">See <img src="plot.png">
 &lt;img src=x onerror="document.title = 'ran'"&gt; at 5 mM <a href="javascript:document.title = 'ran'">here</a>.</p>"""
@@ -68,6 +71,15 @@ def test_pointing_or_focusing_shows_the_value(show, article):
     page.mouse.move(0, 0)
     page.locator("[data-layer=abbreviations]").first.focus()
     assert "mean swimming speed" in tip.inner_text()
+
+
+def test_pointing_at_a_cell_shows_its_headers_and_unit(show, science):
+    page = show(to_html(science(TABLE)))
+    assert page.locator("article thead th").all_inner_texts() == ["Alloy", "Strength (MPa)", "cold", "hot"]
+    assert page.locator("article tbody th[scope=row]").all_inner_texts() == ["Steel", "Brass"]
+    page.locator("article td [data-layer=quantities]", has_text="310").hover()
+    tip = page.get_by_role("tooltip").inner_text()
+    assert all(line in tip for line in ("310 megapascal", "column: Strength (MPa) › hot", "row: Steel")), tip
 
 
 def test_a_citation_jumps_to_its_entry_and_a_table_row_to_its_place(show, article):

@@ -13,6 +13,7 @@ NOTES = {
     "ranges": "<p>The dose was 4–8 mg/kg. A second dose was 6 mg/kg. The last dose was 3000 µg/kg.</p>",
     "bounds": "<p>It differed (p &lt; 0.05). So did the other (p &lt; 0.001). The melt stayed above 500 °C.</p>",
     "words": "<p>We mill the dried powders and stir them.</p>",
+    "rise": "<p>The temperature increased by 10 °C.</p>",
     "list": "<p>The rods had lengths of 2, 4 and 6 mm.</p>",
     "denied": "<p>The mass of the seed was 2 g. The mass of the pod was not 9 g. The mass increased by 40 g.</p>",
     "=formula": '<p>=SUM(A1) "5 kN" it\'s 100% &lt;img src=x&gt;</p>',
