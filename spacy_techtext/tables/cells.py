@@ -56,6 +56,8 @@ class TableReading:
             is_bare_unit = header.unit and header.notation == ((0, len(text)),) and text[0].isalpha()
             if is_bare_unit and cell.column and cell.row < self.layout.header_rows and self._row_unit_share > 0.5:
                 header = Header((0, len(text)))  # The rows have the units, so "A/J" above them is a name.
+            elif cell.column and cell.row >= self.layout.header_rows and len(text) == 1 and text.lower() not in "np":
+                header = Header((0, 1))  # As a row's second label, "F" is a sex or a type, and no statistic.
             self._headers[cell] = header
         return self._headers[cell]
 

@@ -29,6 +29,7 @@ _AFTER_IN = re.compile(r"\s+in\s+(\S+(?: \S+){0,2})\Z")
 _AFTER_SLASH = re.compile(r"(\s*/\s*)(\S.*)\Z")
 _PERCENT = re.compile(r"\A(?:wt|at|mol|vol)?\.? ?%|(?<![\d\s])\s?(?:\b(?:wt|at|mol|vol)\.? ?)?%\Z")
 _PERCENT_OF = re.compile(r"%(?:\s+of)?(?=\s+[^\W\d])")
+_WORD_OF = re.compile(r"[A-Z][a-z]{2,} of\b")  # "Day of onset", unlike "mg of starch".
 _ELEMENT_SYMBOL = re.compile(r"[A-Z][a-z]")
 _TIMES = r"[×x·⋅*]"
 _OUTER_POWER = re.compile(rf"{_TIMES}\s?10(?:[-−–^]?\d|\b)|\A10(?:[-−–^]\d+|\d+(?=\s?{_TIMES}))")
@@ -139,7 +140,7 @@ class HeaderReader:
         if where:
             notation.append(where)
             blanked = _blanked(blanked, [where])
-        name = _first_words(blanked, notation)
+        name = _first_words(blanked, notation) if notation else (0, len(text.rstrip(":;, ")))
         phrase = phrase_of(text[slice(*name)])
         is_ambiguous = _has_outer_power(blanked, scripts) or bool(
             unit and not unit.unit and re.match(_TIMES, unit.text)
@@ -233,7 +234,7 @@ class HeaderReader:
         places = [(found.span(), found.span(1), False) for found in _COMMA_PART.finditer(bare)]
         if (found := _PERCENT_OF.search(bare)) and not bare[: found.start()].rstrip()[-1:].isdigit():
             places.append((found.span(), (found.start(), found.start() + 1), False))
-        is_unit = self._unit_at(text, scripts, start, len(bare)) is not None
+        is_unit = not _WORD_OF.match(bare, start) and self._unit_at(text, scripts, start, len(bare)) is not None
         if slash := _AFTER_SLASH.search(bare):
             # "T/K" is a temperature, but "N/mm" a unit and "Cost/h" a rate.
             is_symbol = len(bare[: slash.start()].strip()) <= 2 or any(style == "sub" for *_, style in scripts)
@@ -248,8 +249,8 @@ class HeaderReader:
         if found := _PERCENT.search(bare):
             places.append((found.span(), _trimmed(bare, *found.span()), False))
         for where, spelled, needs_cue in places:
-            if (unit := self._unit_at(text, scripts, *spelled)) and unit.unit and unit.unit.dimension != "count":
-                yield unit, where, needs_cue
+            if (own := self._unit_at(text, scripts, *spelled)) and own.unit and own.unit.dimension != "count":
+                yield own, where, needs_cue
 
     def _bracketed_units(self, text: str, scripts: Scripts) -> Iterator[tuple[ScaledUnit, Range]]:
         for found in reversed(list(_BRACKETED.finditer(text))):

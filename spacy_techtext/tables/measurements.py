@@ -60,7 +60,7 @@ def measurement_of(table: TableReading, cell: GridCell, value: Range) -> CellMea
     ]
     measured = _name(table, name) if name else table.caption_property
     thing = _name(table, material) if material else None
-    if name and measured and not thing and not is_statistic:
+    if name and measured and not thing and not is_statistic and table.header(name).kind == "name":
         measured, thing = _split_at_preposition(table, measured)
     thing = thing or (None if is_statistic else table.caption.material)
     return CellMeasurement(value, [measured] if measured else [], [thing] if thing else [], conditions)
@@ -100,8 +100,14 @@ def _names(table: TableReading, headers: Sequence[GridCell]) -> list[GridCell]:
         and (header.kind != "units" or own.column in table.layout.numeric_columns)
         and header.name[0] < header.name[1] <= _LONGEST_NAME
         and not table.layout.is_numeric(own)
-        and (not table.layout.is_missing(own) or table.layout.text(own).istitle())  # "Na" is sodium.
+        and not _is_blank(table, own)
     ]
+
+
+def _is_blank(table: TableReading, header: GridCell) -> bool:
+    """In the body "NA" and "LOD" stand for no value, but they may head a column; and "Na" is sodium."""
+    text = table.layout.text(header)
+    return table.layout.is_missing(header) and not (text.istitle() or (text.isalpha() and table.is_header(header)))
 
 
 def _property(table: TableReading, headers: Sequence[GridCell], source: GridCell | None) -> GridCell | None:
@@ -113,7 +119,8 @@ def _property(table: TableReading, headers: Sequence[GridCell], source: GridCell
         names.pop()  # "Percentage" is only a unit where something else says of what.
         return names[-1] if names else None
     measured = [own for own in names if table.reader.words.names_property(table.layout.text(own))]
-    if measured and table.is_header(measured[-1]) and source == names[-1] and _is_part(table, names[-1]):
+    is_above = bool(measured) and table.is_header(measured[-1]) and table.header(names[-1]).kind == "name"
+    if is_above and (source is None or (source == names[-1] and _is_part(table, source))):
         return measured[-1]
     if source in names or not names:
         return source if names else None
@@ -139,7 +146,9 @@ def _material(table: TableReading, headers: Sequence[GridCell], is_column: bool)
         return names[-1] if names else None
     own_row = [own for own in names if own.row not in table.layout.group_rows]
     numbers = [own for own in headers if _is_thing(table, own)]
-    return next(iter(own_row or numbers or names[::-1]), None)
+    described = [own for own in headers if len(table.layout.text(own).split()) > 2 and not table.layout.is_numeric(own)]
+    described = [own for own in described if table.header(own).kind == "number"]  # "5 wk wild type"
+    return next(iter(own_row or numbers or names[::-1] or described), None)
 
 
 def _is_thing(table: TableReading, cell: GridCell) -> bool:

@@ -192,3 +192,17 @@ def test_numbers_of_things_and_factors_of_formulas_are_no_measurements(science):
     doc = science(html(rows, head="Ion|Probes|Rate (s<sup>−1</sup>)|Distance (Å)"))
     assert [own[:3] for own in measurements(doc)] == [("2.36", "Distance", "Na")]
     assert (2.36, "angstrom") in values(doc)
+
+
+@pytest.mark.parametrize(
+    ("head", "row", "expected"),
+    [
+        ("Line|Sex|Tail (cm)", "Q4|F|7.5", ("7.5", "Tail", "Q4")),
+        ("Genotype|Mass (g)", "+/−|6.5", ("6.5", "Mass", "+/−")),
+        ("Lens|Width (mm)", "9 wk wild type|2.5", ("2.5", "Width", "9 wk wild type")),
+        ("Line|Day of onset", "Q4|56.5", ("56.5", "Day of onset", "Q4")),
+        ("Marker|LOD", "Q4|4.5", ("4.5", "LOD", "Q4")),
+    ],
+)
+def test_labels_that_look_like_statistics_units_or_blanks(science, head, row, expected):
+    assert measurements(science(html(row, head=head)))[-1][:3] == expected
