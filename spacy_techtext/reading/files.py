@@ -7,10 +7,12 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from spacy_techtext.core.encodings import MAX_BYTES, decode, file_bytes, unpacked
+from spacy_techtext.core.errors import InputError
 
 MAX_PAGES = 5_000
 MAX_PIXELS = 100_000_000  # Of one page: A3 at 600 dots per inch has 70 million.
 MARKDOWN_SUFFIXES = (".md", ".markdown", ".mdown", ".mkd", ".rmd", ".qmd")
+_WEB_ARCHIVE_SUFFIXES = (".mht", ".mhtml")
 _PDF_HEADER_WITHIN = 1024  # Readers allow this much before the header, and mail gateways use it.
 _IMAGE_SIGNATURES = (b"\x89PNG", b"\xff\xd8\xff", b"II*\x00", b"MM\x00*")
 
@@ -83,8 +85,8 @@ def read(
 ) -> str:
     """Read a document file, gzipped or not, as a source for `nlp`.
 
-    Text and markup come back as written. PDF, page images and Word files come back as generated XML. Markdown is
-    known by its suffix, and comes back as a string from which `nlp` knows the format.
+    Text and markup come back as written, and a web archive (.mhtml) as its page. PDF, page images and Word files come
+    back as generated XML. Markdown is known by its suffix, and comes back as a string from which `nlp` knows that.
 
     Args:
         path: The file.
@@ -109,6 +111,23 @@ def read_bytes(data: bytes, name: str, options: FileOptions = FileOptions()) -> 
         if recognises(data, suffix):
             convert = getattr(import_module(f"{__package__}.{module}"), function)
             return str(convert(data, name, **{option: getattr(options, option) for option in wanted}))
-    text = decode(data, name, encoding=options.encoding, max_bytes=options.max_bytes)
+    encoding = options.encoding
+    if suffix in _WEB_ARCHIVE_SUFFIXES:
+        data, encoding = _archived_page(data, name, encoding)
+    text = decode(data, name, encoding=encoding, max_bytes=options.max_bytes)
     # Other pipelines' tokenizers take no subclass of str, so there is one only where the text cannot tell its format.
     return SourceText(text, "markdown") if suffix in MARKDOWN_SUFFIXES else text
+
+
+def _archived_page(data: bytes, name: str, encoding: str | None) -> tuple[bytes, str | None]:
+    """The HTML of a page that a browser saved as a single file, and its encoding if that is stated."""
+    from email import message_from_bytes
+
+    try:
+        page = next((part for part in message_from_bytes(data).walk() if part.get_content_type() == "text/html"), None)
+    except RecursionError:
+        page = None
+    if page is None or not isinstance(html := page.get_payload(decode=True), bytes):
+        raise InputError.at(name, None, "this web archive holds no HTML page")
+    charset = page.get_content_charset()
+    return html, encoding or (None if charset in ("us-ascii", "unicode", "iso-8859-1") else charset)

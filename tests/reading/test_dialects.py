@@ -225,3 +225,36 @@ def test_a_declared_entity_is_expanded_in_metadata(fast):
 def test_a_picture_in_a_mallard_sentence_shows_its_description(fast):
     source = '<page xmlns="http://projectmallard.org/1.0/"><p>Click <media src="a.png">Menu</media>.</p></page>'
     assert fast(source).text == "Click Menu."
+
+
+SGML_BOOK = '<!DOCTYPE book PUBLIC "-//OASIS//DTD DocBook V4.2//EN" [<!ENTITY % old "IGNORE">]><book><para>{}</para>'
+MENU = "<menuchoice><shortcut><keycap>F1</keycap></shortcut><guimenu>Help</guimenu><guimenuitem>All</guimenuitem>"
+TOOL = '<supportEquipDescr id="s"><name>wrench</name></supportEquipDescr>'
+
+
+@pytest.mark.parametrize(
+    ("source", "format", "text"),
+    [
+        (SGML_BOOK.format("a <![ IGNORE [ b <![ INCLUDE [ c ]]> ]]> <![%old;[ d ]]> e"), "docbook", "a e"),
+        (SGML_BOOK.format("<![ %new; [ a <![ CDATA [ <b> ]]> ]]> <![RCDATA[<c>&amp;]]>"), "docbook", "a <b> <c>&"),
+        (f"<section><para>{MENU}</menuchoice></para></section>", "docbook", "(F1) Help > All"),
+        (SGML_BOOK.format("<cmdsynopsis><command>ls</command><arg>-a</arg></cmdsynopsis>"), "docbook", "ls -a"),
+        ('<topic lang="en"><p>Click <image><alt>Add</alt></image>.<draft-comment/></p></topic>', "dita", "Click Add."),
+        ("<task><taskbody><cmd>Use <line-through>20</line-through>25.</cmd></taskbody></task>", "dita", "Use 20 25."),
+        (
+            f'<dmodule>{TOOL}<para>Use the <internalRef internalRefId="s"/>.</para></dmodule>',
+            "s1000d",
+            "wrench\n\nUse the wrench.",
+        ),
+        ("<!doctype linuxdoc system>\r<article><p>One.\r\rTwo.</article>", "linuxdoc", "One.\n\nTwo."),
+    ],
+    ids=["ignored", "included", "undeclared", "synopsis", "icon", "struck", "tool", "old-mac"],
+)
+def test_what_real_manuals_hold(fast, source, format, text):
+    doc = fast(source)
+    assert (doc._.format, doc.text) == (format, text)
+
+
+def test_an_unknown_element_with_text_is_a_paragraph(fast):
+    doc = fast('<?xml version="1.0"?><log><line>It ran.</line></log>')
+    assert [block.label_ for block in doc.spans["blocks"]] == ["paragraph"]

@@ -87,3 +87,13 @@ def test_markdown_keeps_its_format_when_pickled(fast, tmp_path):
 
 def test_other_text_is_an_exact_string_which_any_tokenizer_takes(saved):
     assert type(read(saved(b"<p>Rope.</p>"))) is str
+
+
+def test_a_web_archive_gives_its_page(tmp_path):
+    head = 'MIME-Version: 1.0\r\nContent-Type: multipart/related; boundary="B"\r\n\r\n--B\r\n'
+    part = "Content-Type: text/html\r\nContent-Transfer-Encoding: quoted-printable\r\n\r\n<p>At 5 =C2=B0=\r\nC.</p>"
+    (path := tmp_path / "page.MHTML").write_bytes(f"{head}{part}\r\n--B--\r\n".encode())
+    assert read(path) == "<p>At 5 °C.</p>"
+    path.write_bytes(head.encode())
+    with pytest.raises(ValueError, match=r"page\.MHTML: this web archive holds no HTML page"):
+        read(path)

@@ -89,10 +89,12 @@ class Dialects:
         signed = next((name for name, signs, _ in self._signs if any(sign in prolog for sign in signs)), None)
         body = _BODY.search(source) if signed == "html" else None
         start = body.start() if body else 0
-        opening = source[start : start + len(prolog) + _CONTENT_SAMPLE].lower()
+        opening = source[start : start + len(prolog) + (_CONTENT_SAMPLE if signed else _SAMPLE)].lower()
+        near = len(prolog) + _CONTENT_SAMPLE  # Further on, only a tag is a sign: prose may quote any other.
         for name, _, signs in self._signs:
             is_html = name == "hocr" and signed == "html"  # hOCR is HTML, whatever its converter writes.
-            if any(sign in opening for sign in signs) and (not signed or is_html or signed in self[name].lineage):
+            is_there = any(opening.find(sign, 0, None if sign[0] == "<" else near) >= 0 for sign in signs)
+            if is_there and (not signed or is_html or signed in self[name].lineage):
                 return name
         return signed
 

@@ -13,7 +13,8 @@ _ATTRIBUTES = rf"(?:[\s,;]*+{_ATTRIBUTE_NAME}(?:\s*+=\s*+(?:{_QUOTED}[\"']?|{_UN
 
 _START_TAG = rf"(?P<start>{NAME})(?P<attributes>(?=\s){_ATTRIBUTES}|)[\s;]*+(?P<empty>/?)>"
 _END_TAG = rf"/(?P<end>{NAME}|)\s*+>"
-_DECLARATION_OPENER = r"(?P<opener>!--|!\[CDATA\[|\?(?=\w)|!(?i:DOCTYPE)\b|!(?=\[?[A-Za-z]))"
+_CDATA = r"\[\s{0,9}(?i:R?CDATA)\s{0,9}\["  # SGML allows the spaces, and RCDATA, in which entities count.
+_DECLARATION_OPENER = rf"(?P<opener>!--|!{_CDATA}|\?(?=\w)|!(?i:DOCTYPE)\b|!(?=\[?[A-Za-z]|>))"
 _TAG = re.compile(rf"<(?:{_START_TAG}|{_END_TAG}|{_DECLARATION_OPENER})")
 
 # As in HTML's own tokenizer: nearly any character may stand in an attribute's name, or in a value without quotes.
@@ -38,6 +39,12 @@ _CLOSERS = {
     "!": re.compile(rf"(?:{_LITERAL}|[^<>\"'])*+>"),
 }
 
+_SECTION_STATUS = r"\s*+(?P<status>INCLUDE|IGNORE|TEMP|%[\w.-]++);?\s*+"
+_UNPARSED = rf"<!--.*?(?:-->|\Z)|<!{_CDATA}.*?(?:\]\]>|\Z)"
+_SECTION_OPENER = re.compile(rf"<!\[{_SECTION_STATUS}\[", re.IGNORECASE)
+_SECTION_DELIMITER = re.compile(rf"{_SECTION_OPENER.pattern}|(?P<end>\]\]>)|{_UNPARSED}", re.IGNORECASE | re.DOTALL)
+_IGNORING_ENTITY = re.compile(r"""<!ENTITY\s++%\s++([\w.-]++)\s++["']\s*+IGNORE""", re.IGNORECASE)
+
 _NUMERIC_REFERENCE = r"#(?:[0-9]{1,8}|[xX][0-9a-fA-F]{1,8})"
 ENTITY = rf"&(?P<entity>{_NUMERIC_REFERENCE}|[A-Za-z_][\w.-]{{0,63}}+(?=;)|[A-Za-z][A-Za-z0-9]{{1,7}}+(?![\w=]));?"
 _TEXT_PRIMITIVE = re.compile(
@@ -56,7 +63,16 @@ class MarkupTag(NamedTuple):
 
 
 class Primitive(NamedTuple):
-    """`kind` is word, number, special, tag, entity or no-white-space."""
+    """One primitive token of a source, as `span._.primitives` lists them.
+
+    Attributes:
+        kind: word, number, special, tag, entity or no-white-space.
+        text: As the source has it; empty for no-white-space.
+
+    Example:
+        >>> [primitive.kind for primitive in nlp("5%")[:]._.primitives]
+        ['number', 'no-white-space', 'special']
+    """
 
     kind: str
     text: str
@@ -89,7 +105,7 @@ class MarkupLexer:
                     )
                 position = start + 1
                 continue
-            opener = opener.lower()
+            opener = "![cdata[" if opener.startswith("![") else opener.lower()
             if opener not in self._never_closed:
                 if closed := _CLOSERS[opener].match(self._source, position):
                     return MarkupTag("declaration", opener, "", start, closed.end())
@@ -101,6 +117,29 @@ class MarkupLexer:
         while tag := self.next_tag(position):
             yield tag
             position = tag.end
+
+
+def with_marked_sections_resolved(source: str) -> str:
+    """A source of the same length, with empty declarations for SGML's `<![ INCLUDE [`, its `]]>`, and ignored text."""
+    if not _SECTION_OPENER.search(source):
+        return source
+    ignored = {"ignore", *(f"%{name.lower()}" for name in _IGNORING_ENTITY.findall(source))}
+    parts: list[str] = []
+    opened: list[re.Match[str]] = []
+    blanks: list[tuple[int, int]] = []
+    for found in _SECTION_DELIMITER.finditer(source):
+        if found["status"]:
+            opened.append(found)
+        elif found["end"] and opened:
+            opener = opened.pop()
+            is_ignored = opener["status"].lower() in ignored
+            blanks += [(opener.start(), found.end())] if is_ignored else [opener.span(), found.span()]
+    position = 0
+    for start, end in sorted(blanks):
+        if start >= position:
+            parts += source[position:start], "<!" + "x" * (end - start - len("<!>")) + ">"
+            position = end
+    return "".join(parts) + source[position:]
 
 
 def local_name(name: str) -> str:
@@ -141,6 +180,3 @@ def _text_ranges(source: str, start: int, end: int, has_entities: bool) -> Itera
         else:
             yield "special", found.start(), found.start() + 1
             yield from _text_ranges(source, found.start() + 1, found.end(), has_entities)
-
-
-Lexer, Tag = MarkupLexer, MarkupTag  # Until scans/formats.py has the new names.

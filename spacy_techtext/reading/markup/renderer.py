@@ -174,7 +174,7 @@ class MarkupRenderer:
 
     def _separated(self, element: Element, separator: str) -> Steps:
         """The children, with a separator between elements that no text parts, as in Ctrl+K."""
-        after_element = False
+        after_element = after_bracket = False
         for child in element.children:
             if isinstance(child, tuple):
                 if not self.copier.is_blank(child):
@@ -183,8 +183,8 @@ class MarkupRenderer:
             elif child.name[0] not in "!?" and self._dialect.rule(child).layout != "hidden":
                 if after_element:
                     self._writer.cancel_space()
-                    self._write_spaced(separator, child.start, child.start)
-                after_element = True
+                    self._write_spaced(" " if after_bracket else separator, child.start, child.start)
+                after_element, after_bracket = True, self._dialect.rule(child).suffix == ")"
                 yield child
 
     def _pointed(self, element: Element, pointer: str) -> Steps:
@@ -210,8 +210,10 @@ class MarkupRenderer:
         return {name: element for element in elements if (name := element.attributes.get("id"))}
 
     def _title_of(self, element: Element) -> str:
-        near = [inner for child in element.elements()[:_TITLE_WITHIN] for inner in (child, *child.elements()[:1])]
-        titles = (child for child in near if self._dialect.rule(child).layout in _TITLE_LAYOUTS)
+        rule = self._dialect.rule
+        own = (child for child in element.elements()[:_TITLE_WITHIN] if not rule(child).place)
+        near = [inner for child in own for inner in (child, *child.elements()[:1])]
+        titles = (child for child in near if rule(child).layout in _TITLE_LAYOUTS or rule(child).field == "title")
         return self.copier.attribute(element, "xreflabel") or next(map(self.text_of, titles), "")
 
     def _is_empty(self, element: Element) -> bool:
@@ -263,8 +265,8 @@ class MarkupRenderer:
         writer, copier = self._writer, self.copier
         writer.end_block()
         outer = writer.label, self._floats, copier.is_loose, copier.is_verbatim
-        if writer.label not in _CONTAINERS or rule.layout not in ("paragraph", "heading", "title"):
-            writer.label = rule.layout
+        if writer.label not in _CONTAINERS or rule.layout not in ("", "paragraph", "heading", "title"):
+            writer.label = rule.layout or "paragraph"
         floats = self._floats = []
         copier.is_loose, copier.is_verbatim = self._dialect.short_references, rule.layout == "code"
         yield self._content(element, rule)

@@ -8,7 +8,7 @@ from functools import cached_property
 from spacy_techtext.core.errors import LimitError
 from spacy_techtext.reading.markup.dialect import MarkupDialect
 from spacy_techtext.reading.markup.element import CDATA, Element, Node
-from spacy_techtext.reading.markup.lexer import NAME, MarkupLexer, MarkupTag, local_name
+from spacy_techtext.reading.markup.lexer import NAME, MarkupLexer, MarkupTag, local_name, with_marked_sections_resolved
 
 _END_TAG_NAME = re.compile(rf"</({NAME})")
 _HTML_PAGE = re.compile(r"<(?:!doctype html|html[\s>])", re.IGNORECASE)
@@ -17,7 +17,7 @@ _PAGE_OPENS_WITHIN = 2_000
 
 def parse(source: str, dialect: MarkupDialect, max_depth: int) -> Element:
     """Return a nameless root that holds the whole source."""
-    return _TreeBuilder(source, dialect, max_depth).build()
+    return _TreeBuilder(with_marked_sections_resolved(source), dialect, max_depth).build()
 
 
 def resolve_types(source: str, root: Element, dialect: MarkupDialect) -> None:
@@ -105,8 +105,13 @@ class _TreeBuilder:
         self._take_text(tag.start, tag.end)
         element = Element(tag.name, "", self._open[-1], tag.start, tag.end)
         if tag.name == CDATA:
-            element.content_start, element.content_end = tag.start + len("<![CDATA["), tag.end - len("]]>")
-            element.children.append((element.content_start, element.content_end))
+            element.content_start = self._source.index("[", tag.start + len("<![")) + 1
+            element.content_end = tag.end - len("]]>")
+            text = element.content_start, element.content_end
+            if "r" in self._source[tag.start : element.content_start].lower():
+                self._open[-1].children.append(text)
+                return
+            element.children.append(text)
         self._open[-1].children.append(element)
 
     def _is_text(self, tag: MarkupTag, name: str) -> bool:

@@ -170,7 +170,7 @@ class TextCopier:
                 continue
             elif self.is_verbatim:
                 self._literal(found[0], found.start())
-            elif self.is_loose and found[0].count("\n") > 1:
+            elif self.is_loose and max(map(found[0].count, "\r\n")) > 1:
                 self.writer.end_block()
             else:
                 self.writer.space(found.span())
