@@ -112,7 +112,7 @@ def _mark_scripts(glyphs: Glyphs, bounds: Integers, is_recognized: bool) -> list
                 styles[start:end] |= SUP * (rise > np.where(is_small, _RAISED, _SHIFTED + 0.1))
                 styles[start:end] |= SUB * (is_small & (rise < -_LOWERED))
             # A bold heading that is run in may be a little larger than its paragraph.
-            is_run_in = styles[start] & styles[main] & BOLD and not styles[end - 1] & (BOLD | SUP | SUB)
+            is_run_in = styles[start] & styles[main] & BOLD and not (styles[start:end][-2:] & (BOLD | SUP | SUB)).any()
             if is_run_in and sizes[end - 1] > 0.8 * sizes[main]:
                 main = end - 1
         mains.append((float(baselines[main]), round(float(sizes[main]), 2)))
