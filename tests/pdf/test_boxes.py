@@ -41,7 +41,7 @@ def test_each_word_of_the_sample_is_in_its_box(sample):
     for token in words:
         ((page, left, top, right, bottom),) = sample[token.i : token.i + 1]._.boxes
         middle = pages[page - 1].page.get_height() - (top + bottom) / 2
-        assert pages[page - 1].get_text_bounded(left + 1, middle - 2, right - 1, middle + 1) == token.text
+        assert pages[page - 1].get_text_bounded(left + 1, middle - 2, right - 1, middle + 1).strip() == token.text
 
 
 def test_a_span_has_a_box_for_each_line(read_file):

@@ -83,7 +83,8 @@ def test_a_symbol_that_claims_to_be_a_digit_or_letter_is_mended(read_file, befor
 def test_the_standard_symbol_font(read_file):
     pdf = Pages().lines(LEFT, 200)
     pdf.line(pdf.line(pdf.line(LEFT, 300, "The gap is "), 300, "≤", "Symbol"), 300, "3 mm.")
-    assert read_file(pdf).spans["quantities"][-1].text == "≤3 mm"
+    doc = read_file(pdf)
+    assert doc.spans["quantities"][-1].text == "≤3 mm"
 
 
 def test_a_glyph_that_cannot_be_named_is_replaced_with_a_warning(read_file):

@@ -24,7 +24,7 @@ def test_the_sample(fast):
     assert doc._.metadata == {
         "title": "Optical band gaps of sprayed oxide and sulfide films",
         "authors": ["Ada Example", "Ben Sample"],
-        "doi": "10.5555/invented.0103",
+        "identifiers": {"doi": "10.5555/invented.0103"},
         "year": 2024,
     }
     assert texts(doc, "heading") == ["Abstract", "1. Introduction", "2. Methods", "3. Results", "References"]
@@ -160,7 +160,7 @@ def test_references_entry_by_entry(read_file, label, pitch):
         y += pitch * (1 + len(others))
     doc = read_file(pdf)
     assert texts(doc, "reference") == [label.format(n) + " ".join(lines) for n, lines in enumerate(ENTRIES, 1)]
-    assert [entry.year for entry in doc.spans["citations"][0]._.citation.references] == [2005]
+    assert [doc._.bibliography[target].year for target in doc.spans["citations"][0]._.citation.targets] == [2005]
 
 
 def test_a_section_named_references_may_hold_no_entries(read_file):

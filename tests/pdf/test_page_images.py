@@ -107,7 +107,7 @@ def test_a_tiff_has_pages_and_an_empty_one_is_reported(read_file, scan):
 def test_a_scanned_page_among_others_is_read_with_boxes_in_points(read_file, scan):
     doc = read_file(Pages().lines(LEFT, 200, ["The first page has its text."], size=12).turn().scan(scan))
     assert doc.text == f"The first page has its text.\n\n{SENTENCE}"
-    assert doc[7:8]._.boxes == [pytest.approx(Box(2, 50, 191, 69, 202), abs=3)]
+    assert doc[8:9]._.boxes == [pytest.approx(Box(2, 50, 191, 69, 202), abs=3)]
 
 
 @needs_tesseract

@@ -22,11 +22,11 @@ def test_a_table_with_its_caption_and_note(read_file, rules, walls):
     doc = read_file(pdf.lines(LEFT, 358, ["^{a} All of the pieces were weighed when dry."], size=8).lines(LEFT, 400))
     table = doc.spans["tables"][0]._.table
     assert grids(doc) == [ROWS]
-    assert (table.header_rows, table.caption.text, len(table.notes)) == (1, "The pieces.", 1)
+    assert (table.header_rows, table.caption, len(table.notes)) == (1, "The pieces.", 1)
     assert texts(doc, "paragraph") == [SENTENCE] * 2
     assert [(q.text, q._.quantity.unit) for q in doc.spans["quantities"] if q._.cell][:2] == [
-        ("1.5", "g"),
-        ("20", "mm"),
+        ("1.5", "gram"),
+        ("20", "millimeter"),
     ]
 
 
@@ -65,7 +65,7 @@ def test_a_caption_or_a_last_row_may_stand_alone_on_its_page(read_file):
     pdf = captioned(Pages().lines(LEFT, 200), 660).turn().rows(200, ROWS).rules(190, 204).turn()
     doc = read_file(pdf.rows(200, MORE[:1]).lines(LEFT, 260))
     assert grids(doc) == [ROWS + MORE[:1]]
-    assert doc.spans["tables"][0]._.table.caption.text == "The pieces."
+    assert doc.spans["tables"][0]._.table.caption == "The pieces."
 
 
 def test_a_heading_parts_two_tables(read_file):

@@ -34,9 +34,10 @@ def join_spaced_words(page: PageLayout) -> None:
     rows = rows_of(_with_note_marks(page.lines))
     joined = []
     for index, row in enumerate(rows):
-        line = row[0]
+        line, near = row[0], rows[max(index - 4, 0) : index] + rows[index + 1 : index + 5]
+        justified = _justified_words(row, near) if len(row) > 1 else set()
         for following in row[1:]:
-            if _is_same_line(line, following, rows[max(index - 4, 0) : index] + rows[index + 1 : index + 5]):
+            if following in justified or _is_same_line(line, following, near):
                 # A bold heading that is run in may be a little larger than its paragraph.
                 is_run_in = line.styles[0] & BOLD and not following.styles[-1] & BOLD
                 line = line.joined(following)
@@ -46,6 +47,19 @@ def join_spaced_words(page: PageLayout) -> None:
                 line = following
         joined.append(line)
     page.lines = joined
+
+
+def _justified_words(row: list[TextLine], near: list[list[TextLine]]) -> set[TextLine]:
+    """All but the first of the parts that are drawn in turn, and together just fill the measure of running text."""
+    found: set[TextLine] = set()
+    starts = [0, *(index for index in range(1, len(row)) if row[index].order != row[index - 1].order + 1)]
+    for start, end in pairwise([*starts, len(row)]):
+        first, last = row[start], row[end - 1]
+        full = (x for lines in near for x in lines if abs(x.right - last.right) < 1 and abs(x.left - first.left) < 1)
+        if end - start > 1 and any(same_size(x.size, first.size) and signs.is_prose(x) for x in full):
+            is_two_columns = any(map(signs.is_prose, row[start:end])) and last.width > 10 * last.size
+            found.update(() if is_two_columns or signs.EQUATION_NUMBER.match(last.text) else row[start + 1 : end])
+    return found
 
 
 def _with_note_marks(lines: list[TextLine]) -> list[TextLine]:
@@ -212,7 +226,7 @@ def _changes_size(upper: list[TextBlock], lower: list[TextBlock], right: list[Te
     sides = [[b for b in part if (b in right) == side] for part in (upper, lower) for side in (False, True)]
     if not all(sides):
         return False
-    sizes = [max(blocks, key=lambda block: len(block.lines)).size for blocks in sides]
+    sizes = [max(blocks, key=lambda block: len(block.text)).size for blocks in sides]
     return max(sizes[2:]) < 0.93 * min(sizes[:2])
 
 

@@ -3,9 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
-from spacy_techtext.core.english import listed_words
+from spacy_techtext.core.english import english
 from spacy_techtext.reading.pdf import signs
 from spacy_techtext.reading.pdf.hyphens import LineJoiner
 from spacy_techtext.reading.pdf.model import BOLD, SUP, TextBlock, TextLine, longest, same_size
@@ -54,13 +55,14 @@ def read_front_matter(
 def _title(blocks: list[TextBlock], body: BodyType, stated: str, furniture: Sequence[TextLine]) -> TextBlock | None:
     """The block that the PDF's properties name, or else large type of some length. A journal's name is shorter."""
     key = bookmark_key(stated)
+    opening = list(takewhile(lambda block: not _opens_text(block), blocks[:4]))
     candidates = [
         block
         for block in blocks
         if block.role in ("h", "p", "cell")
         and (
             block.size > 1.1 * body.size
-            or (block in blocks[:4] and block.share(BOLD) > 0.9 and block.size > 0.96 * body.size)
+            or (block in opening and block.share(BOLD) > 0.9 and block.size > 0.96 * body.size)
         )
         and block.top < 0.65 * block.page.height
         and 3 < len(block.text) < 400
@@ -101,6 +103,7 @@ def _without_tables(under: list[TextBlock], blocks: list[TextBlock]) -> list[Tex
     for block in under:
         is_front &= not _opens_text(block)
         is_byline = is_front and block.role == "table" and not block.caption
+        is_byline = is_byline and bool(_names(TextBlock(block.lines[:1])))
         if is_byline and ("@" in block.text or pdf_data().institution.search(block.text)):
             place = blocks.index(block)
             lines = sorted(block.lines, key=lambda line: line.order)
@@ -128,7 +131,7 @@ def _authors(blocks: list[TextBlock]) -> list[str]:
             names = _names(block) if block.role in ("h", "p", "cell", "fn") else []
         if names:
             authors, first, block.role = authors + names, first or line, "byline"
-        elif _opens_text(block) or block.role == "h" if first else index + 1 >= _BLOCKS_TO_AUTHORS:
+        elif _opens_text(block) or (block.role == "h" if first else index + 1 >= _BLOCKS_TO_AUTHORS):
             break
     return authors
 
@@ -156,8 +159,9 @@ def _names(block: TextBlock) -> list[str]:
     ]
     if facts.institution.search(text) or len(names) < 0.75 * len(parts) or signs.heading_name(text) in facts.headings:
         return []
-    if len(names) == 1 and all(word.lower() in listed_words() for word in names[0]) and "," not in text:
-        return []  # A subtitle, such as "User Guide".
+    is_alone = len(names) == 1 and "," not in text
+    if is_alone and all(word == "I." or english().is_ordinary(word.lower()) for word in names[0]):
+        return []  # A subtitle, such as "User Guide", or the first heading.
     return [" ".join(words) for words in names]
 
 
