@@ -30,8 +30,9 @@ _LINE_END = re.compile(r"\r\n?|\n")
 _ESCAPED = re.compile(r"([&<|])")  # In our markup, or in a table's cell.
 _TAG_NAME = re.compile(r"\s*</?([A-Za-z][\w:-]*)")
 _END_TAG = re.compile(r"</([A-Za-z][\w:-]*)")
+_EOL = f"(?:{_LINE_END.pattern})"
 _FRONT_MATTER = re.compile(
-    r"\ufeff?---[ \t]*\r?\n(?P<yaml>[\w\"'#].{0,20000}?)\r?\n(?:---|\.\.\.)[ \t]*(?:\r?\n|\Z)", re.S
+    rf"\ufeff?---[ \t]*{_EOL}(?P<yaml>[\w\"'#].{{0,20000}}?){_EOL}(?:---|\.\.\.)[ \t]*(?:{_EOL}|\Z)", re.S
 )
 _ALERT = re.compile(r"\[!(\w+)\]")  # GitHub's, in a block quote.
 _TASK_BOX = re.compile(r"\[[ xX]\] ")
@@ -42,7 +43,7 @@ _METADATA = {"title": "title", "author": "author", "authors": "author", "date": 
 
 def convert_markdown(source: str) -> tuple[str, SourceMap]:
     """Return markup in the dialect "markdown", and the map from it to the source."""
-    return _Converter(source).convert()
+    return _MarkdownConverter(source).convert()
 
 
 @cache
@@ -68,7 +69,7 @@ def _keeping_source(rule: Callable[[StateInline, bool], bool]) -> Callable[[Stat
     return keeping
 
 
-class _Converter:
+class _MarkdownConverter:
     def __init__(self, source: str) -> None:
         self._source = source
         self._line_starts = [0, *(end.end() for end in _LINE_END.finditer(source)), len(source)]

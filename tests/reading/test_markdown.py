@@ -103,6 +103,13 @@ def test_the_suffix_decides_and_a_bare_string_is_never_markdown(fast, tmp_path):
     assert fast("# Tun\n\nIt is **hot**.")._.format == "plain"
 
 
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_front_matter_with_any_line_ends(markdown, line_end):
+    doc = markdown("---\ntitle: Mash\n---\n\nStir.".replace("\n", line_end))
+    assert (doc._.metadata["title"], doc.text.split()[-1]) == ("Mash", "Stir.")
+    assert "title" not in doc.text
+
+
 def test_front_matter_that_is_no_yaml_stays_as_text(markdown):
     assert "heat: [70" in markdown("---\nheat: [70\n---\n\nStir.").text
 

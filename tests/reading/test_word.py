@@ -19,7 +19,8 @@ PARTS = {
     '<w:lvl w:ilvl="0"><w:start w:val="3"/><w:numFmt w:val="decimal"/><w:lvlText w:val="%1."/></w:lvl>'
     '<w:lvl w:ilvl="1"><w:numFmt w:val="bullet"/></w:lvl></w:abstractNum>'
     '<w:num w:numId="1"><w:abstractNumId w:val="0"/></w:num>',
-    "footnotes": '<w:footnote w:id="7"><w:p><w:r><w:footnoteRef/></w:r><w:r><w:t> When dry.</w:t></w:r></w:p></w:footnote>',
+    "footnotes": '<w:footnote w:id="7"><w:p><w:r><w:footnoteRef/></w:r>'
+    "<w:r><w:t> When dry.</w:t></w:r></w:p></w:footnote>",
     "comments": "<w:comment><w:p><w:r><w:t>Check this.</w:t></w:r></w:p></w:comment>",
     "header": "<w:p><w:r><w:t>Draft</w:t></w:r></w:p>",
 }
@@ -110,7 +111,7 @@ def test_scripts_and_the_symbol_font_give_the_right_values(word):
 def test_changes_are_accepted_and_field_codes_and_hidden_text_left_out(word):
     changed = f"<w:del><w:r><w:delText>20</w:delText></w:r></w:del><w:ins>{run('25')}</w:ins>"
     steps = (f'<w:r><w:fldChar w:fldCharType="{step}"/></w:r>' for step in ("begin", "separate", "end"))
-    field = "{}<w:r><w:instrText>DOCPROPERTY x</w:instrText></w:r>{}".format(next(steps), next(steps))
+    field = f"{next(steps)}<w:r><w:instrText>DOCPROPERTY x</w:instrText></w:r>{next(steps)}"
     doc = word(
         paragraph(run("Use ") + changed, settings="<w:rPr><w:del/></w:rPr>"),
         paragraph(field + run(" Nm") + next(steps) + run(" (guess)", "<w:vanish/>") + run(".")),
@@ -134,7 +135,8 @@ def test_a_table_with_merged_cells_and_its_caption(word):
 def test_an_equation_is_one_formula_and_a_text_box_is_read_once(word):
     power = "<m:sSup><m:e><m:r><m:t>c</m:t></m:r></m:e><m:sup><m:r><m:t>2</m:t></m:r></m:sup></m:sSup>"
     box = f"<w:txbxContent>{paragraph('Boxed.')}</w:txbxContent>"
-    drawing = f"<w:r><mc:AlternateContent><mc:Choice>{box}</mc:Choice><mc:Fallback>{box}</mc:Fallback></mc:AlternateContent></w:r>"
+    choices = f"<mc:Choice>{box}</mc:Choice><mc:Fallback>{box}</mc:Fallback>"
+    drawing = f"<w:r><mc:AlternateContent>{choices}</mc:AlternateContent></w:r>"
     doc = word(paragraph(f"<m:oMath><m:r><m:t>E=m</m:t></m:r>{power}</m:oMath>"), paragraph(drawing + run("Text.")))
     assert [(block.label_, block._.display) for block in doc.spans["blocks"]] == [
         ("formula", "E=mc²"),
