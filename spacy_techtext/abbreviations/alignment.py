@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from spacy_techtext.abbreviations.forms import DefinitionWords, is_word
 from spacy_techtext.core.english import singular_of_symbol
+from spacy_techtext.core.regexes import any_of
 
 _WORD = re.compile(r"[^\W\d_](?:[^\W\d_A-Z]+|[A-Z]*)(?:['’]s\b)?|\d+")
 _STEM = re.compile(r"[^\W\d_]{2}|[/–—]")
@@ -46,12 +47,9 @@ class LongFormAligner:
     def __init__(self, words: DefinitionWords) -> None:
         self._small = words["small_words"]
         self._signs = words.signs
-        self._spelled = {
-            letter: [word.removesuffix("-") for word, sign in words.signs.items() if letter in sign]
-            for letter in "".join(words.signs.values())
-        }
         self._classifiers = words["classifiers"]
         self._prefixes = tuple(word.removesuffix("-") for word in words.signs if word.endswith("-"))
+        self._prefix = re.compile(rf" ({any_of(self._prefixes)})")
         self._locant = re.compile(rf"\b{words.pattern('locants')}\b")
 
     def start(self, short: str, before: str, *, whole: bool = False) -> int | None:
@@ -69,9 +67,11 @@ class LongFormAligner:
             return None
         offset = len(window[0]) if len(window) > size else 0
         best, first, words = math.inf, None, None
-        lower = before[offset:].lower()
+        stock, signs = self._stock(before, offset)
+        if not all(letter in stock or letter in signs or letter.isdecimal() for letter in letters):
+            return None
         for spelling, penalty, allowance in _spellings(short, letters):
-            if penalty < best and self._may_align(spelling, lower):
+            if penalty < best and _may_align(spelling, stock, signs, whole=whole):
                 words = words or list(self._words(before, offset))
                 if found := self._cheapest(spelling, words, int(min(allowance, best - penalty - 1)), whole=whole):
                     best, first, letters = found[0] + penalty, found[1], spelling
@@ -93,15 +93,12 @@ class LongFormAligner:
             start = opening if is_locant or before[start - 1].isalnum() else start
         return start
 
-    def _may_align(self, letters: str, window: str) -> bool:
-        """A quick test that most brackets fail."""
-        at = 0
-        for letter in letters:
-            if found := window.find(letter, at) + 1:
-                at = found
-            elif letter.isalpha() and not any(map(window.__contains__, self._spelled.get(letter, ()))):
-                return not window.isascii()
-        return True
+    def _stock(self, text: str, offset: int) -> tuple[str, str]:
+        """The plain letters of the words, with a space before each word; and the signs that they spell."""
+        stock = " " + " ".join(_WORD.findall(text, offset)).lower()
+        signs = [self._signs[word] for word in self._signs.keys() & stock.split()]
+        signs += [self._signs[f"{prefix}-"] for prefix in self._prefix.findall(stock)]
+        return stock if stock.isascii() else "".join(map(_plain_letter, stock)), "".join(signs)
 
     def _words(self, text: str, offset: int) -> Iterator[_LongFormWord]:
         for found in _WORD.finditer(text, offset):
@@ -153,6 +150,17 @@ class LongFormAligner:
             if not costs:
                 break
         return None if first is None else (best, first)
+
+
+def _may_align(letters: str, stock: str, signs: str, *, whole: bool) -> bool:
+    """A quick test that most brackets fail."""
+    at = 0 if letters[0] in signs else stock.find(f" {letters[0]}")
+    if at < 0 or (at and whole):
+        return False
+    for letter in letters:
+        if letter not in signs and not (at := stock.find(letter, at) + 1):
+            return False
+    return True
 
 
 def _spellings(short: str, letters: str) -> Iterator[tuple[str, int, int]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
+from itertools import compress, count
 from typing import Any
 
 from spacy.language import Language
@@ -56,8 +57,16 @@ class AbbreviationLinker(SpanComponent[list[FoundSpan]]):
 
     def match(self, doc: Doc) -> list[FoundSpan]:
         """Return the uses of short forms."""
-        uses = self._reader.read(manuscript_of(doc), index_of(doc), entry_ranges(doc))
-        return [FoundSpan(start, end, _LABEL, _value(definition)) for start, end, definition in uses]
+        return self._match_all([doc])[0]
+
+    def _match_all(self, docs: list[Doc]) -> list[list[FoundSpan]]:
+        manuscripts, views = list(map(manuscript_of, docs)), list(map(index_of, docs))
+        definitions = list(map(self._reader.definitions, manuscripts, views))
+        matches: list[list[FoundSpan]] = [[] for _ in docs]
+        for at in compress(count(), definitions):
+            uses = self._reader.uses(manuscripts[at], views[at], definitions[at], entry_ranges(docs[at]))
+            matches[at] = [FoundSpan(start, end, _LABEL, _value(definition)) for start, end, definition in uses]
+        return matches
 
     def set_annotations(self, doc: Doc, matches: list[FoundSpan]) -> None:
         """Write these uses to the span group."""

@@ -63,16 +63,16 @@ class BracketDefinitionFinder:
         self._phrase_words = {max(phrase.split(), key=len) for phrase in phrases}
         self._after_comma = re.compile(rf"[;,]\s(?P<form>{SHORT_FORM})\)")
 
-    def find(self, text: str, words: Iterable[str]) -> Iterator[Definition]:
+    def find(self, text: str, words: Iterable[str]) -> list[Definition]:
         """`words` are the text's tokens. Looking through them spares most texts the search for phrases."""
-        for opening in self._openings.finditer(text):
+        found = []
+        for opening in self._openings.finditer(text) if "(" in text or "[" in text else ():
             at = opening.start()
             if definition := self._long_first(text, at) or self._both_inside_or_short_first(text, at):
-                yield definition
+                found.append(definition)
         if not self._phrase_words.isdisjoint(words):
-            for phrase in self._phrases.finditer(text):
-                if definition := self._by_phrase(text, phrase):
-                    yield definition
+            found += filter(None, (self._by_phrase(text, phrase) for phrase in self._phrases.finditer(text)))
+        return found
 
     def _by_phrase(self, text: str, phrase: re.Match[str]) -> Definition | None:
         at = phrase.start()
@@ -204,16 +204,18 @@ class ListDefinitionFinder:
         self._opening = re.compile(rf"\b{any_of(spellings)}\s?\Z")
         self._ends = tuple({name[-3:] for name in words["list_headings"]})
 
-    def find(self, manuscript: Manuscript) -> Iterator[Definition]:
-        text = manuscript.text
-        if manuscript.structure.marks:
-            yield from self._marked(manuscript)
-        if len(manuscript.structure.blocks) > 1:
-            yield from self._under_headings(manuscript)
+    def find(self, manuscript: Manuscript) -> list[Definition]:
+        text, structure = manuscript
+        found: list[Definition] = []
+        if structure.marks:
+            found += self._marked(manuscript)
+        if len(structure.blocks) > 1:
+            found += self._under_headings(manuscript)
         if ":" in text:
-            yield from self._after_colons(text)
+            found += self._after_colons(text)
         if ";" in text:
-            yield from self._legends(text)
+            found += self._legends(text)
+        return found
 
     def _marked(self, manuscript: Manuscript) -> Iterator[Definition]:
         text = manuscript.text

@@ -40,11 +40,13 @@ class DefinitionReader:
         self._lists = ListDefinitionFinder(words, aligner)
         self._small_words = words["small_words"]
 
-    def read(self, manuscript: Manuscript, tokens: TokenOffsets, entries: list[Range]) -> list[ShortFormUse]:
+    def definitions(self, manuscript: Manuscript, tokens: TokenOffsets) -> list[Definition]:
+        return self._brackets.find(manuscript.text, tokens.words) + self._lists.find(manuscript)
+
+    def uses(
+        self, manuscript: Manuscript, tokens: TokenOffsets, found: list[Definition], entries: list[Range]
+    ) -> list[ShortFormUse]:
         text = manuscript.text
-        found = [*self._brackets.find(text, tokens.words), *self._lists.find(manuscript)]
-        if not found:
-            return []
         # Initials in the reference list, and names in a program, only look like short forms.
         closed = RangeSet.of(entries + manuscript.labelled("reference", "code"))
         by_form = _by_form(text, [d for d in found if not closed.overlaps(d.short_start, d.short_end)])

@@ -58,7 +58,7 @@ class BracketCitationFinder:
 
     def find(self, text: str, index: EntryIndex) -> list[CitationCandidate]:
         found: list[CitationCandidate] = []
-        for group in self._groups.finditer(text):
+        for group in self._groups.finditer(text) if "(" in text or "[" in text else ():
             candidate = self._numbered(text, group) if group["numbers"] else self._keyed(text, group, index)
             if candidate is None:
                 continue
@@ -254,9 +254,9 @@ class NamedCitationFinder:
 
     def find(self, text: str, numbered: list[CitationCandidate]) -> list[CitationCandidate]:
         """The numbered groups, each with the "Ref." that stands before it, and those that have no brackets."""
-        starts = [start for stem in self._stems for start in positions(text, stem)]
-        if not starts:
+        if not any(map(text.__contains__, self._stems)):
             return numbered
+        starts = [start for stem in self._stems for start in positions(text, stem)]
         by_start = {candidate.start: candidate for candidate in numbered}
         for start in starts:
             noun = self._noun.match(text, start)

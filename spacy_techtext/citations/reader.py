@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from itertools import compress, count
+from operator import iadd
 from typing import NamedTuple
 
 from spacy_techtext.citations.author_year import AuthorYearFinder
@@ -25,7 +26,7 @@ from spacy_techtext.citations.manuscript import Manuscript
 from spacy_techtext.citations.superscripts import FlatSuperscriptFinder, SuperscriptFinder
 from spacy_techtext.citations.undated import UndatedCitationFinder
 from spacy_techtext.citations.words import GAP, CitationWords, word_before
-from spacy_techtext.core.ranges import Range, RangeSet
+from spacy_techtext.core.ranges import NO_RANGES, Range, RangeSet
 
 _BY_NUMBER = frozenset({CitationStyle.SQUARE, CitationStyle.ROUND, CitationStyle.SUPERSCRIPT})
 _FEW = 2
@@ -56,17 +57,31 @@ class CitationReader:
         self._named = NamedCitationFinder(words, syntax)
         self._undated = UndatedCitationFinder(words, syntax)
 
+    def candidates(
+        self, manuscripts: Sequence[Manuscript], indexes: Sequence[EntryIndex], wholes: Sequence[RangeSet]
+    ) -> list[list[CitationCandidate]]:
+        """Those of each manuscript. Running one finder on all before the next keeps its code in the processor's cache."""
+        texts = [manuscript.text for manuscript in manuscripts]
+        numbered = list(map(self._numbered, manuscripts, indexes))
+        found = list(map(self._named.find, texts, numbered))
+        for finder in (self._author_year, self._undated):
+            found = list(map(iadd, found, map(finder.find, texts, indexes)))
+        for at in compress(count(), map(self._may_be_flattened, manuscripts, found)):
+            found[at] += self._flattened.find(texts[at], wholes[at])
+        return found
+
     def read(
-        self, manuscript: Manuscript, entries: list[BibliographyEntry], solid: RangeSet, whole: RangeSet
+        self,
+        manuscript: Manuscript,
+        candidates: list[CitationCandidate],
+        index: EntryIndex,
+        solid: RangeSet,
+        whole: RangeSet,
     ) -> tuple[list[CitationMention], list[BibliographyEntry]]:
         """The citations, and the entries with their ids. What the markup does not state to be a citation may not
         overlap `solid` or cut into `whole`.
         """
-        text = manuscript.text
-        index = EntryIndex(entries) if entries else _NO_ENTRIES
-        candidates = self._candidates(manuscript, index, whole)
-        if not (candidates or entries or manuscript.structure.marks):
-            return [], []
+        text, entries = manuscript.text, list(index.entries)
         chosen, style = self._chosen(manuscript, candidates, index, solid, whole)
         entries = with_ids(entries, by_position=style in _BY_NUMBER) if entries else entries
         is_linkable = entries or manuscript.structure.marks
@@ -86,21 +101,19 @@ class CitationReader:
             )
         return citations, entries
 
-    def _candidates(self, manuscript: Manuscript, index: EntryIndex, whole: RangeSet) -> list[CitationCandidate]:
-        text = manuscript.text
-        numbered = self._bracketed.find(text, index) + self._raised.find(manuscript)
-        if bold := manuscript.styled("bold"):  # Chemists number their compounds so.
+    def _numbered(self, manuscript: Manuscript, index: EntryIndex) -> list[CitationCandidate]:
+        numbered = self._bracketed.find(manuscript.text, index) + self._raised.find(manuscript)
+        if numbered and (bold := manuscript.styled("bold")):  # Chemists number their compounds so.
             is_bold = RangeSet(bold).overlaps
-            numbered = [c for c in numbered if c.style is not CitationStyle.ROUND or not is_bold(*c.works[0][:2])]
-        found = self._named.find(text, numbered) + self._author_year.find(text, index) + self._undated.find(text, index)
-        return found + self._flattened.find(text, whole) if self._may_be_flattened(manuscript, found) else found
+            return [c for c in numbered if c.style is not CitationStyle.ROUND or not is_bold(*c.works[0][:2])]
+        return numbered
 
     def _may_be_flattened(self, manuscript: Manuscript, found: list[CitationCandidate]) -> bool:
         if self._style not in {None, CitationStyle.SUPERSCRIPT} or (
             manuscript.structure.styles and manuscript.styled("sup")
         ):
             return False
-        sure = sum(c.certainty is Certainty.SURE and c.style is not CitationStyle.NAMED for c in found)
+        sure = sum(c.certainty is Certainty.SURE and c.style is not CitationStyle.NAMED for c in found) if found else 0
         return bool(self._style) or sure * _CHARACTERS_PER_CITATION < len(manuscript.text)
 
     def _chosen(
@@ -111,8 +124,9 @@ class CitationReader:
         solid: RangeSet,
         whole: RangeSet,
     ) -> tuple[list[MarkedCandidate], CitationStyle | None]:
-        # A mark that runs on past its block has lost its end tag.
-        marks = [mark for mark in manuscript.marked("citation") if manuscript.text.find("\n\n", *mark[:2]) < 0]
+        marks = manuscript.marked("citation")
+        if marks:  # A mark that runs on past its block has lost its end tag.
+            marks = [mark for mark in marks if manuscript.text.find("\n\n", *mark[:2]) < 0]
         marked = RangeSet.of([mark[:2] for mark in marks])
         others = manuscript.covered_by("crossref")
 
@@ -127,9 +141,9 @@ class CitationReader:
             linked = list(with_marks(manuscript.text, candidates, marks, RangeSet(manuscript.styled("sup"))))
         else:
             linked = list(map(MarkedCandidate, candidates))
-        style = self._style or prevailing_style(candidate for candidate, _ in linked)
+        style = self._style or prevailing_style([item.candidate for item in linked] if marks else candidates)
         # Where the publisher has linked the citations, what it has left unlinked needs more evidence.
-        is_linked = 2 * sum(bool(item.marks) for item in linked) > len(linked) + _FEW
+        is_linked = bool(marks) and 2 * sum(bool(item.marks) for item in linked) > len(linked) + _FEW
         return [item for item in linked if is_taken(item.candidate, style, strictly=is_linked)], style
 
     def _is_nominal(self, text: str, candidate: CitationCandidate, previous: CitationMention | None) -> bool:
@@ -166,6 +180,8 @@ def _with_earlier_work(
 
 def _without_overlaps(candidates: list[CitationCandidate]) -> list[CitationCandidate]:
     """In order, keeping the more certain of two that overlap, and then the first."""
+    if len(candidates) < 2:
+        return candidates
     kept: list[CitationCandidate] = []
     for candidate in sorted(candidates, key=lambda candidate: (candidate.start, -candidate.end)):
         if not kept or kept[-1].end <= candidate.start:
@@ -184,8 +200,10 @@ def prevailing_style(candidates: Iterable[CitationCandidate]) -> CitationStyle |
     for candidate in candidates:
         if candidate.certainty > Certainty.DOUBTFUL and candidate.style is not CitationStyle.NAMED:
             votes[candidate.style] = votes.get(candidate.style, 0) + _WEIGHTS[candidate.certainty]
+    if len(votes) < 2:
+        return next(iter(votes), None)
     # Among equals, the style that is least often something else.
-    return max(votes, key=lambda style: (votes[style], -list(CitationStyle).index(style))) if votes else None
+    return max(votes, key=lambda style: (votes[style], -list(CitationStyle).index(style)))
 
 
 def checked(candidate: CitationCandidate, index: EntryIndex) -> CitationCandidate:
@@ -222,7 +240,16 @@ class ReferenceMatches(NamedTuple):
 
 
 _NONE = ReferenceMatches([], [], [], [])
-_Draft = tuple[ReferenceMatches, RangeSet, RangeSet]  # With what a citation may not overlap, and may not cut into.
+
+
+class _Draft(NamedTuple):
+    found: ReferenceMatches  # All but the citations.
+    index: EntryIndex
+    solid: RangeSet  # What a citation may not overlap,
+    whole: RangeSet  # ... and may not cut into.
+
+
+_EMPTY_DRAFT = _Draft(_NONE, _NO_ENTRIES, NO_RANGES, NO_RANGES)
 
 
 class ReferenceReader:
@@ -235,34 +262,45 @@ class ReferenceReader:
         """`terms` are those of each manuscript."""
         found = [_NONE] * len(manuscripts)
         chosen = list(compress(count(), map(_may_point, manuscripts)))
-        drafts = [self._without_citations(manuscripts[at], terms[at]) for at in chosen]
-        for at, draft in zip(chosen, drafts, strict=True):
-            found[at] = self._with_citations(manuscripts[at], *draft)
+        pointing = list(map(manuscripts.__getitem__, chosen))
+        drafts = list(map(self._without_citations, pointing, map(terms.__getitem__, chosen)))
+        indexes, wholes = [draft.index for draft in drafts], [draft.whole for draft in drafts]
+        all_candidates = self._citations.candidates(pointing, indexes, wholes)
+        for at, manuscript, draft, candidates in zip(chosen, pointing, drafts, all_candidates, strict=True):
+            if candidates or draft.found.entries or manuscript.structure.marks:
+                found[at] = self._with_citations(manuscript, draft, candidates)
+            else:
+                found[at] = draft.found
         return found
 
     def _without_citations(self, manuscript: Manuscript, terms: Sequence[Range]) -> _Draft:
-        text = manuscript.text
+        text, structure = manuscript
         entries = self._bibliography.read(manuscript)
-        closed = [entry[:2] for entry in entries]
-        closed += [mark[:2] for mark in manuscript.structure.marks if mark[2] in {"formula", "label"}]
-        # A term outranks what it shares a digit with, but an author may be called Li or Wood.
-        numbered = [(start, end) for start, end in terms if any(map(str.isdigit, text[start:end]))]
-        solid = closed + numbered + manuscript.labelled("code", "formula") + manuscript.styled("code")
+        closed: list[Range] = []
+        if entries or structure.marks:
+            closed += [entry[:2] for entry in entries]
+            closed += [mark[:2] for mark in structure.marks if mark.kind in {"formula", "label"}]
+        solid = closed + manuscript.labelled("code", "formula") + manuscript.styled("code")
+        if terms:  # A term outranks what it shares a digit with, but an author may be called Li or Wood.
+            solid += [(start, end) for start, end in terms if any(map(str.isdigit, text[start:end]))]
         crossrefs, labels = self._crossrefs.read(manuscript, RangeSet.of(solid))
+        if not (solid or terms or crossrefs or labels):
+            return _EMPTY_DRAFT
         # In "Eq. (3)" the bracket is taken, whereas "the Hill equation (3)" may cite.
         firm = [crossref[:2] for crossref in crossrefs if crossref.is_firm]
         solid += labels + [(start, end) for start, end in firm if text[start] == "("]
-        return (
+        return _Draft(
             ReferenceMatches([], crossrefs, entries, closed + labels),
+            EntryIndex(entries) if entries else _NO_ENTRIES,
             RangeSet.of(solid),
             RangeSet.of([*firm, *terms]),
         )
 
     def _with_citations(
-        self, manuscript: Manuscript, found: ReferenceMatches, solid: RangeSet, whole: RangeSet
+        self, manuscript: Manuscript, draft: _Draft, candidates: list[CitationCandidate]
     ) -> ReferenceMatches:
-        _, crossrefs, entries, closed = found
-        citations, entries = self._citations.read(manuscript, entries, solid, whole)
+        (_, crossrefs, _, closed), index, solid, whole = draft
+        citations, entries = self._citations.read(manuscript, candidates, index, solid, whole)
         if citations and crossrefs:  # A locator points into the cited work.
             cited = RangeSet(citation[:2] for citation in citations)
             crossrefs = [

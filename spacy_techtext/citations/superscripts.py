@@ -33,7 +33,7 @@ class SuperscriptFinder:
     def find(self, manuscript: Manuscript) -> list[CitationCandidate]:
         text = manuscript.text
         found = list(self._styled(text, manuscript.styled("sup"))) if manuscript.structure.styles else []
-        if not text.isascii():
+        if not text.isascii() and any(map(text.__contains__, _RAISED_DIGITS)):
             for run in _UNICODE.finditer(text):
                 lowered = numbered_works(run[0].translate(_LOWERED), 0, len(run[0]))
                 works = [work._replace(start=run.start(), end=run.end()) for work in lowered]

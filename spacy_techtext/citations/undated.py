@@ -31,7 +31,8 @@ class UndatedCitationFinder:
             rf"\b(?:{words.pattern('same_work')}|(?P<by_author>{words.pattern('work_cited_above')}))\b"
             rf"(?:\.(?!\s*\Z|\s+{CAPITAL}))?{place}"
         )
-        self._stems = sorted({word[1:5] for word in words["same_work"] | words["work_cited_above"]})
+        # Looking for a few letters first spares most texts the search.
+        self._stems = sorted({word[1:4].removesuffix(" ") for word in words["same_work"] | words["work_cited_above"]})
         self._author_before = re.compile(rf"(?<![\w'’-]){authors},?{SPACE}\Z")
         self._opening = re.compile(rf"[(\[]{GAP}(?:{syntax.lead})?\Z")
         title = r'(?:,\s[“"][^“”"()]{1,60}[”"])?'

@@ -59,8 +59,8 @@ class SentenceSegmenter(Component[list[int]]):
     def match(self, doc: Doc) -> list[int]:
         """Return the tokens that start a sentence, apart from the first."""
         view, structure = index_of(doc), structure_of(doc)
-        offsets = [block.start for block in structure.blocks[1:]]
-        punctuated = self._punctuated_starts(structure, view.text)
+        offsets = [block.start for block in structure.blocks[1:]] if len(structure.blocks) > 1 else []
+        punctuated: Iterable[int] = self._punctuated_starts(structure, view.text)
         if structure.marks:
             offsets += _tagged_starts(structure, view.text)
             punctuated = _outside_marks(punctuated, structure)
@@ -88,17 +88,21 @@ class SentenceSegmenter(Component[list[int]]):
     def restore(self, state: Mapping[str, Any]) -> None:
         self._files.restore(state["abbreviations"])
 
-    def _punctuated_starts(self, structure: Structure, text: str) -> Iterator[int]:
+    def _punctuated_starts(self, structure: Structure, text: str) -> list[int]:
         raised = _raised_marks(structure, text) if structure.styles or structure.marks else {}
-        label_ends = {mark.start: mark.end for mark in structure.marks if mark.kind == "label"}
-        is_plain = text.isascii() or raised or not _INVISIBLE.search(text)
+        label_ends = (
+            {mark.start: mark.end for mark in structure.marks if mark.kind == "label"} if structure.marks else {}
+        )
+        is_plain = text.isascii() or raised or not any(map(text.__contains__, INVISIBLE))
+        starts: list[int] = []
         for start, end, label, _ in structure.blocks:
             if label in _UNSPLIT_BLOCKS:
                 continue
             if is_plain:
-                yield from self._splitter.starts(text, label_ends.get(start, start), end, raised)
+                starts += self._splitter.starts(text, label_ends.get(start, start), end, raised)
             else:
-                yield from self._visible_starts(text, label_ends.get(start, start), end)
+                starts += self._visible_starts(text, label_ends.get(start, start), end)
+        return starts
 
     def _visible_starts(self, text: str, start: int, end: int) -> Iterator[int]:
         """The starts as they are without soft hyphens and zero-width spaces, which go with the token after them."""

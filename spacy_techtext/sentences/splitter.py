@@ -17,7 +17,7 @@ _BRACKETED_CITATION = rf"\[{_NUMBER_LIST}\]"
 _RAISED_DIGITS = "[⁰¹²³⁴⁵⁶⁷⁸⁹⁻˒†‡]{1,20}+"
 _FUSED_CITATION = rf"(?:(?:{_BRACKETED_CITATION}[,–-]?){{1,20}}+|\({_NUMBER_LIST}\)|{_RAISED_DIGITS})"
 _STRIPPED_CITATION = rf"(?:(?<=[a-z]{{4}}\.)|(?<=[)\]”\"]\.)|(?<=\.[”\"])){_NUMBER_LIST}(?=\s+[A-Z])"
-_MAY_END = r"(?!(?<=\d\.)\d|(?<=\.)(?:[;:]|, |[a-z]\.))"
+_MAY_END = r"(?!\Z|(?<=\d\.)\d|(?<=\.)(?:[;:]|, |[a-z]\.))"
 _MARKS = rf"[.!?…。！？]{_MAY_END}(?:(?: \.){{2,}}+|[.!?…]*+)"
 _COLON_BEFORE_SENTENCE = r"|:(?=\s(?:[-–] )?[«\"“]?[A-ZÆØÅ])"
 _AFTER_MARKS = rf"(?P<closers>{_CLOSERS}){_SPACED_CLOSER}(?:{_FUSED_CITATION}|{_STRIPPED_CITATION})?(?P<gap>\s*+)"
@@ -49,6 +49,8 @@ class SentenceSplitter:
         for found in self._terminal.finditer(text, start, end):
             stop, resumes = found.span()
             if not self._stops.plainly_ends_sentence(text, stop):
+                if not raised and self._stops.plainly_goes_on(text, stop):
+                    continue
                 resumes = self._next_start(text, found, end, raised)
                 if not (start < resumes < end and self._is_final(text, found, resumes)):
                     continue
@@ -112,8 +114,9 @@ def _ends_list_marker(text: str, sentence_start: int, stop: int) -> bool:
 def _is_in_aside(text: str, sentence_start: int, stop: int, resumes: int) -> bool:
     """Whether the stop is in brackets that opened within this sentence, and close later."""
     since = max(sentence_start + 1, stop - _LONGEST_ASIDE)
+    sentence = text[since:resumes]
     for opener, closer in ("()", "[]"):
-        if (opened := text.count(opener, since, resumes)) and opened > text.count(closer, since, resumes):
+        if opener in sentence and sentence.count(opener) > sentence.count(closer):
             until = stop + _LONGEST_ASIDE
             if text.count(closer, resumes, until) > text.count(opener, resumes, until):
                 return True

@@ -3,21 +3,21 @@
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 from spacy.attrs import NORM, ORTH
 from spacy.language import Language
 from spacy.scorer import Scorer
-from spacy.tokens import Doc
+from spacy.tokens import Doc, Span
 from spacy.training import Example, validate_examples
 
-from spacy_techtext.core.caches import Memo
 from spacy_techtext.core.collector import without_collection
 from spacy_techtext.core.component import Saved
 from spacy_techtext.core.datafiles import ResourceFiles
 from spacy_techtext.core.errors import InputError
-from spacy_techtext.core.index import remember_index
-from spacy_techtext.core.store import DOC_VERSION, NAME, FoundSpan, write_layer
+from spacy_techtext.core.index import DocIndex, remember_index
+from spacy_techtext.core.spacy_internals import SpanRow, set_span_group
+from spacy_techtext.core.store import DOC_VERSION, NAME
 from spacy_techtext.reading import DATA as READING_DATA
 from spacy_techtext.reading.attributes import get_format, get_source, store_source, store_structure
 from spacy_techtext.reading.markup.dialects import Dialects, shipped_dialects
@@ -70,16 +70,12 @@ class MarkupTokenizer(Saved):
 
     @cached_property
     def _splitter(self) -> TokenSplitter:
-        return TokenSplitter(self._language, self._special_cases)
+        return TokenSplitter(self._language, self._special_cases, self.vocab.strings.add)
 
     @cached_property
     def _reader(self) -> SourceReader:
         user_files = list(self._dialect_files)
         return SourceReader(Dialects(user_files) if user_files else shipped_dialects(), self._limits, self._whole_page)
-
-    @cached_property
-    def _hashes(self) -> Memo[str, int]:
-        return Memo(self.vocab.strings.add)
 
     @without_collection
     def __call__(self, source: str, format: str | None = None) -> Doc:
@@ -89,8 +85,12 @@ class MarkupTokenizer(Saved):
             _refuse_surrogates(source)
         has_markup = structure.marks or structure.styles
         given = markup_boundaries(text, structure, self._language.words["short_words"]) if has_markup else []
-        words, spaces, is_spaceless = self._splitter.split(text, given)
-        doc = self._doc(words, spaces)
+        words, hashes, spaces, is_spaceless = self._splitter.split(text, given)
+        try:
+            doc = Doc(self.vocab, cast("list[str]", hashes), spaces)  # spaCy finds a word faster by its hash.
+        except KeyError:  # A memory zone has ended, and its strings are gone.
+            self._splitter.forget_keys()
+            doc = Doc(self.vocab, words, spaces)
         view = remember_index(doc, text, words, spaces)
         view.is_spaceless = is_spaceless
         for token, norm in self._splitter.norms(text, words, view.starts):
@@ -98,9 +98,10 @@ class MarkupTokenizer(Saved):
         store_structure(doc, structure)
         if source_map:
             store_source(doc, source, source_map)
-        write_layer(doc, "blocks", [FoundSpan(*view.token_range(b.start, b.end), b.label) for b in structure.blocks])
-        doc.spans["blocks"].attrs[NAME] = DOC_VERSION  # Makes a Doc known as ours where its user data is not packed.
-        write_layer(doc, "tables", [FoundSpan(*view.token_range(*table[:2]), "TABLE") for table in structure.tables])
+        # The stamp makes a Doc known as ours where its user data is not packed.
+        set_span_group(doc, "blocks", _rows(doc, view, structure.blocks)).attrs[NAME] = DOC_VERSION
+        tables = [(*table[:2], "TABLE", 0) for table in structure.tables] if structure.tables else ()
+        set_span_group(doc, "tables", tables and _rows(doc, view, tables))
         return doc
 
     def pipe(self, sources: Iterable[str], batch_size: int = 1000) -> Iterator[Doc]:
@@ -155,14 +156,18 @@ class MarkupTokenizer(Saved):
         cases = state.get("special_cases", {})
         self._special_cases = {string: [(orth, norm) for orth, norm in tokens] for string, tokens in cases.items()}
 
-    def _doc(self, words: list[str], spaces: Any) -> Doc:
-        """spaCy finds a word faster by its hash."""
-        hashes: Any = list(map(self._hashes.__getitem__, words))
-        try:
-            return Doc(self.vocab, hashes, spaces)
-        except KeyError:  # A memory zone has ended, and its strings are gone.
-            self._hashes.clear()
-            return Doc(self.vocab, words, spaces)
+
+def _rows(doc: Doc, view: DocIndex, blocks: Iterable[tuple[int, int, str, int]]) -> list[SpanRow]:
+    """The spans over these characters. They have no values, so the store has nothing to write for them."""
+    rows = []
+    for start_char, end_char, label, _ in blocks:
+        start, end = view.token_range(start_char, end_char)
+        if start < end:
+            start_char, end_char = view.starts[start], view.ends[end - 1]
+        else:
+            start_char = end_char = Span(doc, start, end).start_char
+        rows.append((start, end, start_char, end_char, doc.vocab.strings.add(label), 0))
+    return rows
 
 
 def _special_case(string: str, substrings: Iterable[Mapping[Any, str]]) -> SpecialCase:

@@ -93,7 +93,9 @@ class PieceSplitter:
         )
 
     def split(self, piece: str) -> list[str]:
-        # Most pieces are one word or number, perhaps with punctuation around it.
+        if piece.isalpha():
+            return self._split_contraction(piece)
+        # Most other pieces are one word or number with punctuation around it.
         opened = piece.lstrip("([")
         word = opened.rstrip(",;:)].")
         after = opened[len(word) :]

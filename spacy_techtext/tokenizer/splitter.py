@@ -2,10 +2,11 @@
 
 import re
 from bisect import bisect_left
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import reduce
 from itertools import compress, count
 from operator import iadd
+from typing import Any, NamedTuple
 
 from spacy_techtext.core.ranges import Range
 from spacy_techtext.reading.structure import Structure
@@ -27,37 +28,47 @@ _WORD_AT_END = re.compile(r"(?<![\w.])[\w.]+\Z")
 _BLOCK_END = re.compile(r"[^\S\n]*+(?:\Z|\n[^\S\n]*+(?:\n|\Z))")
 
 
-class _PieceCache(dict[str, tuple[str, ...]]):
-    """The tokens of each piece. A word is one object in all its pieces, which makes every later look-up faster."""
+class TokenColumns(NamedTuple):
+    words: list[str]
+    keys: list[int]
+    spaces: list[bool]  # Whether a space follows.
+    is_spaceless: bool  # Whether no token is white space.
 
-    def __init__(self, splitter: PieceSplitter) -> None:
+
+class _PieceCache(dict[str, tuple[Any, ...]]):
+    """For each piece, the word, key and space flag of each token in one flat tuple, given that a space follows it.
+
+    Joining those and slicing the result runs no Python for a piece that is known.
+    """
+
+    def __init__(self, splitter: PieceSplitter, key_of: Callable[[str], int]) -> None:
         self._split = splitter.split
-        self._words: dict[str, str] = {}
+        self._key_of = key_of
+        # A word is one object in all its pieces, which makes every later look-up faster.
+        self._words: dict[str, tuple[str, int, bool]] = {}
 
-    def __missing__(self, piece: str) -> tuple[str, ...]:
-        words = self._split(piece)
-        if len(piece) > _LONGEST_REMEMBERED:
-            return tuple(words)
+    def __missing__(self, piece: str) -> tuple[Any, ...]:
         if len(self) >= _MOST_REMEMBERED:
             self.clear()
-            self._words.clear()
-        tokens = self[piece] = tuple(map(self._words.setdefault, words, words))
-        return tokens
+        is_kept = len(piece) <= _LONGEST_REMEMBERED
+        known, flat = self._words if is_kept else {}, list[Any]()
+        for word in self._split(piece):
+            flat += known.get(word) or known.setdefault(word, (word, self._key_of(word), False))
+        flat[-1] = True
+        return self.setdefault(piece, tuple(flat)) if is_kept else tuple(flat)
 
-
-class _SpaceFlagCache(dict[int, bytes]):
-    """By the number of a piece's tokens, whether a space follows each, given that one follows the piece."""
-
-    def __missing__(self, count: int) -> bytes:
-        spaces = b"\1".rjust(count, b"\0")
-        return self.setdefault(count, spaces) if count <= _LONGEST_REMEMBERED else spaces
-
-
-_spaces_of = _SpaceFlagCache().__getitem__
+    def clear(self) -> None:
+        super().clear()
+        self._words.clear()
 
 
 class TokenSplitter:
-    def __init__(self, language: SegmentationData, special_cases: Mapping[str, SpecialCase]) -> None:
+    """`key_of` gives the number by which the caller knows a word. It is asked once for each."""
+
+    def __init__(
+        self, language: SegmentationData, special_cases: Mapping[str, SpecialCase], key_of: Callable[[str], int]
+    ) -> None:
+        self._key_of = key_of
         self._special_cases = dict(special_cases)
         strings = "|".join(map(re.escape, sorted(special_cases, key=len, reverse=True)))
         self._special = re.compile(rf"(?<!\w)(?:{strings})(?!\w)") if strings else None
@@ -70,7 +81,7 @@ class TokenSplitter:
             for form in (written, written.upper())
         }
         self._clitics = frozenset(self._clitic_norms)
-        self._tokens_of = _PieceCache(PieceSplitter(language)).__getitem__
+        self._pieces = _PieceCache(PieceSplitter(language), key_of)
         self._stops = StopClassifier(language)
         self._has_ordinal_stops = language.switches["ordinal_stops"]
         self._before_numbers = {word.lower() for word in language.abbreviations}.difference(language.abbreviations)
@@ -81,42 +92,42 @@ class TokenSplitter:
             if language.switches["split_final_stops"] and kind is not AbbreviationClass.TRANS
         }
 
-    def split(self, text: str, given: list[Range]) -> tuple[list[str], bytearray, bool]:
-        """The tokens, whether a space follows each, and whether none is white space.
-
-        Each `given` range is a token, and no token reaches across an empty one.
-        """
-        is_spaceless = text.isprintable() and "  " not in text and not text.startswith(" ")
-        words: list[str] = []
-        spaces = bytearray()
+    def split(self, text: str, given: list[Range]) -> TokenColumns:
+        """Each `given` range is a token, and no token reaches across an empty one."""
+        is_spaceless = text.isprintable() and "  " not in text and text[:1] != " "
+        tokens_of = self._pieces.__getitem__
+        flat: list[Any] = []
         at = 0
         for start, end in self._settled(text, given, is_spaceless):
             if at < start:
-                tokens = list(map(self._tokens_of, text[at:start].split()))
-                reduce(iadd, tokens, words)
-                spaces += b"".join(map(_spaces_of, map(len, tokens)))
-                spaces[-1] = text[start - 1] == " "
+                reduce(iadd, map(tokens_of, text[at:start].split()), flat)
+                flat[-1] = text[start - 1] == " "
                 at = start
             if at == start < end:
-                words.append(text[start:end])
-                spaces.append(text.startswith(" ", end))
-                at = end + spaces[-1]
-        return words, spaces, is_spaceless
+                word = text[start:end]
+                flat += word, self._key_of(word), text.startswith(" ", end)
+                at = end + flat[-1]
+        return TokenColumns(flat[::3], flat[1::3], flat[2::3], is_spaceless)
 
-    def norms(self, text: str, words: list[str], starts: Sequence[int]) -> Iterator[tuple[int, str]]:
+    def forget_keys(self) -> None:
+        self._pieces.clear()
+
+    def norms(self, text: str, words: list[str], starts: Sequence[int]) -> list[tuple[int, str]]:
         """The tokens of contractions and special cases that have a norm of their own."""
+        norms = []
         if not self._clitics.isdisjoint(words):
             for at in compress(count(), map(self._clitics.__contains__, words)):
                 host, clitic = words[at - 1].lower(), words[at]
                 is_attached = at and starts[at - 1] + len(host) == starts[at]
                 if is_attached and (not clitic.isalpha() or f"{host}|{clitic}" in self._contractions):
-                    yield at, self._clitic_norms[clitic]
+                    norms.append((at, self._clitic_norms[clitic]))
                     if host in self._host_norms and clitic[0] in "nN":
-                        yield at - 1, self._host_norms[host]
-        for start, end, norm in self._special_tokens(text):
+                        norms.append((at - 1, self._host_norms[host]))
+        for start, end, norm in self._special_tokens(text) if self._special else ():
             at = bisect_left(starts, start)
             if norm and words[at : at + 1] == [text[start:end]]:
-                yield at, norm
+                norms.append((at, norm))
+        return norms
 
     def _special_tokens(self, text: str) -> Iterator[tuple[int, int, str]]:
         for found in self._special.finditer(text) if self._special else ():
@@ -127,26 +138,30 @@ class TokenSplitter:
 
     def _settled(self, text: str, given: list[Range], is_spaceless: bool) -> list[Range]:
         """The stretches that are one token whatever their piece, in order. A cut is an empty one, and so is the end."""
-        settled = given + list(self._decided_stops(text))
+        settled = given + self._decided_stops(text) if "." in text else given.copy()
         if self._special:
             settled += [token[:2] for token in self._special_tokens(text)]
         if not is_spaceless:
             settled += map(re.Match.span, _SPACE_TOKEN.finditer(text))
         if self._has_ordinal_stops:
             settled += map(re.Match.span, _ORDINAL.finditer(text))
-        return [*sorted(settled), (len(text), len(text))]
+        settled.sort()
+        settled.append((len(text), len(text)))
+        return settled
 
-    def _decided_stops(self, text: str) -> Iterator[Range]:
+    def _decided_stops(self, text: str) -> list[Range]:
         """A stop that ends a sentence is a token, as in "77 K.". One that does not stays with its word: "no. 5"."""
+        decided = []
         for found in _STOP_AFTER_SHORT_WORD.finditer(text):
             stop, resumes = found.span()
             last = _WORD_AT_END.search(text, max(stop - _LONGEST_ABBREVIATION, 0), resumes)
             word = last[0] if last else ""
             if word in self._final_abbreviations or (len(word) == len("K.") and word.isupper()):
                 if _BLOCK_END.match(text, resumes) or self._stops.ends_sentence(text, stop, resumes):
-                    yield stop, stop
+                    decided.append((stop, stop))
             elif word in self._before_numbers and not self._stops.ends_sentence(text, stop, resumes):
-                yield resumes - len(word), resumes
+                decided.append((resumes - len(word), resumes))
+        return decided
 
 
 def _is_inside_piece(text: str, offset: int) -> bool:

@@ -13,6 +13,7 @@ _LONGEST_DOUBTFUL = 3  # letters. A word so short may be an abbreviation that is
 _LAST_WORD_REVERSED = re.compile(r"(?:[^\W_]|(?<=\w)\.(?=\w))*")
 _FOLLOWING = re.compile(rf"\s*(?P<openers>[\"'“‘«„(\[{{¿¡]{{0,3}})(?P<word>[^\W_]{{0,{_WINDOW}}})(?P<stop>\.?)")
 _PLAIN_END = re.compile(r"(?:(?<=[a-z]{4})|(?<=\w\w[)\]]))\. [A-Z][a-zA-Z ]")
+_BEFORE_NUMBER = re.compile(r"[ (]([A-Za-z]++\.) [0-9]\Z")
 _LIST_MARKER = re.compile(r"\s*\(?(?:[a-z](?:[-–,] ?[a-z])?|[ivx]{2,4})(?:[):]\s|\.\s[A-Z])")
 _NUMBER = re.compile(r"[-−~<>(]?\d(?:[\d.,–-]*\d)?")
 _SYMBOL_JOINT = re.compile(r"(?:[°º˚/′^_+→>]|[\w)][-–'’])\Z")
@@ -46,10 +47,18 @@ class StopClassifier:
         self._after_units = language.words["after_units"]
         self._has_ordinal_stops = language.switches["ordinal_stops"]
         self._abbreviation_ends = {word[-len("abcd.") :] for word in language.abbreviations}
+        self._before_numbers = {
+            word for word, kind in language.abbreviations.items() if len(word) > len("K.") and not kind.ends_before("1")
+        }
 
     def plainly_ends_sentence(self, text: str, at: int) -> bool:
         """A quick test that settles most stops: after a long word or a bracket, and before a capitalised word."""
         return bool(_PLAIN_END.match(text, at)) and text[at - len("abcd") : at + 1] not in self._abbreviation_ends
+
+    def plainly_goes_on(self, text: str, at: int) -> bool:
+        """A quick test that settles most others: "Fig. 2", "et al. 1999"."""
+        last = _BEFORE_NUMBER.search(text, max(at - len("(suppl"), 0), at + len(". 1"))
+        return last is not None and last[1] in self._before_numbers
 
     def ends_sentence(self, text: str, at: int, resumes: int) -> bool:
         """Judge the stop at this offset, where the text goes on at `resumes`."""
