@@ -158,8 +158,10 @@ def _may_align(letters: str, stock: str, signs: str, *, whole: bool) -> bool:
     if at < 0 or (at and whole):
         return False
     for letter in letters:
-        if letter not in signs and not (at := stock.find(letter, at) + 1):
-            return False
+        if letter not in signs:
+            at = stock.find(letter, at) + 1
+            if not at:
+                return False
     return True
 
 

@@ -17,7 +17,7 @@ from spacy_techtext.citations.candidates import (
     numbered_works,
 )
 from spacy_techtext.citations.index import EntryIndex
-from spacy_techtext.citations.manuscript import targets_of
+from spacy_techtext.citations.manuscript import Manuscript, targets_of
 from spacy_techtext.citations.words import DASHES
 from spacy_techtext.core.ranges import RangeSet
 from spacy_techtext.reading.structure import Mark
@@ -28,6 +28,9 @@ _MOST_SHIFTED = 3
 _AUTHOR_BEFORE = re.compile(r"\b([^\W\d_a-z][\w'’-]{1,30})\s(?:et\sal\.?|and\scolleagues),?\s?\Z")
 _BETWEEN_MARKS = re.compile(rf"[\])]?[^\S\n]?(?:[,;{DASHES}]{{1,2}})?\s?(?:(?:and|&)\s)?[\[(]?")
 _NUMBERS = re.compile(rf"[\[(\s]*[0-9](?:[0-9\s,;{DASHES}()\[\]&.]|and|(?<=[0-9(,])[a-z]\b)*")
+_LONGEST_GROUP = 200
+_SQUARE_GROUP = re.compile(rf"\[[0-9][0-9\s,;{DASHES}]{{0,{_LONGEST_GROUP}}}+\]")
+_CITED_YEAR = re.compile(r"(?:[a-z.],\s|al\.?\s|\()(?:19|20)[0-9]{2}[a-z]?\)?\Z")
 
 
 class MarkedCandidate(NamedTuple):
@@ -35,6 +38,25 @@ class MarkedCandidate(NamedTuple):
 
     candidate: CitationCandidate
     marks: Sequence[Mark] = ()
+
+
+def without_loose_links(manuscript: Manuscript) -> Manuscript:
+    """Leave to the grammar a link that reads as a citation and leads to no known part, as converters write them."""
+    text, structure = manuscript
+    if not structure.marks:
+        return manuscript
+    marks = [mark for mark in structure.marks if not (_is_loose(mark) and _reads_as_citation(text, *mark[:2]))]
+    return Manuscript(text, structure._replace(marks=marks))
+
+
+def _is_loose(mark: Mark) -> bool:
+    return mark.kind == "crossref" and mark.attributes.get("kind", "") in {"", "other"}
+
+
+def _reads_as_citation(text: str, start: int, end: int) -> bool:
+    opener = text.rfind("[", max(start - _LONGEST_GROUP, 0), start + 1)
+    group = _SQUARE_GROUP.match(text, opener) if opener >= 0 else None
+    return bool((group and group.end() >= end) or _CITED_YEAR.search(text, max(start, end - 20), end))
 
 
 def with_marks(

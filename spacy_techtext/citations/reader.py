@@ -21,7 +21,7 @@ from spacy_techtext.citations.candidates import (
 from spacy_techtext.citations.crossrefs import CrossrefMention, CrossrefReader
 from spacy_techtext.citations.entries import BibliographyEntry, with_ids
 from spacy_techtext.citations.index import EntryIndex
-from spacy_techtext.citations.links import CitationLinker, MarkedCandidate, with_marks
+from spacy_techtext.citations.links import CitationLinker, MarkedCandidate, with_marks, without_loose_links
 from spacy_techtext.citations.manuscript import Manuscript
 from spacy_techtext.citations.superscripts import FlatSuperscriptFinder, SuperscriptFinder
 from spacy_techtext.citations.undated import UndatedCitationFinder
@@ -60,7 +60,7 @@ class CitationReader:
     def candidates(
         self, manuscripts: Sequence[Manuscript], indexes: Sequence[EntryIndex], wholes: Sequence[RangeSet]
     ) -> list[list[CitationCandidate]]:
-        """Those of each manuscript. Running one finder on all before the next keeps its code in the processor's cache."""
+        """Those of each manuscript. Each finder runs on all before the next, so its code stays in the cache."""
         texts = [manuscript.text for manuscript in manuscripts]
         numbered = list(map(self._numbered, manuscripts, indexes))
         found = list(map(self._named.find, texts, numbered))
@@ -244,7 +244,7 @@ _NONE = ReferenceMatches([], [], [], [])
 
 class _Draft(NamedTuple):
     found: ReferenceMatches  # All but the citations.
-    index: EntryIndex
+    entry_index: EntryIndex
     solid: RangeSet  # What a citation may not overlap,
     whole: RangeSet  # ... and may not cut into.
 
@@ -262,9 +262,9 @@ class ReferenceReader:
         """`terms` are those of each manuscript."""
         found = [_NONE] * len(manuscripts)
         chosen = list(compress(count(), map(_may_point, manuscripts)))
-        pointing = list(map(manuscripts.__getitem__, chosen))
+        pointing = [without_loose_links(manuscripts[at]) for at in chosen]
         drafts = list(map(self._without_citations, pointing, map(terms.__getitem__, chosen)))
-        indexes, wholes = [draft.index for draft in drafts], [draft.whole for draft in drafts]
+        indexes, wholes = [draft.entry_index for draft in drafts], [draft.whole for draft in drafts]
         all_candidates = self._citations.candidates(pointing, indexes, wholes)
         for at, manuscript, draft, candidates in zip(chosen, pointing, drafts, all_candidates, strict=True):
             if candidates or draft.found.entries or manuscript.structure.marks:

@@ -8,7 +8,7 @@ from typing import Any
 from spacy_techtext.core.datafiles import DataFile
 from spacy_techtext.core.regexes import any_of
 
-DASHES = "-‐‑‒–—−"
+DASHES = r"\-‐‑‒–—−"  # To stand in a character class.
 DASH = f"[{DASHES}]"
 LETTER = r"[^\W\d_]"
 CAPITAL = r"[^\W\d_a-zß-öø-ÿ]"

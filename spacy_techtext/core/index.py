@@ -6,13 +6,12 @@ components do. The index is never saved, and is rebuilt when the Doc was retoken
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Sequence
-from itertools import accumulate
 from operator import add
 from typing import Any, Generic, TypeVar
 from weakref import ref
 
 import numpy as np
-from spacy.attrs import IDX, LENGTH, SENT_START, SPACY
+from spacy.attrs import IDX, LENGTH, SENT_START
 from spacy.tokens import Doc
 
 Value = TypeVar("Value")
@@ -24,14 +23,14 @@ class DocIndex:
 
     __slots__ = ("cache", "ends", "is_retokenized", "is_spaceless", "offsets", "starts", "store", "text", "words")
 
-    def __init__(self, doc: Doc, text: str, words: list[str], spaces: Iterable[int]) -> None:
+    def __init__(self, doc: Doc, text: str, words: Iterable[str]) -> None:
         self.text = text
         # Tuples, since the garbage collector skips those of strings and numbers.
         self.words: Sequence[str] = tuple(words)
-        sizes = list(map(len, words))
-        self.starts: Sequence[int] = tuple(accumulate(map(add, sizes, spaces), initial=0))[:-1]
-        self.ends: Sequence[int] = tuple(map(add, self.starts, sizes))
-        self.offsets = doc.to_array(IDX).tobytes()
+        starts = doc.to_array(IDX)
+        self.offsets = starts.tobytes()
+        self.starts: Sequence[int] = tuple(starts.tolist())
+        self.ends: Sequence[int] = tuple(map(add, self.starts, map(len, self.words)))
         self.is_spaceless = False  # Whether it is known that no token is white space.
         self.is_retokenized = False  # Whether the span groups are yet to be realigned.
         self.store: Any = None  # Belongs to store.py.
@@ -53,9 +52,9 @@ class DocIndex:
 _INDEXES: dict[ref[Doc], DocIndex] = {}  # A WeakKeyDictionary takes twice as long to ask.
 
 
-def remember_index(doc: Doc, text: str, words: list[str], spaces: Iterable[int]) -> DocIndex:
+def remember_index(doc: Doc, text: str, words: Iterable[str]) -> DocIndex:
     """Build the index of a Doc whose text and words are at hand."""
-    index = _INDEXES[ref(doc, _INDEXES.pop)] = DocIndex(doc, text, words, spaces)
+    index = _INDEXES[ref(doc, _INDEXES.pop)] = DocIndex(doc, text, words)
     return index
 
 
@@ -74,8 +73,8 @@ def checked_index(doc: Doc) -> DocIndex:
 def _rebuilt(doc: Doc, old: DocIndex | None) -> DocIndex:
     # An empty Doc may be filled by `from_bytes`. Any other keeps its text.
     text = old.text if old and old.words else doc.text
-    starts, sizes, spaces = doc.to_array([IDX, LENGTH, SPACY]).T.tolist()
-    index = remember_index(doc, text, [text[at : at + size] for at, size in zip(starts, sizes, strict=True)], spaces)
+    starts, sizes = doc.to_array([IDX, LENGTH]).T.tolist()
+    index = remember_index(doc, text, [text[at : at + size] for at, size in zip(starts, sizes, strict=True)])
     index.is_retokenized = bool(old and old.words)
     return index
 

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any, cast
+from typing import Any
 
 from spacy.attrs import NORM, ORTH
 from spacy.language import Language
@@ -22,6 +22,7 @@ from spacy_techtext.reading import DATA as READING_DATA
 from spacy_techtext.reading.attributes import get_format, get_source, store_source, store_structure
 from spacy_techtext.reading.markup.dialects import Dialects, shipped_dialects
 from spacy_techtext.reading.reader import ReadingLimits, SourceReader
+from spacy_techtext.reading.structure import Block
 from spacy_techtext.tokenizer import DATA
 from spacy_techtext.tokenizer.language import SegmentationData
 from spacy_techtext.tokenizer.splitter import SpecialCase, TokenSplitter, markup_boundaries
@@ -87,11 +88,11 @@ class MarkupTokenizer(Saved):
         given = markup_boundaries(text, structure, self._language.words["short_words"]) if has_markup else []
         words, hashes, spaces, is_spaceless = self._splitter.split(text, given)
         try:
-            doc = Doc(self.vocab, cast("list[str]", hashes), spaces)  # spaCy finds a word faster by its hash.
+            doc = Doc(self.vocab, hashes, spaces)  # spaCy finds a word faster by its hash.
         except KeyError:  # A memory zone has ended, and its strings are gone.
             self._splitter.forget_keys()
             doc = Doc(self.vocab, words, spaces)
-        view = remember_index(doc, text, words, spaces)
+        view = remember_index(doc, text, words)
         view.is_spaceless = is_spaceless
         for token, norm in self._splitter.norms(text, words, view.starts):
             doc[token].norm_ = norm
@@ -100,8 +101,8 @@ class MarkupTokenizer(Saved):
             store_source(doc, source, source_map)
         # The stamp makes a Doc known as ours where its user data is not packed.
         set_span_group(doc, "blocks", _rows(doc, view, structure.blocks)).attrs[NAME] = DOC_VERSION
-        tables = [(*table[:2], "TABLE", 0) for table in structure.tables] if structure.tables else ()
-        set_span_group(doc, "tables", tables and _rows(doc, view, tables))
+        tables = [Block(table[0], table[1], "TABLE") for table in structure.tables] if structure.tables else None
+        set_span_group(doc, "tables", _rows(doc, view, tables) if tables else ())
         return doc
 
     def pipe(self, sources: Iterable[str], batch_size: int = 1000) -> Iterator[Doc]:
@@ -157,7 +158,7 @@ class MarkupTokenizer(Saved):
         self._special_cases = {string: [(orth, norm) for orth, norm in tokens] for string, tokens in cases.items()}
 
 
-def _rows(doc: Doc, view: DocIndex, blocks: Iterable[tuple[int, int, str, int]]) -> list[SpanRow]:
+def _rows(doc: Doc, view: DocIndex, blocks: Iterable[Block]) -> list[SpanRow]:
     """The spans over these characters. They have no values, so the store has nothing to write for them."""
     rows = []
     for start_char, end_char, label, _ in blocks:

@@ -46,6 +46,10 @@ _BACKTICKED = re.compile(r"([(\[]*+)`([^`]++)`(?!`)(.*)")
 _INVISIBLE = re.compile(f"[{INVISIBLE}]")
 
 _LONE_MARK = r"[,()\[\]/%]"
+# Words and numbers that are joined as no address, date, path or other special token is: "(wild-type),", "0.05", "3–5".
+_PLAIN_PIECE = re.compile(
+    r"[(\[]?(?:[^\W_º]++(?:(?:[–,]|-(?!\d)|(?<![\deE])-|(?<=\d)\.(?=\d))[^\W_º]++)*+)[)\]]?[,;.]?"
+)
 
 _INNER_STOP = r"\.(?=[^\W_])"
 _THOUSANDS = r"(?<=\d),(?=\d{3}(?!\d))"
@@ -85,12 +89,13 @@ class PieceSplitter:
         self._clitic = re.compile(rf"(?i:{clitics})\Z")
         cited = CitationWords([shipped(CITATIONS_DATA / "en.toml")])
         self._numbered_names = cited["numbered_names"] | cited["before_powers"] | cited["short_forms"]
+        word = rf"(?P<word>{_word_pattern(language)})(?P<stop>\.(?!\.))?"
         self._token = re.compile(
             rf"{_UNNAMED_GLYPH}|{_code_pattern(language)}|{_LONE_MARK}"
             rf"|(?:{_URL}|{_EMAIL}|{_DATE}|{_TELEPHONE}|{_CLOCK}|{_E_NOTATION}|{_DEGREES}|{_DECADE}"
-            rf"|{_EMOTICON}|(?i:{clitics})(?!\w)(?!{_APOSTROPHE})|{_SYMBOL_RUN})"
-            rf"|(?P<word>{_word_pattern(language)})(?P<stop>\.(?!\.))?|."
+            rf"|{_EMOTICON}|(?i:{clitics})(?!\w)(?!{_APOSTROPHE})|{_SYMBOL_RUN})|{word}|."
         )
+        self._plain_token = self._token if self._has_bare_clitics else re.compile(rf"{_LONE_MARK}|{word}|.")
 
     def split(self, piece: str) -> list[str]:
         if piece.isalpha():
@@ -150,7 +155,7 @@ class PieceSplitter:
 
     def _split_any(self, piece: str) -> list[str]:
         tokens: list[str] = []
-        for found in self._token.finditer(piece):
+        for found in (self._plain_token if _PLAIN_PIECE.fullmatch(piece) else self._token).finditer(piece):
             word = found["word"]
             if word is None or (found["stop"] and self._keeps_stop(found[0])):
                 tokens.append(found[0])

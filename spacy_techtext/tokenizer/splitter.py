@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import reduce
 from itertools import compress, count
 from operator import iadd
-from typing import Any, NamedTuple
+from typing import Any
 
 from spacy_techtext.core.ranges import Range
 from spacy_techtext.reading.structure import Structure
@@ -28,13 +28,6 @@ _WORD_AT_END = re.compile(r"(?<![\w.])[\w.]+\Z")
 _BLOCK_END = re.compile(r"[^\S\n]*+(?:\Z|\n[^\S\n]*+(?:\n|\Z))")
 
 
-class TokenColumns(NamedTuple):
-    words: list[str]
-    keys: list[int]
-    spaces: list[bool]  # Whether a space follows.
-    is_spaceless: bool  # Whether no token is white space.
-
-
 class _PieceCache(dict[str, tuple[Any, ...]]):
     """For each piece, the word, key and space flag of each token in one flat tuple, given that a space follows it.
 
@@ -51,11 +44,17 @@ class _PieceCache(dict[str, tuple[Any, ...]]):
         if len(self) >= _MOST_REMEMBERED:
             self.clear()
         is_kept = len(piece) <= _LONGEST_REMEMBERED
-        known, flat = self._words if is_kept else {}, list[Any]()
+        known = self._words if is_kept else {}
+        flat: list[Any] = []
         for word in self._split(piece):
-            flat += known.get(word) or known.setdefault(word, (word, self._key_of(word), False))
+            if word not in known:
+                known[word] = word, self._key_of(word), False
+            flat += known[word]
         flat[-1] = True
-        return self.setdefault(piece, tuple(flat)) if is_kept else tuple(flat)
+        tokens = tuple(flat)
+        if is_kept:
+            self[piece] = tokens
+        return tokens
 
     def clear(self) -> None:
         super().clear()
@@ -92,8 +91,11 @@ class TokenSplitter:
             if language.switches["split_final_stops"] and kind is not AbbreviationClass.TRANS
         }
 
-    def split(self, text: str, given: list[Range]) -> TokenColumns:
-        """Each `given` range is a token, and no token reaches across an empty one."""
+    def split(self, text: str, given: list[Range]) -> tuple[list[str], list[Any], list[bool], bool]:
+        """The tokens, their keys, whether a space follows each, and whether none is white space.
+
+        Each `given` range is a token, and no token reaches across an empty one.
+        """
         is_spaceless = text.isprintable() and "  " not in text and text[:1] != " "
         tokens_of = self._pieces.__getitem__
         flat: list[Any] = []
@@ -107,7 +109,7 @@ class TokenSplitter:
                 word = text[start:end]
                 flat += word, self._key_of(word), text.startswith(" ", end)
                 at = end + flat[-1]
-        return TokenColumns(flat[::3], flat[1::3], flat[2::3], is_spaceless)
+        return flat[::3], flat[1::3], flat[2::3], is_spaceless
 
     def forget_keys(self) -> None:
         self._pieces.clear()
@@ -181,16 +183,13 @@ def markup_boundaries(text: str, structure: Structure, short_words: Collection[s
     cuts: list[int] = []
     tokens: list[Range] = []
     links = set()
-    kinds = {
-        mark.attributes.get("id"): mark.attributes.get("kind") for mark in structure.marks if mark.kind == "target"
-    }
     for start, end, kind, attributes in structure.marks:
         if kind in _PARTING_MARKS and not (kind == "formula" and text[end : end + 1].isalpha()):
             cuts += start, end
         elif kind == "crossref":
             links.add(start)
-            target = kinds.get(attributes.get("targets", "").partition(" ")[0]) or attributes.get("kind")
-            if target == "footnote" or (not target and _is_note_letter(text, start, end)):
+            target = attributes.get("kind") or "other"
+            if target == "footnote" or (target == "other" and _is_note_letter(text, start, end)):
                 cuts += start, end
     for start, end, style in structure.styles:
         if style == "sup" and (start in links or _stands_apart(text, start, end, short_words)):

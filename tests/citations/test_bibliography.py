@@ -168,3 +168,17 @@ def test_citations_without_a_year(fast):
     )
     assert targets(doc) == [("Orlen 1990",), ("Wu 1992",), ("Wu 1992",), ("Orlen 1990",)]
     assert [span._.citation.locator for span in doc.spans["citations"]] == ["12", None, "p. 4", None]
+
+
+@pytest.mark.parametrize(
+    ("written", "keys"),
+    [
+        ('<a href="#page-3">[4]</a>', ("4",)),
+        ('[<a href="#page-3">4</a>, <a href="#page-4">6</a>]', ("4", "6")),
+        ('(<a href="#page-3">Orlen, 1990</a>)', ("Orlen 1990",)),
+    ],
+)
+def test_a_link_that_leads_to_no_entry_is_read_as_text(fast, written, keys):
+    doc = fast(f'<p>Steel creeps {written} when hot.</p><p id="page-4">It wears.</p>')
+    assert [span._.citation.keys for span in doc.spans["citations"]] == [keys]
+    assert not [*doc.spans["crossrefs"], *doc.spans["quantities"]]

@@ -88,6 +88,7 @@ def test_a_citation_mark_never_fuses_with_its_word(fast, markup, expected):
         "Does it leak?|No!|It holds.",
         "1. Drain it.|2. Dry it.",
         "Do this: 1. Drain it; 2. Dry it.",
+        "Proceed as follows: 1) Open the lid.|2) Add oil.",
         "The rig is shown.|(a) Front view.|(b) Back view.",
         "It waited . . . and waited.",
         "The pump failed.|The valve held.",
