@@ -99,8 +99,8 @@ class MarkupDialect:
             rule, by_attribute, conditional = self._rules.get(names) or self._resolve(*names)
             if by_attribute and element.has_attributes:
                 for attribute, written in element.attributes.items():
-                    if tests := by_attribute.get(attribute):
-                        conditional = conditional + [s for t in passed_tests(written) for s in tests.get(t, ())]
+                    if (tests := by_attribute.get(attribute)) and (passed := tests.keys() & passed_tests(written)):
+                        conditional = conditional + [setting for test in passed for setting in tests[test]]
             if conditional:
                 rule = _with(rule, (setting for setting in conditional if setting.selector.fits(element)))
             element.rule = rule

@@ -80,7 +80,9 @@ class Element:
         while waiting:
             element = waiting.pop()
             yield element
-            waiting += [e for e in reversed(element.children) if isinstance(e, Element) and e.name[0] not in "!?"]
+            children = element.children
+            if children and (len(children) > 1 or type(children[0]) is Element):  # Most hold only text.
+                waiting += [e for e in reversed(children) if isinstance(e, Element) and e.name[0] not in "!?"]
 
     def ancestors(self) -> Iterator["Element"]:
         element = self.parent
@@ -90,11 +92,11 @@ class Element:
 
     def release(self) -> None:
         """Break the tree's reference cycles, so that its memory is freed without the garbage collector."""
-        waiting = [self]
+        waiting: list[Node] = [self]
         while waiting:
-            element = waiting.pop()
-            element.parent = None
-            waiting += [child for child in element.children if type(child) is Element]
+            if type(node := waiting.pop()) is Element:
+                node.parent = None
+                waiting += node.children
 
 
 Node = Element | Text

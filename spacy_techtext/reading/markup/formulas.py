@@ -8,6 +8,7 @@ from spacy_techtext.reading.markup.element import Element
 
 _TABLE_PARTS = ("tbody", "tr", "td", "th")
 _TEX_CLASSES = frozenset({"math", "mathjax-tex", "tex", "latex", "arithmatex", "mathjax"})
+_CLASS_HINT = re.compile("[mM]ath|[tT]e[xX]")
 _TEX = re.compile(r"\s*(?:\\[(\[]|\\begin\{|\$)")
 _GLYPH = re.compile(r"\bmjx-c([0-9A-F]{2,4}|1[0-9A-F]{4})\b")
 
@@ -16,10 +17,11 @@ def show_formulas_once(root: Element, dialect: MarkupDialect, source: str) -> No
     """Of MathJax's preview, glyphs, MathML and script, show the MathML, or else the TeX, or else the glyphs."""
     frames: dict[Element | None, Element] = {}  # The last of MathJax 2's outputs in each parent.
     for element in root.descendants():
-        classes = element.attributes.get("class", "").lower().split() if element.written else []
+        is_classed = element.written and _CLASS_HINT.search(element.written)
+        classes = element.attributes.get("class", "").lower().split() if is_classed else ()
         if element.name == "math":
             _reveal(element, dialect)
-        elif element.name == "mjx-container" or any(name.startswith("mathjax") for name in classes):
+        elif element.name == "mjx-container" or (classes and any(name.startswith("mathjax") for name in classes)):
             if math := _math_within(element):
                 element.children, math.parent = [math], element
                 dialect.overrule(element, page="")

@@ -147,7 +147,8 @@ def local_name(name: str) -> str:
 
 
 def parse_attributes(attributes: str) -> dict[str, str]:
-    return {local_name(name): quoted[1:-1] or bare for name, quoted, bare in _ATTRIBUTE.findall(attributes)}
+    found = _ATTRIBUTE.findall(attributes)
+    return {local_name(name) if ":" in name else name.lower(): quoted[1:-1] or bare for name, quoted, bare in found}
 
 
 def primitives(source: str, *, is_markup: bool = True) -> list[Primitive]:

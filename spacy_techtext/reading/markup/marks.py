@@ -67,8 +67,9 @@ class MarkCollector:
                 self._marks.append(Mark(start, end, "literal", {"kind": rule.literal}))
             if rule.admonition and (start := self._after_title(element, start)) < end:
                 self._marks.append(Mark(start, end, "admonition", {"kind": rule.admonition}))
-        self.has_table |= rule.table == "row"
-        if rule.table == "wrapper" and any(child.name in ("tr", "tbody", "row") for child in element.elements()):
+        if rule.table == "row":
+            self.has_table = True
+        elif rule.table == "wrapper" and any(child.name in ("tr", "tbody", "row") for child in element.elements()):
             self._dialect.overrule(element, table="table")  # DocBook's <table> wraps a CALS table, or is XHTML's.
         self._in_reference, self._in_editors, self._in_formula, self._in_literal, self._step = outer
 

@@ -48,7 +48,7 @@ class PageText:
             for child in reversed(element.children):
                 if isinstance(child, tuple):
                     own += len(source[child[0] : child[1]].strip(_AROUND_WORDS))
-                elif child.name[0] not in "!?" and rule(child).layout != "hidden":
+                elif child.name[0] not in "!?" and (child.rule or rule(child)).layout != "hidden":
                     waiting.append(child)
             self.own[element] = own
             if own or (element.parent in self._running and self.dialect.is_inline(element)):
@@ -58,7 +58,7 @@ class PageText:
         for element in reversed(self.elements):
             if element.name == "a" and "href" in element.attributes:
                 self.linked[element], running[element] = self.size[element], 0
-            if running[element] >= LEAST_PROSE or not self.dialect.is_inline(element):
+            if running[element] and (running[element] >= LEAST_PROSE or not self.dialect.is_inline(element)):
                 self.prose[element] += running[element] * (running[element] >= LEAST_PROSE)
                 running[element] = 0
             if parent := element.parent:

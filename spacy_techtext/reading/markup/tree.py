@@ -43,7 +43,7 @@ class _TreeBuilder:
         self._max_depth = max_depth
         self._open = [Element("", "", None, 0, 0)]
         self._open_names = defaultdict[str, int](int)
-        self._ordinary: dict[str, str] = {}  # The local names of tags that end nothing and hold markup.
+        self._ordinary: dict[str, str] = {}  # The local names of tags that hold markup.
         self._text_start = int(source.startswith("\ufeff"))
         self._any_name_is_a_tag = dialect.open_vocabulary and source.lstrip().startswith("<")
         self._is_html = "html" in dialect.lineage
@@ -53,13 +53,15 @@ class _TreeBuilder:
         is_html_element = self._is_html_element if self._is_html else None
         lexer = MarkupLexer(self._source, is_html_element, self._dialect.short_references)
         source, opened, open_names, ordinary = self._source, self._open, self._open_names, self._ordinary
-        position = 0
+        ends, is_inline, position = self._dialect.ends, self._dialect.is_inline, 0
         # Nearly every tag opens an ordinary element or ends the innermost one, so the loop does these itself.
         while found := lexer.search(source, position):
             written, attributes, empty, end_name = found.group(1, 2, 3, 4)
             start, position = found.span()
             parent, name = opened[-1], ordinary.get(written or end_name)
             opens = written and name and (not attributes or "=" in attributes) and len(opened) <= self._max_depth
+            if opens and name in ends and (parent.name in ends[name] or is_inline(parent)):
+                opens = False  # It may end open elements.
             if not opens and (written or name != parent.name):
                 position = self._any_tag(lexer.next_tag(start))
                 continue
@@ -90,7 +92,7 @@ class _TreeBuilder:
         elif tag.kind == "end":
             self._end(tag, name or self._open[-1].name)  # SGML's </> ends the innermost element.
         elif name and not (tag.kind == "start" and self._is_text(tag, name)):
-            is_special = name in dialect.ends or name in dialect.void or name in dialect.opaque
+            is_special = name in dialect.void or name in dialect.opaque
             if not is_special and (name in dialect.vocabulary or name in self._closed_names):
                 self._ordinary[tag.name] = name
             return self._start(tag, name)
