@@ -64,7 +64,13 @@ KINDS = [
             author surname table tr td varlistentry term screen citation link:linkend=a include:href=b"""
         ),
     ),
-    ("linuxdoc", "<article>", fragments("title sect sect1 p item enum tag verb tt footnote", "<tt/", "/", "\n\n")),
+    (
+        "linuxdoc",
+        "<article>",
+        fragments(
+            "title sect sect1 p item enum tag verb tt footnote", "<tt/", "/", "\n\n", "<![ IGNORE [", "<![%a;[", "]]>"
+        ),
+    ),
     (
         None,
         "<collection><key>k</key>",
