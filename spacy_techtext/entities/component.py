@@ -1,11 +1,11 @@
 """spaCy's EntityRuler, with concepts, matches across line breaks, and our own findings in `doc.ents`."""
 
 import warnings
-from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from operator import itemgetter
 from pathlib import Path
+from struct import Struct
 from typing import Any, Self
 
 import numpy as np
@@ -37,6 +37,8 @@ _LABELS = {"citations": "CITATION", "quantities": "QUANTITY", "crossrefs": "CROS
 _MARKUP = "markup"
 _MARKUP_LABELS = {"key": "KEY", "path": "PATH", "ui": "UI"}
 _INSIDE, _OUTSIDE, _BEGINS = 1, 2, 3
+_COLUMNS = [ENT_IOB, ENT_TYPE, ENT_ID, ENT_KB_ID]
+_ROWS = {2: Struct("2Q"), 4: Struct("4Q")}  # Most Docs have no ids.
 _TOKENS = itemgetter(0, 1)
 
 
@@ -206,7 +208,8 @@ class TechEntityRuler(BatchPipe, EntityRuler):
 
     def match(self, doc: Doc) -> list[Match]:
         """Return the matches of the added patterns and then those of the files, each the longest first."""
-        files, added, from_files = self._files, self._match_everywhere(doc), list[Match]()
+        files, added = self._files, self._match_everywhere(doc)
+        from_files: list[Match] = []
         for pattern, start, end in files.windows(doc):
             is_added = files.added and pattern in files.windows.patterns[: len(files.added)]
             (added if is_added else from_files).append((self._key_of(pattern.entry), start, end))
@@ -412,13 +415,12 @@ def _entities_of(doc: Doc, layer: str) -> list[_Entity]:
 
 def _write_entities(doc: Doc, entities: list[_Entity]) -> None:
     """For a Doc that has none. This takes a third of the time of `doc.set_ents`."""
-    size = len(doc)
-    columns = {ENT_IOB: array("Q", [_OUTSIDE]) * size}
-    for start, end, label, ent_id, kb_id in entities:
-        for name, value in ((ENT_IOB, _INSIDE), (ENT_TYPE, label), (ENT_ID, ent_id), (ENT_KB_ID, kb_id)):
-            if value:
-                column = columns.get(name) or columns.setdefault(name, array("Q", [0]) * size)
-                column[start:end] = array("Q", [value]) * (end - start)
-        columns[ENT_IOB][start] = _BEGINS
-    values: Any = np.frombuffer(b"".join(columns.values()), np.uint64).reshape(-1, size).T
-    doc.from_array(list(columns), values)
+    width = len(_COLUMNS) if any(entity[3] or entity[4] for entity in entities) else 2
+    pack = _ROWS[width].pack
+    rows = [pack(*(_OUTSIDE, 0, 0, 0)[:width])] * len(doc)
+    for start, end, *hashes in entities:
+        rows[start] = pack(_BEGINS, *hashes[: width - 1])
+        if end - start > 1:
+            rows[start + 1 : end] = [pack(_INSIDE, *hashes[: width - 1])] * (end - start - 1)
+    values: Any = np.ndarray((len(rows), width), np.uint64, b"".join(rows))
+    doc.from_array(_COLUMNS[:width], values)

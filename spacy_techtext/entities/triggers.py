@@ -7,6 +7,7 @@ words that pass that token's test, and only if the words beside them are spelled
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 from spacy_techtext.core.caches import Memo
@@ -20,6 +21,8 @@ _SPELLINGS = ("TEXT", "ORTH", "LOWER")
 _LONGEST_RUN = 12  # The words that an open-ended repetition may take.
 _REPETITION = re.compile(r"\{(?P<least>\d*)(?P<comma>,?)(?P<most>\d*)\}")
 _SELF_REFERENCE = re.compile(r"\\\d|\(\?[(Pa-z]")
+_ESCAPE_OR_CLASS = re.compile(r"\\.|\[\^?\]?(?:\\.|[^\]\\])*\]")
+_GROUP = re.compile(r"\([^()]*\)")
 _OPERATORS = {"?": "{0,1}", "*": "{0,}", "+": "{1,}"}
 
 Token = Mapping[str, Any]
@@ -94,17 +97,26 @@ class TriggerIndex:
         self._by_expression = [
             (is_lower, re.compile(text).search, numbers) for (is_lower, text), numbers in by_expression.items()
         ]
-        # Most words pass none of the expressions, which one search can tell unless they depend on flags or groups.
-        texts = [text for is_lower, text in by_expression if not (is_lower or _SELF_REFERENCE.search(text))]
+        # Most words pass none of the expressions, which one match can tell unless they depend on flags or groups.
+        texts = [
+            _from_start(text) for is_lower, text in by_expression if not (is_lower or _SELF_REFERENCE.search(text))
+        ]
         is_combined = len(texts) == len(by_expression)
-        self._may_pass: WordTest = re.compile("|".join(texts) or "(?!)").search if is_combined else bool
+        self._may_pass: WordTest = re.compile("|".join(texts) or "(?!)").match if is_combined else bool
+        self._next_tests = [_required_test(rightward) for *_, rightward in self._steps]
         self._triggered = Memo(self._patterns_of)
 
     def places(self, words: Sequence[str]) -> list[TriggerPlace]:
-        places, triggered = [], self._triggered
-        for at in triggered.positions(words):
-            for number in triggered[words[at]]:
-                _, leftward, rightward = self._steps[number]
+        places, at, triggered = [], -1, self._triggered
+        for word in filter(triggered.__getitem__, words):
+            at = words.index(word, at + 1)
+            following = words[at + 1] if at + 1 < len(words) else EDGE
+            for number in triggered[word]:
+                if not self._next_tests[number](following):
+                    continue
+                is_trigger, leftward, rightward = self._steps[number]
+                if not is_trigger(word):
+                    continue
                 after = _reach(rightward, words, at, 1)
                 if after >= 0 and (before := _reach(leftward, words, at, -1)) >= 0:
                     places.append(TriggerPlace(number, at, at - before, at + 1 + after))
@@ -112,13 +124,24 @@ class TriggerIndex:
 
     def _patterns_of(self, word: str) -> tuple[int, ...]:
         lower = word.lower()
-        numbers = self._by_word.get(lower) or []
-        for is_lower, search, more in self._by_expression if self._may_pass(word) else ():
-            if search(lower if is_lower else word):
-                numbers = numbers + more
-        if not numbers:
-            return ()
-        return tuple(number for number in sorted(set(numbers)) if self._steps[number][0](word))
+        numbers = self._by_word.get(lower, ())
+        if self._may_pass(word):
+            passed = (more for is_lower, search, more in self._by_expression if search(lower if is_lower else word))
+            numbers = sorted(chain(numbers, *passed))
+        return tuple(numbers)
+
+
+def _from_start(expression: str) -> str:
+    """An expression that matches at the start of a word wherever this one is found in it."""
+    outline, removed = _ESCAPE_OR_CLASS.sub("", expression), 1
+    while removed:
+        outline, removed = _GROUP.subn("", outline)
+    return expression if expression.startswith("^") and "|" not in outline else f"(?s:.*?)(?:{expression})"
+
+
+def _required_test(steps: list[_Step]) -> WordTest:
+    """The test that the word beside the trigger must pass, if there is one."""
+    return steps[0].test if steps and steps[0].least and not steps[0].test(EDGE) else bool
 
 
 def _allowed(test: Any) -> list[str]:
@@ -160,7 +183,14 @@ def _word_test(token: Token, concepts_of: WordConcepts) -> WordTest:
         tests.append((False, lambda word: is_uncommon(word) or not wanted.isdisjoint(concepts_of(word))))
     if excluded := frozenset(_operands(token.get("CONCEPT")).get("NOT_IN", ())):
         tests.append((False, lambda word: excluded.isdisjoint(concepts_of(word))))
-    return lambda word: all(test(word.lower() if is_lower else word) for is_lower, test in tests)
+
+    def passes(word: str) -> bool:
+        for is_lower, test in tests:  # noqa: SIM110  (a generator takes twice as long)
+            if not test(word.lower() if is_lower else word):
+                return False
+        return True
+
+    return passes
 
 
 def _reach(steps: list[_Step], words: Sequence[str], at: int, direction: int) -> int:

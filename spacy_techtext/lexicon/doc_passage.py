@@ -10,7 +10,7 @@ from spacy.tokens import Doc
 
 from spacy_techtext.core.index import index_of
 from spacy_techtext.core.ranges import RangeSet
-from spacy_techtext.core.words import sentence_word_ranges, word_offsets, words_of
+from spacy_techtext.core.words import word_offsets, words_of
 from spacy_techtext.lexicon.keys import DASHES
 from spacy_techtext.lexicon.passage import ExtraCapitals, StyledText, Styles
 from spacy_techtext.reading.attributes import structure_of
@@ -32,7 +32,7 @@ class DocPassage:
         self._doc = doc
         self._structure = structure_of(doc)
         self._text, self._offsets = index_of(doc).text, word_offsets(doc)
-        self.words = words_of(doc).words
+        self.words, self._tokens, _ = words_of(doc)
         self.has_marks = bool(self._structure.marks)
 
     def gap_before(self, at: int) -> str:
@@ -58,7 +58,13 @@ class DocPassage:
         return start, end
 
     def is_unbroken(self, start: int, end: int) -> bool:
-        return end - start == 1 or bisect_right(self._breaks, start) == bisect_left(self._breaks, end)
+        if end - start == 1:
+            return True
+        for token in range(self._tokens[start] + 1, self._tokens[end - 1] + 1):
+            if self._doc[token].is_sent_start:
+                return False
+        is_plain = len(self._structure.blocks) < 2 and not self.has_marks
+        return is_plain or bisect_right(self._breaks, start) == bisect_left(self._breaks, end)
 
     def is_in_formula(self, start: int, end: int) -> bool:
         return self._formulas.overlaps(*self._offsets.characters(start, end))
@@ -109,11 +115,10 @@ class DocPassage:
 
     @cached_property
     def _breaks(self) -> list[int]:
-        """The words before which no term may run on: those that start a sentence, block or citation mark."""
+        """The words before which no term may run on: those at the edge of a block or citation mark."""
         edges = [block.start for block in self._structure.blocks[1:]]
         edges += [edge for mark in self._structure.marks if mark.kind == "citation" for edge in mark[:2]]
-        starts = [start for start, _ in sentence_word_ranges(self._doc)]
-        return sorted(starts + [bisect_left(self._offsets.starts, edge) for edge in edges]) if edges else starts
+        return sorted(bisect_left(self._offsets.starts, edge) for edge in edges)
 
     @cached_property
     def _formulas(self) -> RangeSet:

@@ -23,6 +23,7 @@ _FOLDED = str.maketrans(
 )
 # The longer names are cut out of a word too ("TNFalpha"). Cutting "alphabet" does no harm, since both sides do.
 _GREEK_NAME = re.compile("({})".format("|".join(sorted({name for name in GREEK.values() if len(name) > 3}))))
+has_greek_name = _GREEK_NAME.search
 _ATOM = re.compile(r"[^\W\d_]+|\d+|[^\s-]")
 _HYPHEN_IN_WORD = re.compile(rf"(?<=[^\W\d_])[{DASHES}](?=[^\W\d_])")
 

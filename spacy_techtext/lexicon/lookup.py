@@ -13,6 +13,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
+from operator import itemgetter
 from threading import RLock
 from typing import Any
 
@@ -26,7 +27,7 @@ from spacy.vocab import Vocab
 from spacy_techtext.core.caches import Memo
 from spacy_techtext.core.english import plurals
 from spacy_techtext.core.ranges import Range
-from spacy_techtext.lexicon.keys import DASHES, first_atoms, key_of, keys_of, plurals_of
+from spacy_techtext.lexicon.keys import DASHES, GREEK, first_atoms, has_greek_name, key_of, keys_of, plurals_of
 
 MATCH_LABEL = "TERM"
 _AFTER_HEAD = "of"  # The plural of "degree of freedom" is on the word before it.
@@ -38,11 +39,14 @@ _NO_ATOM = b"\xff" * _HASH_BYTES
 _SMALL_LEXICON = 3_000  # Forms, whose patterns are added at once.
 _CHUNK = 960  # Atoms that are matched at a time.
 _SMALLEST_DOC = 16
+_SHORT_RUN, _MOST_SHORT_RUNS = 4, 50_000  # Words, and runs.
+_FIRST, _START = itemgetter(0), re.Match.start
 # A word may be inside a pattern, may open one, or may be a whole one. Only such runs go to the matcher.
 _INNER, _OPENING, _WHOLE, _HAS_DASH = 1, 2, 3, 4
 WORD_CLASSES = 8
-_RUN = re.compile(b"[%c%c](?:[^\0]+|(?<=%c))" % (_OPENING, _WHOLE, _WHOLE))
-_WITHOUT_DASH = bytes(code % _HAS_DASH for code in range(256))
+_WHOLES = bytes([_WHOLE, _WHOLE | _HAS_DASH])
+_OPENERS = bytes([_OPENING, _OPENING | _HAS_DASH]) + _WHOLES
+_RUN = re.compile(b"[%b](?:[^\0%c]+|(?<=[%b]))" % (_OPENERS, _HAS_DASH, _WHOLES))
 _DASHED = re.compile(b"[%c-%c]" % (_HAS_DASH, WORD_CLASSES - 1))
 
 
@@ -64,7 +68,8 @@ class PhraseIndex:
         self._pattern_keys: dict[bytes, list[tuple[int, str]]] = {}  # With 0 for the singular, or a plural rule's rank.
         self._atoms: dict[str, None] = {}  # Of the patterns.
         self._openers: dict[str, bool] = {}  # The first atoms, and whether each is a whole pattern.
-        self._signed: set[str] = set()  # The keys of forms with a dash at either end: "--force", "Cl-".
+        self._short_runs: dict[tuple[str, ...], list[KeyMatch]] = {}
+        self._signed: set[int] = set()  # The forms with a dash at either end: "--force", "Cl-".
         self._longest = 0
         self._hashes = Memo(_hashes_of)
         self._scratch: dict[int, Doc] = {}
@@ -75,6 +80,7 @@ class PhraseIndex:
         with self._lock:
             first, pending = len(self._forms), self._pending
             self._forms += forms
+            self._short_runs.clear()
             for number in range(first, len(self._forms)):
                 for atom in first_atoms(self._forms[number]):
                     pending[atom].append(number)
@@ -89,6 +95,8 @@ class PhraseIndex:
         return self._matcher
 
     def entries_under(self, text: str) -> Sequence[int]:
+        if self._is_absent(text):
+            return ()
         key = key_of(text)
         with self._lock:
             if self._pending:
@@ -97,6 +105,8 @@ class PhraseIndex:
 
     def classify(self, word: str) -> int:
         """The word's class for `find`, below `WORD_CLASSES`. It holds until more forms are added."""
+        if self._is_absent(word):
+            return 0
         key = key_of(word)
         first, space, _ = key.partition(" ")
         dash = 0 if word.isalnum() or _DASHES.isdisjoint(word) else _HAS_DASH
@@ -110,9 +120,21 @@ class PhraseIndex:
     def find(self, words: Sequence[str], classes: bytes) -> list[KeyMatch]:
         """Every run of words that has a key, overlapping ones too. Of those with one extent, the best comes first."""
         with self._lock:
-            runs = [run.span() for run in _RUN.finditer(classes.translate(_WITHOUT_DASH))]
-            matches = self._matches(words, runs) if runs else []
-            dashed = [word.start() for word in _DASHED.finditer(classes)]
+            matches: list[KeyMatch] = []
+            new: list[Range] = []
+            for run in _RUN.finditer(classes):
+                start, end = run.span()
+                known = self._short_runs.get(tuple(words[start:end])) if end - start <= _SHORT_RUN else None
+                if known is None:
+                    new.append((start, end))
+                else:
+                    for left, right, entries, is_plural in known:
+                        matches.append((start + left, start + right, entries, is_plural))
+            if new:
+                matches += self._remembered(words, new, self._matches(words, new))
+            if self._signed:
+                matches += [signed for match in matches for signed in self._with_signs(match, words)]
+            dashed = list(map(_START, _DASHED.finditer(classes)))
             if "" in self._entries:
                 matches += [(at, at + 1, self._entries[""], False) for at in dashed if _is_dash(words[at])]
             joins = list(self._joins(words, dashed)) if dashed else None
@@ -120,11 +142,13 @@ class PhraseIndex:
 
     def _matches(self, words: Sequence[str], runs: Iterable[Range]) -> list[KeyMatch]:
         """The matches within these runs of words."""
-        parts, places = list[bytes](), list[int]()
+        parts: list[bytes] = []
+        places: list[int] = []
+        matches: list[KeyMatch] = []
         for start, end in runs:
             parts += *map(self._hashes.__getitem__, words[start:end]), _NO_ATOM
             places += range(start, end + 1)
-        hashes, edges, matches = b"".join(parts), list(accumulate(map(len, parts), initial=0)), list[KeyMatch]()
+        hashes, edges = b"".join(parts), list(accumulate(map(len, parts), initial=0))
         for left, right in self._run_matcher(hashes):
             first, after = bisect_right(edges, left) - 1, bisect_left(edges, right)
             if edges[first] != left or edges[after] != right:
@@ -132,12 +156,32 @@ class PhraseIndex:
             if after - first > _MOST_DASHES + 2 and _has_rule(parts[first:after]):
                 continue
             start, end = places[first], places[after]
-            for rank, key in self._pattern_keys[hashes[left:right]]:
+            for rank, key in self._pattern_keys.get(hashes[left:right], ()):
                 if not rank or self._has_plural(words, start, end):
                     matches.append((start, end, self._entries[key], rank > 0))
-                    if key in self._signed:
-                        matches += _with_signs(matches[-1], words)
         return matches
+
+    def _remembered(self, words: Sequence[str], runs: list[Range], matches: list[KeyMatch]) -> list[KeyMatch]:
+        """Keep the matches of the short runs, most of which a text repeats."""
+        if len(self._short_runs) > _MOST_SHORT_RUNS:
+            self._short_runs.clear()
+        matches.sort(key=_FIRST)
+        for start, end in runs:
+            if end - start <= _SHORT_RUN:
+                inside = matches[bisect_left(matches, start, key=_FIRST) : bisect_left(matches, end, key=_FIRST)]
+                self._short_runs[tuple(words[start:end])] = [(m[0] - start, m[1] - start, m[2], m[3]) for m in inside]
+        return matches
+
+    def _with_signs(self, match: KeyMatch, words: Sequence[str]) -> list[KeyMatch]:
+        """The match with the dashes before and after it, which have no atoms, if an entry of it has such a sign."""
+        if self._signed.isdisjoint(match[2]):
+            return []
+        starts, ends = [match[0]], [match[1]]
+        while len(starts) <= _MOST_DASHES and starts[-1] and _is_dash(words[starts[-1] - 1]):
+            starts.append(starts[-1] - 1)
+        while len(ends) <= _MOST_DASHES and ends[-1] < len(words) and _is_dash(words[ends[-1]]):
+            ends.append(ends[-1] + 1)
+        return [(start, end, *match[2:]) for start in starts for end in ends][1:]
 
     def _run_matcher(self, hashes: bytes) -> list[tuple[int, int]]:
         """The byte ranges of the matches."""
@@ -172,11 +216,23 @@ class PhraseIndex:
                 continue
             else:
                 start, first = (at - 1, words[at - 1]) if len(word) == 1 and at else (at, word[:-1])
-                joined = first + words[at + 1] if first[-1:].isalpha() else ""
+                if not first[-1:].isalpha() or first[-1] in GREEK or words[at + 1][0] in GREEK:
+                    continue  # Those are atoms with or without the hyphen.
+                joined = first + words[at + 1]
             if joined and self._has_atoms(joined):
                 yield start, end, joined
 
+    def _is_absent(self, word: str) -> bool:
+        """A quick test that is true of most words: the word is one atom, and no pattern has it."""
+        if self._pending or not word.isascii():
+            return False
+        return (key := word.lower()) not in self._atoms and (
+            not has_greek_name(key) if key.isalpha() else key.isdigit()
+        )
+
     def _has_atoms(self, word: str) -> bool:
+        if self._is_absent(word):
+            return False
         key = key_of(word)
         if self._pending:
             self._load_for(word.lower(), key)
@@ -189,7 +245,9 @@ class PhraseIndex:
             near = [join for join in joins[number : number + reach] if join[0] < end + reach]
             for made in [near[:1], near] if near[1:] else [near]:
                 window, edges = _with_joins(words, made, max(start - reach, 0), min(end + reach, len(words)))
-                for left, right, entries, is_plural in self._matches(window, [(0, len(window))]):
+                found = self._matches(window, [(0, len(window))])
+                found += [signed for match in found for signed in self._with_signs(match, window)]
+                for left, right, entries, is_plural in found:
                     if edges[left] <= start < edges[right]:
                         yield edges[left], edges[right], entries, is_plural
 
@@ -211,7 +269,7 @@ class PhraseIndex:
                     patterns += self._new_patterns(key)
                 self._entries[key] = (number, *self._entries.get(key, ()))
                 if form[0] in _DASHES or form[-1] in _DASHES:
-                    self._signed.add(key)
+                    self._signed.add(number)
         if patterns:
             self._matcher.add(MATCH_LABEL, patterns)
 
@@ -256,16 +314,6 @@ def _is_dash(word: str) -> bool:
 def _has_rule(parts: list[bytes]) -> bool:
     """Whether more dashes stand in a row than a term may hold."""
     return bytes(_MOST_DASHES + 1) in bytes(map(bool, parts))
-
-
-def _with_signs(match: KeyMatch, words: Sequence[str]) -> list[KeyMatch]:
-    """The match with the dashes before and after it, which have no atoms."""
-    starts, ends = [match[0]], [match[1]]
-    while len(starts) <= _MOST_DASHES and starts[-1] and _is_dash(words[starts[-1] - 1]):
-        starts.append(starts[-1] - 1)
-    while len(ends) <= _MOST_DASHES and ends[-1] < len(words) and _is_dash(words[ends[-1]]):
-        ends.append(ends[-1] + 1)
-    return [(start, end, *match[2:]) for start in starts for end in ends][1:]
 
 
 def _with_joins(

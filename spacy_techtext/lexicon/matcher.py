@@ -13,7 +13,7 @@ from spacy.matcher import PhraseMatcher
 
 from spacy_techtext.core.caches import Memo
 from spacy_techtext.core.ranges import non_overlapping
-from spacy_techtext.lexicon.chemistry.finder import ChemistryFinder
+from spacy_techtext.lexicon.chemistry.finder import NOTATIONS, ChemistryFinder
 from spacy_techtext.lexicon.chemistry.formulae import ChemistryTables
 from spacy_techtext.lexicon.chemistry.names import PieceKind
 from spacy_techtext.lexicon.entries import EntryTable, LexiconEntry, ancestry, lineage
@@ -29,6 +29,7 @@ _CACHED_ENTRIES = 20_000
 _BOUNDARY = "\0"  # No form holds it.
 _LOOKUP_CLASSES = bytes(code % WORD_CLASSES for code in range(256))
 _CHEMISTRY_CLUES = bytes(code // WORD_CLASSES for code in range(256))
+_NOTATION_ENTRIES = {name: LexiconEntry("", CHEMICAL, concepts=(CHEMICAL.lower(), name)) for name in NOTATIONS}
 _EXTENT = itemgetter(0, 1)
 
 
@@ -104,7 +105,8 @@ class TermMatcher:
             passage_of: Gives a text's passage by its number. Only texts that may have a term need one.
         """
         # All words are searched as one sequence, which spares short texts their fixed costs.
-        words, starts = list[str](), list[int]()
+        words: list[str] = []
+        starts = []
         for text in texts:
             starts.append(len(words))
             words += text
@@ -137,9 +139,7 @@ class TermMatcher:
                 matches[hit[:2]] = term
         for start, end, concept in notation:
             if (start, end) not in matches and passage.is_unbroken(start, end):
-                matches[start, end] = TermMatch(
-                    start, end, LexiconEntry("", CHEMICAL, concepts=(CHEMICAL.lower(), concept))
-                )
+                matches[start, end] = TermMatch(start, end, _NOTATION_ENTRIES[concept])
         terms = _longest([term for term in matches.values() if term.entry.standalone], passage.words)
         return (
             [term for term in terms if not passage.is_in_formula(term.start, term.end)] if passage.has_marks else terms
@@ -177,7 +177,8 @@ class TermMatcher:
         return entry, self._marked_up.get(entry.form) or StyledText(entry.form)
 
     def _chemical_kind(self, word: str) -> PieceKind | None:
-        entry = self.entry_for(word)
+        is_in_no_pattern = self._classes.get(word, 1) % WORD_CLASSES == 0
+        entry = None if is_in_no_pattern else self.entry_for(word)
         if entry is None or CHEMICAL.lower() not in entry.concepts or not entry.standalone:
             return None
         if "nucleic acid" in entry.concepts:

@@ -1,17 +1,18 @@
 """Find a passage's formulae and systematic names, wherever its tokenizer has cut them."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import accumulate, compress, count, pairwise
+from itertools import accumulate, pairwise
 
 from spacy_techtext.core.caches import Memo
 from spacy_techtext.lexicon.chemistry.formulae import (
-    LONGEST_FORMULA,
     ChemistryTables,
     FormulaChecker,
+    formula_reach,
     has_formula_shape,
 )
-from spacy_techtext.lexicon.chemistry.names import WORDS, NameParser, PieceKind
+from spacy_techtext.lexicon.chemistry.names import NameParser, PieceKind
 from spacy_techtext.lexicon.keys import DASHES
 from spacy_techtext.lexicon.passage import Passage, StyledText
 
@@ -28,6 +29,7 @@ _BEFORE_WORD = frozenset(f"{DASHES})]}}")
 _AFTER_WORD = frozenset(f"{DASHES}([{{")
 _BEFORE_SYMBOLS = frozenset(")]0123456789")
 _AFTER_SYMBOLS = frozenset(f"{DASHES}([+⁺⁻0123456789")
+_STOPS = frozenset(".,;")
 _SIGNS = frozenset(f"{DASHES}+")
 _ANIONS = ("ate", "ide", "ite")
 _CLOSES_ION = re.compile(r"[^\w/+−–-]|/[^+−–-]|[-‐–][^\W\d]|$")  # Unlike "K+1" and the genotype "Cl+/-".
@@ -36,6 +38,7 @@ _MOST_WORDS = 150  # Of one run without white space.
 _MOST_POLYMER_WORDS = 20
 # What a word is a clue to. Symbols need a charge, a count or a bracket to be a formula; a joint needs a name.
 _NOTHING, _NOTATION, _SYMBOLS, _JOINT = range(4)
+_CLUE = re.compile(b"[%c-%c]" % (_NOTATION, _JOINT))
 
 Range = tuple[int, int]
 
@@ -60,7 +63,8 @@ class ChemistryFinder:
             if at < done:
                 continue
             start, done = passage.run_around(at, max(done, at - _MOST_WORDS), at + _MOST_WORDS)
-            for first, last, is_name in self._analyses[_cut_text(passage, start, done)]:
+            end = done - (done - 1 > at and words[done - 1] in _STOPS)  # More runs are the same without it.
+            for first, last, is_name in self._analyses[_cut_text(passage, start, end)]:
                 if is_name:
                     names.append((start + first, start + last))
                 else:
@@ -84,7 +88,7 @@ class ChemistryFinder:
 
     def places(self, words: Sequence[str], clues: bytes) -> Iterator[int]:
         """The words that notation may hold. A plain word is looked up only if a hyphen or bracket is next to it."""
-        for at in compress(count(), clues) if self._symbols else ():
+        for at in map(re.Match.start, _CLUE.finditer(clues)) if self._symbols else ():
             word, clue = words[at], clues[at]
             if clue == _NOTATION:
                 yield at
@@ -112,7 +116,7 @@ class ChemistryFinder:
         return _NOTATION if is_name else _NOTHING
 
     def _may_be_in_name(self, word: str) -> bool:
-        return word in ("poly", "Poly") or (len(word) > 2 and word.isalpha() and self._names.kind_of(word) in WORDS)
+        return word in ("poly", "Poly") or (len(word) > 2 and word.isalpha() and self._names.is_word(word))
 
     def _analyse(self, cut_text: str) -> list[tuple[int, int, bool]]:
         """The names and formulae among words that have only a space between them to show the cuts."""
@@ -125,10 +129,8 @@ class ChemistryFinder:
         for first, start in enumerate(() if text.islower() else edges[:-1]):
             if start and text[start - 1].isalnum():
                 continue
-            for last in range(first + 1, len(edges)):
+            for last in range(first + 1, bisect_right(edges, formula_reach(text, start))):
                 end = edges[last]
-                if end - start > LONGEST_FORMULA or not has_formula_shape(text[start:end]):
-                    break
                 if _may_end_formula(text, end) and self._is_formula[text[start:end]]:
                     found.append((first, last, False))
         return found

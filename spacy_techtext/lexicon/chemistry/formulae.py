@@ -35,7 +35,8 @@ _ISOTOPE = re.compile(rf"(?:[δΔ]?(?P<raised>{_MASS})|[δΔ](?P<plain>[0-9]{{1,
 _BRACKETED_ISOTOPE = re.compile(rf"\[(?P<plain>[0-9]{{1,3}})(?P<raised>)(?P<symbol>{_SYMBOL})\]")
 _SUBSCRIPT = re.compile("[₀-₉ₓₙ]")
 _FROM_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉ₓ", "0123456789x")
-_SHAPE = re.compile(rf"(?:[A-Z][a-z]?|[\dxnm()\[\]δΔ·⋅•∙.₀-₉₊₋ₓₙ]|{_RAISED}|{_SIGN})+")
+_IN_FORMULA = r"A-Z\dxnm()\[\]δΔ·⋅•∙.₀-₉₊₋ₓₙ⁰¹²³⁴-⁹+−–⁺⁻-"
+_NOT_IN_FORMULA = re.compile(rf"[^{_IN_FORMULA}](?<![A-Z][a-z])")
 LONGEST_FORMULA = 60
 
 Atoms = Sequence[tuple[str, float]]  # Each symbol as written, with its count.
@@ -79,7 +80,13 @@ def _is_state(state: object) -> bool:
 
 
 def has_formula_shape(text: str) -> bool:
-    return len(text) <= LONGEST_FORMULA and _SHAPE.fullmatch(text) is not None
+    return 0 < len(text) <= LONGEST_FORMULA and not _NOT_IN_FORMULA.search(text)
+
+
+def formula_reach(text: str, start: int) -> int:
+    """How far the text has the shape of a formula, from the start of a run of letters on."""
+    stop = _NOT_IN_FORMULA.search(text, start, start + LONGEST_FORMULA)
+    return stop.start() if stop else start + LONGEST_FORMULA
 
 
 class FormulaChecker:
@@ -92,11 +99,14 @@ class FormulaChecker:
     def is_formula(self, text: str) -> bool:
         if not has_formula_shape(text) or text in self._words["never"]:
             return False
-        flat = text.translate(_FROM_SUBSCRIPTS)
+        flat = text if text.isascii() else text.translate(_FROM_SUBSCRIPTS)
         if flat in self._words["formulae"] or unicodedata.normalize("NFKC", text) in self._words["isotopes"]:
             return True
         if flat in self._words["subscripted"]:
             return flat != text
+        if text.isascii() and text.isalnum():  # Most words of this shape are acronyms or genes.
+            is_acronym = len(text) > 1 and text.isalpha() and text.isupper()
+            return not is_acronym and self._elements.issuperset(_ELEMENT.findall(text)) and self._is_compound(text, 0)
         if isotope := _ISOTOPE.fullmatch(text) or _BRACKETED_ISOTOPE.fullmatch(text):
             return self.is_isotope(isotope["raised"] or isotope["plain"], isotope["symbol"])
         if oxidation := _OXIDATION.fullmatch(text):
@@ -104,10 +114,7 @@ class FormulaChecker:
             return state in self._states.get(symbol, ()) and (len(symbol) == 2 or state > 3)
         if hydrate := _HYDRATE.search(text):
             return self.is_formula(text[: hydrate.start()])
-        # Most words of this shape are acronyms or genes.
-        if (len(text) > 1 and text.isalpha() and text.isupper()) or not self._elements.issuperset(
-            _ELEMENT.findall(text)
-        ):
+        if not self._elements.issuperset(_ELEMENT.findall(text)):
             return False
         return any(self._is_compound(body, charge) for body, charge in _charges(text))
 

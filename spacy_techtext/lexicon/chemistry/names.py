@@ -22,7 +22,10 @@ _PIECE = re.compile(
 )
 _OXIDATION_STATES = {"I", "II", "III", "IV", "V", "VI", "VII"}
 _INFIX = re.compile(r"(?:di|tri|tetra)?(?:ol|one?|ene?|yne?|yl|al|oic|oate)")  # As in "but-2-en-1-ol".
-_CHAINS = re.compile(r"(?:meth|eth|prop|but|pent|hex|hept|oct|non|dec)(?:a|an|en)?$")
+_CHAIN_FORMS = [
+    stem + end for stem in "meth eth prop but pent hex hept oct non dec".split() for end in ("", "a", "an", "en")
+]
+_CHAINS = re.compile(f"(?:{'|'.join(_CHAIN_FORMS)})$")
 _SHORTEST_WORD = 5
 _LONGEST_WORD = 100
 _LONGEST_ENDING = 3
@@ -77,6 +80,18 @@ class NameParser:
         self._endings = tuple(tables.words["endings"])
         self._any_endings = (*self._endings, *tables.words["weak_endings"])
         self._substituents = tuple(tables.words["substituents"])
+        endings = (
+            *self._any_endings,
+            *(f"{ending}s" for ending in self._any_endings),
+            *self._substituents,
+            *_CHAIN_FORMS,
+        )
+        self._tail = min(map(len, endings))
+        self._tails = frozenset(ending[-self._tail :] for ending in endings)
+
+    def is_word(self, word: str) -> bool:
+        """Whether the letters are a substance or a fragment of one. The last few of most words rule that out."""
+        return bool(word.lower()[-self._tail :] in self._tails or self._listed(word)) and self.kind_of(word) in WORDS
 
     def kind_of(self, word: str) -> PieceKind:
         """What a run of letters is to a name."""
@@ -89,6 +104,8 @@ class NameParser:
             return PieceKind.OTHER
         if _INFIX.fullmatch(word):
             return PieceKind.INFIX
+        if lower[-self._tail :] not in self._tails:
+            return self._listed(word) or PieceKind.OTHER
         if kind := self._listed(word) or self._substance_kind(lower.removesuffix("s")):
             return kind
         is_chain = (chain := _CHAINS.search(lower)) and (not chain.start() or self._stem.search(lower))
