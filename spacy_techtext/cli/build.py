@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from spacy.util import get_minor_version_range, load_config
 
 from spacy_techtext.cli import options
 from spacy_techtext.core.errors import InputError
@@ -35,6 +34,8 @@ def build(
     settings: options.Settings = None,
 ) -> None:
     """Save a preset with your lexicons, rules and abbreviations, for spacy.load and spacy package."""
+    from spacy.util import get_minor_version_range  # --help needs no spaCy.
+
     name = name or "_".join(re.findall("[a-z][a-z0-9]*", output.resolve().name.lower())) or "pipeline"
     if not _NAME.fullmatch(name):
         raise InputError(f"--name takes lower-case letters, digits and underscores, not {name!r}")
@@ -57,6 +58,8 @@ def build(
 
 def _abbreviations_in(pipeline: Path | None) -> Any:
     """A saved pipeline keeps those that it was built with."""
+    from spacy.util import load_config
+
     if pipeline is None or not (pipeline / "config.cfg").is_file():
         return []
     return load_config(pipeline / "config.cfg")["nlp"]["tokenizer"].get("abbreviations", [])

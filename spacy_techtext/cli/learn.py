@@ -3,20 +3,21 @@
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
-from spacy.language import Language
-from spacy.tokens import Doc
 
-from spacy_techtext.batch.inputs import read_inputs
-from spacy_techtext.batch.item import Input, InputOptions
 from spacy_techtext.cli import options
 from spacy_techtext.core.errors import InputError
-from spacy_techtext.ocr.component import OcrCorrector
-from spacy_techtext.ocr.core_lexicon import CoreLexicon
+
+if TYPE_CHECKING:
+    from spacy.language import Language
+    from spacy.tokens import Doc
+
+    from spacy_techtext.batch.item import Input
+    from spacy_techtext.ocr.core_lexicon import CoreLexicon
 
 _VARIANTS_SHOWN = 6
 _PHRASES_CONSIDERED = 5_000
@@ -34,6 +35,10 @@ def learn(
     settings: options.Settings = None,
 ) -> None:
     """Learn a scanned corpus's own words and misreadings, and save a pipeline that repairs them."""
+    from spacy_techtext.batch.inputs import read_inputs
+    from spacy_techtext.batch.item import InputOptions
+    from spacy_techtext.ocr.component import OcrCorrector
+
     if output.is_file() or (output.is_dir() and any(output.iterdir()) and not (output / "meta.json").is_file()):
         raise InputError.at(output, None, "it exists and is not a saved pipeline; name a new folder")
     nlp = options.load_pipeline(preset, pipeline, lexicon, rules, settings, default="ocr")
@@ -55,7 +60,7 @@ def learn(
 class _LearningProgress(Progress):
     """Reads the documents and shows progress: as a bar on a terminal, and elsewhere as a line for each step."""
 
-    def __init__(self, nlp: Language) -> None:
+    def __init__(self, nlp: "Language") -> None:
         console = Console(stderr=True)
         columns = BarColumn(), TextColumn("{task.description}"), TimeElapsedColumn()
         super().__init__(*columns, console=console, transient=True, disable=not console.is_terminal)
@@ -63,7 +68,7 @@ class _LearningProgress(Progress):
         self._task = self.add_task("Reading", total=None)
         self.documents = self.failures = 0
 
-    def read(self, inputs: Iterable[Input], names: str) -> Iterator[Doc]:
+    def read(self, inputs: Iterable["Input"], names: str) -> Iterator["Doc"]:
         has_text = False
         for document in inputs:
             try:
@@ -87,7 +92,7 @@ class _LearningProgress(Progress):
             self.console.out(description, highlight=False)
 
 
-def _report(lexicon: CoreLexicon, top: int) -> Iterator[str]:
+def _report(lexicon: "CoreLexicon", top: int) -> Iterator[str]:
     entries = lexicon.entries[:top]
     width = max((len(entry.head) for entry in entries), default=0)
     yield "Top words (rank, head, frequency, variants)"

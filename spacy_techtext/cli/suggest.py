@@ -2,25 +2,24 @@
 
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from rich.console import Console
-from spacy.language import Language
 
-from spacy_techtext.batch.inputs import Input, read_inputs
-from spacy_techtext.batch.item import InputOptions
 from spacy_techtext.cli import options
 from spacy_techtext.core.datafiles import ResourceFiles
 from spacy_techtext.core.errors import InputError
-from spacy_techtext.lexicon.component import TermFinder, lexicon_of
 from spacy_techtext.output.wording import counted
 from spacy_techtext.workbench import DATA
-from spacy_techtext.workbench.candidates import CandidateCounter, CandidateExtractor
-from spacy_techtext.workbench.categories import CategoryGuesser
 from spacy_techtext.workbench.decisions import EntryFile, rejections_path, write_safely
 from spacy_techtext.workbench.sheet import read_sheet, sheet_text
-from spacy_techtext.workbench.suggestions import SuggestionRanker
+
+if TYPE_CHECKING:
+    from spacy.language import Language
+
+    from spacy_techtext.batch.item import Input
+    from spacy_techtext.workbench.candidates import CandidateCounter
 
 _UNUSED = ("techtext_entities", "techtext_chunker", "techtext_patterns", "techtext_kernels", "techtext_merge")
 
@@ -42,6 +41,13 @@ def suggest(
     settings: options.Settings = None,
 ) -> None:
     """Rank a corpus's unknown words and new phrases, as a sheet to review."""
+    from spacy_techtext.batch.inputs import read_inputs
+    from spacy_techtext.batch.item import InputOptions
+    from spacy_techtext.lexicon.component import TermFinder, lexicon_of
+    from spacy_techtext.workbench.candidates import CandidateCounter, CandidateExtractor
+    from spacy_techtext.workbench.categories import CategoryGuesser
+    from spacy_techtext.workbench.suggestions import SuggestionRanker
+
     nlp = options.load_pipeline(preset, pipeline, lexicon, None, settings)
     finder = next((pipe for _, pipe in nlp.pipeline if isinstance(pipe, TermFinder)), None)
     if finder is None or "techtext_subgrammar" not in nlp.pipe_factories.values():
@@ -85,7 +91,7 @@ def _check_output(output: Path, is_decided: Callable[[str], bool]) -> None:
         raise InputError.at(output, None, f"it holds decisions that would be lost; {advice}")
 
 
-def _read(nlp: Language, inputs: Iterable[Input], counter: CandidateCounter) -> int:
+def _read(nlp: "Language", inputs: Iterable["Input"], counter: "CandidateCounter") -> int:
     """Returns the number of documents that could not be read."""
     failures, console = 0, Console(stderr=True)
     unused = [name for name, factory in nlp.pipe_factories.items() if factory in _UNUSED]

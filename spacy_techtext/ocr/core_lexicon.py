@@ -75,7 +75,7 @@ class SimilaritySettings(NamedTuple):
         return len(word) >= self.min_length and has_letters(word)
 
 
-class Entry(NamedTuple):
+class CoreEntry(NamedTuple):
     """An entry of the core lexicon: a frequent head word, and its variants with their counts."""
 
     head: str
@@ -87,7 +87,7 @@ class Entry(NamedTuple):
         return self.frequency * max(len(self.variants), 1)
 
 
-def build_entries(counts: Mapping[str, int], similarity: SimilaritySettings) -> tuple[list[Entry], list[str]]:
+def build_entries(counts: Mapping[str, int], similarity: SimilaritySettings) -> tuple[list[CoreEntry], list[str]]:
     """The entries by weighted rank, and the words that occur once and are like no other."""
     by_frequency = sorted(counts, key=lambda word: (-counts[word], word))
     free = set(filter(similarity.has_variants, by_frequency))
@@ -102,7 +102,7 @@ def build_entries(counts: Mapping[str, int], similarity: SimilaritySettings) -> 
             continue
         if variants or counts[head] > 1:
             ordered = {word: counts[word] for word in sorted(variants, key=lambda word: (distance(head, word), word))}
-            entries.append(Entry(head, counts[head] + sum(ordered.values()), ordered))
+            entries.append(CoreEntry(head, counts[head] + sum(ordered.values()), ordered))
         else:
             singles.append(head)
     return sorted(entries, key=lambda entry: (-entry.weight, -entry.frequency, entry.head)), singles
@@ -227,7 +227,9 @@ class CoreLexicon:
         self._corpus = corpus
         self.similarity = similarity
         if saved is not None and SimilaritySettings(*saved["similarity"]) == similarity:
-            self.entries = [Entry(head, frequency, dict(variants)) for head, frequency, variants in saved["entries"]]
+            self.entries = [
+                CoreEntry(head, frequency, dict(variants)) for head, frequency, variants in saved["entries"]
+            ]
             self.singles = list(saved["singles"])
         else:
             counts = Counter[str]()

@@ -22,9 +22,8 @@ _PIECE = re.compile(
 )
 _OXIDATION_STATES = {"I", "II", "III", "IV", "V", "VI", "VII"}
 _INFIX = re.compile(r"(?:di|tri|tetra)?(?:ol|one?|ene?|yne?|yl|al|oic|oate)")  # As in "but-2-en-1-ol".
-_CHAIN_FORMS = [
-    stem + end for stem in "meth eth prop but pent hex hept oct non dec".split() for end in ("", "a", "an", "en")
-]
+_CHAIN_STEMS = ("meth", "eth", "prop", "but", "pent", "hex", "hept", "oct", "non", "dec")
+_CHAIN_FORMS = [stem + ending for stem in _CHAIN_STEMS for ending in ("", "a", "an", "en")]
 _CHAINS = re.compile(f"(?:{'|'.join(_CHAIN_FORMS)})$")
 _SHORTEST_WORD = 5
 _LONGEST_WORD = 100
