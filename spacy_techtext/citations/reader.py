@@ -56,6 +56,7 @@ class CitationReader:
         self._flattened = FlatSuperscriptFinder(words)
         self._named = NamedCitationFinder(words, syntax)
         self._undated = UndatedCitationFinder(words, syntax)
+        self.may_repeat = self._undated.may_repeat
 
     def candidates(
         self, manuscripts: Sequence[Manuscript], indexes: Sequence[EntryIndex], wholes: Sequence[RangeSet]
@@ -257,11 +258,14 @@ class ReferenceReader:
         self._bibliography = BibliographyReader(words)
         self._crossrefs = CrossrefReader(words)
         self._citations = CitationReader(words, style)
+        self._may_repeat = self._citations.may_repeat
 
     def read_all(self, manuscripts: Sequence[Manuscript], terms: Sequence[Sequence[Range]]) -> list[ReferenceMatches]:
         """`terms` are those of each manuscript."""
         found = [_NONE] * len(manuscripts)
-        chosen = list(compress(count(), map(_may_point, manuscripts)))
+        chosen = list(compress(count(), map(self._may_point, manuscripts)))
+        if not chosen:
+            return found
         pointing = [without_loose_links(manuscripts[at]) for at in chosen]
         drafts = list(map(self._without_citations, pointing, map(terms.__getitem__, chosen)))
         indexes, wholes = [draft.entry_index for draft in drafts], [draft.whole for draft in drafts]
@@ -272,6 +276,10 @@ class ReferenceReader:
             else:
                 found[at] = draft.found
         return found
+
+    def _may_point(self, manuscript: Manuscript) -> bool:
+        text, structure = manuscript
+        return bool(len(structure.blocks) > 1 or structure.marks or _MAY_POINT.search(text) or self._may_repeat(text))
 
     def _without_citations(self, manuscript: Manuscript, terms: Sequence[Range]) -> _Draft:
         text, structure = manuscript
@@ -309,12 +317,6 @@ class ReferenceReader:
                 if not cited.overlaps(*crossref[:2])
             ]
         return ReferenceMatches(citations, crossrefs, entries, closed)
-
-
-def _may_point(manuscript: Manuscript) -> bool:
-    return len(manuscript.structure.blocks) > 1 or bool(
-        manuscript.structure.marks or _MAY_POINT.search(manuscript.text) or "bid" in manuscript.text
-    )
 
 
 def _unlinked_if_foreign(text: str, crossref: CrossrefMention, cited: RangeSet) -> CrossrefMention:

@@ -91,7 +91,9 @@ _ATTACHED = (
 )
 _DETACHED = rf"(?<=[a-z)][.,]\s.)|(?<=[a-zA-Z)]\s.)(?=[0-9]{{0,2}}+{_MORE}(?:[.,;)]|\sand\s))"
 _PART = r"(?:(?:(?<=[a-z]{3}[.,].)|(?<=[a-z]{3}[.,]..))[a-h])?"  # Chemists letter the works of one entry: 5b.
-_RUN_TOGETHER = r"(?<=[a-z]{3}.)[0-9]{3,60}+"  # Stripping has lost what parted the numbers: "melts91011".
+# Stripping has lost what parted the numbers: "melts91011". After a name or a short word it takes many to show that.
+_RUN_TOGETHER = r"(?:(?<=[a-z]{3}.)[0-9]{3,60}+|(?<=[a-z].)[0-9]{9,60}+)"
+_FEWEST_AFTER_NAME = 5
 _WIDEST_STEP = 30
 _RUN = re.compile(
     rf"[1-9](?<![0-9].)(?:{_ATTACHED}|{_DETACHED})(?:[0-9]{{0,2}}+{_PART}{_MORE}|{_RUN_TOGETHER})(?={_CLOSE}|—)"
@@ -166,10 +168,13 @@ class FlatSuperscriptFinder:
 
     def _run_together(self, run: re.Match[str], word: str) -> CitationCandidate | None:
         digits = run[0]
-        if not (digits.isdecimal() and int(digits) > USUAL_COUNT and word.islower() and self._is_noun(word)):
-            return None
-        numbers = _ascending(digits)
+        numbers = _ascending(digits) if digits.isdecimal() and int(digits) > USUAL_COUNT else []
         if not numbers:
+            return None
+        is_long_row = (
+            len(numbers) >= _FEWEST_AFTER_NAME and numbers[0] >= 10 and numbers[-1] - numbers[0] <= 3 * len(numbers)
+        )
+        if not (is_long_row or (word.islower() and self._is_noun(word))):
             return None
         ends = list(accumulate(map(len, map(str, numbers)), initial=run.start()))
         works = [
@@ -177,7 +182,7 @@ class FlatSuperscriptFinder:
         ]
         # A year or the number of an allele may rise by chance.
         is_clear = numbers[-1] - numbers[0] < len(numbers) and not (len(numbers) == 2 and numbers[0] in (19, 20))
-        certainty = Certainty.LIKELY if is_clear else Certainty.DOUBTFUL
+        certainty = Certainty.LIKELY if is_clear or is_long_row else Certainty.DOUBTFUL
         return CitationCandidate(*run.span(), CitationStyle.SUPERSCRIPT, certainty, works)
 
     def _after_word(self, numbers: str, word: str, before: str, uses: int) -> Certainty:

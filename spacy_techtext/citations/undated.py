@@ -45,10 +45,14 @@ class UndatedCitationFinder:
         self._next_work = re.compile(rf"\Z|;{GAP}")
 
     def find(self, text: str, index: EntryIndex) -> list[CitationCandidate]:
-        found = [*self._repeats(text)] if any(map(text.__contains__, self._stems)) else []
+        found = [*self._repeats(text)] if self.may_repeat(text) else []
         if index.has_authors:  # Without a reference list, "(Orlen 12)" cannot be told from "(Tween 20)".
             found += filter(None, (self._by_page(text, group, index) for group in self._group.finditer(text)))
         return found
+
+    def may_repeat(self, text: str) -> bool:
+        """A quick test for "ibid." and its like."""
+        return any(map(text.__contains__, self._stems))
 
     def _repeats(self, text: str) -> Iterator[CitationCandidate]:
         for at in sorted({at - 1 for stem in self._stems for at in positions(text, stem) if at}):

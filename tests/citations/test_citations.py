@@ -267,3 +267,22 @@ def test_line_ends(fast, line_end):
     assert [span._.citation.targets for span in doc.spans["citations"]] == [("Li 2001a",)]
     assert [span._.crossref.targets for span in doc.spans["crossrefs"]] == [("figure 2",)]
     assert len(doc._.bibliography) == 6
+
+
+@pytest.mark.parametrize(
+    ("text", "keys"),
+    [
+        ("It holds CuZr1011121314, a phase.", [("10", "11", "12", "13", "14")]),
+        ("We typed rs168192646 and rs12345678.", []),
+    ],
+)
+def test_many_numbers_that_ran_together_after_a_name(fast, text, keys):
+    doc = fast(text)
+    assert [span._.citation.keys for span in doc.spans["citations"]] == keys
+
+
+def test_a_users_word_for_ibid_needs_no_bracket_or_digit_near_it(tmp_path):
+    (tmp_path / "words.toml").write_text('same_work = "ebenda"')
+    config = {"components.techtext_subgrammar.citation_words": [str(tmp_path / "words.toml")]}
+    doc = spacy_techtext.load("fast", config=config)("so steht es ebenda, und mehr nicht")
+    assert [span.text for span in doc.spans["citations"]] == ["ebenda"]
