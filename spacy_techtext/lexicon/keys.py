@@ -8,6 +8,7 @@ from functools import cache
 from spacy_techtext.core.english import plurals
 
 DASHES = "-‐‑‒–—―−﹣－\u00ad"
+AFTER_HEAD = "of"  # The plural of "degree of freedom" is on the word before it.
 GREEK = {
     letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
     for letter in map(chr, range(ord("α"), ord("ω") + 1))

@@ -177,8 +177,8 @@ class TermMatcher:
         return entry, self._marked_up.get(entry.form) or StyledText(entry.form)
 
     def _chemical_kind(self, word: str) -> PieceKind | None:
-        is_in_no_pattern = self._classes.get(word, 1) % WORD_CLASSES == 0
-        entry = None if is_in_no_pattern else self.entry_for(word)
+        opens_no_pattern = self._classes.get(word, 1) % WORD_CLASSES == 0
+        entry = None if opens_no_pattern else self.entry_for(word)
         if entry is None or CHEMICAL.lower() not in entry.concepts or not entry.standalone:
             return None
         if "nucleic acid" in entry.concepts:

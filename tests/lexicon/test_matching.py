@@ -162,3 +162,30 @@ def test_matching_agrees_with_a_search_of_every_span():
 
     blank = spacy.blank("en")
     check()
+
+
+def test_a_large_lexicon_matches_as_a_small_one_does(monkeypatch):
+    """Its patterns reach the PhraseMatcher only as texts call for them."""
+    joints = st.sampled_from([" ", " ", " ", "-", ""])
+    stems = ["heat", "pump", "mouse", "of", "6", "α", "beta", "Body"]
+
+    def phrases(words, joints, most):
+        parts = st.lists(st.tuples(joints, st.sampled_from(words)).map("".join), min_size=1, max_size=most)
+        return parts.map(lambda parts: "".join(parts).strip())
+
+    written = [*stems, "pumps", "mice", "Bodies", "alpha", "pu-\nmp", "he-at", "pu-mps"]
+
+    @settings(max_examples=150)
+    @given(st.lists(phrases(stems, joints, 3), min_size=4, max_size=30), phrases(written, joints, 25))
+    def check(forms, text):
+        found = []
+        for most_at_once in (len(forms), 0):
+            monkeypatch.setattr("spacy_techtext.lexicon.lookup._SMALL_LEXICON", most_at_once)
+            finder = blank.create_pipe("techtext_lexicon", config={"lexicons": [], "chemistry": []})
+            finder.add_entries({"form": form, "id": number} for number, form in enumerate(forms))
+            docs = [finder(nlp.make_doc(text)) for nlp in (blank, ours)]
+            found.append([[(span.start, span.end, span.id_) for span in doc.spans["terms"]] for doc in docs])
+        assert found[0] == found[1]
+
+    blank, ours = spacy.blank("en"), spacy_techtext.load("fast", enable=["techtext_sentences"])
+    check()
