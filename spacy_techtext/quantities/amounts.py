@@ -3,7 +3,7 @@
 import re
 
 from spacy_techtext.quantities.characters import GAP, LETTER, MINUS, SPACE, THIN, any_of
-from spacy_techtext.quantities.exponents import ExponentRestorer, is_in_row
+from spacy_techtext.quantities.exponents import RESTORABLE, ExponentRestorer, is_in_row
 from spacy_techtext.quantities.model import ParsedQuantity, WrittenNumber, commensurable, share_scale
 from spacy_techtext.quantities.numbers import NumberWordParser, NumeralParser
 from spacy_techtext.quantities.subdivisions import PRIMES, SubdivisionParser
@@ -57,17 +57,19 @@ class AmountParser:
 
     def number(self, text: NotationText, start: int) -> WrittenNumber | None:
         """A number and the unit that it has to itself."""
-        number = (self._words if text[start : start + 1].isalpha() else self._numerals).read(text, start)
-        if number is not None and number.form != "doubtful":
-            number.unit = self._units.after(text, number, number.end)
-            if number.form == "whole" and text.startswith("10", start):
-                self._exponents.restore(text, number)
-            unit = number.unit
-            is_divided = (
-                unit.unit.key in self._subdivisions.keys if unit else text[number.end : number.end + 1] in _FEET
-            )
-            if is_divided and number.value.is_integer():
-                self._subdivisions.read(text, number)
+        if plain := self._numerals.match_plain(text, start):
+            number = WrittenNumber(start, plain.end(), float(plain[0]), "decimal" if plain[1] else "whole")
+        else:
+            found = (self._words if text[start : start + 1].isalpha() else self._numerals).read(text, start)
+            if found is None or found.form == "doubtful":
+                return found
+            number = found
+        number.unit = self._units.after(text, number, number.end)
+        if number.value in RESTORABLE and number.form == "whole":
+            self._exponents.restore(text, number)
+        unit, end = number.unit, number.end
+        if (unit.unit.key in self._subdivisions.keys) if unit else (text[end : end + 1] in _FEET):
+            self._subdivisions.read(text, number)
         return number
 
     def read(self, text: NotationText, number: WrittenNumber, between: bool) -> ParsedQuantity:

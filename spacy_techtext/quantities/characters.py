@@ -57,7 +57,8 @@ _VARIANTS = {
     for variant in variants
 }
 _MATH_LETTERS = "\U0001d400-\U0001d7ff"  # Word and PDFs set formulas in them: 𝜇, 𝑇.
-_VARIANT = re.compile(f"[{''.join(_VARIANTS)}{_MATH_LETTERS}]")
+VARIANTS = "".join(_VARIANTS) + _MATH_LETTERS
+_VARIANT = re.compile(f"[{VARIANTS}]")
 
 
 def standardized(text: str) -> str:

@@ -38,7 +38,7 @@ class QuantityFinder:
         """Each Doc's quantities outside the ranges of tokens that are taken. Formulas among those are read."""
         indexes = list(map(index_of, docs))
         word_starts = list(map(self._word_starts, indexes))
-        chosen = [at for at, index in enumerate(indexes) if word_starts[at] or ANY_DIGIT.search(index.text)]
+        chosen = [at for at, doc in enumerate(docs) if word_starts[at] or _may_hold_digits(doc, indexes[at], taken[at])]
         # Each step runs over all Docs, which keeps its code in the processor's cache.
         texts = [_text(docs[at], indexes[at], taken[at]) for at in chosen]
         readings = [self.reader.read(text, word_starts[at]) for at, text in zip(chosen, texts, strict=True)]
@@ -66,6 +66,16 @@ class QuantityFinder:
         if first_words.isdisjoint(index.words):
             return []
         return list(compress(index.starts, map(first_words.__contains__, index.words)))
+
+
+def _may_hold_digits(doc: Doc, index: DocIndex, taken: Sequence[Range]) -> bool:
+    """False if all the digits, if any, are in citations, terms and the like."""
+    text, starts, ends, done = index.text, index.starts, index.ends, 0
+    for start, end in taken:
+        if ANY_DIGIT.search(text, done, starts[start]):
+            return True
+        done = ends[end - 1]
+    return bool(ANY_DIGIT.search(text, done) or (taken and structure_of(doc).marks))
 
 
 def _on_tokens(index: DocIndex, text: NotationText, readings: list[ParsedQuantity]) -> list[FoundSpan]:
@@ -99,11 +109,13 @@ def _text(doc: Doc, index: DocIndex, taken: Sequence[Range]) -> NotationText:
     if formulas:
         formula_tokens = {index.token_range(*formula) for formula in formulas}
         taken = [tokens for tokens in taken if tokens not in formula_tokens]
-    edges = {starts[token] - 1: SENTENCE_EDGE for token in sentence_bounds(doc)[1:-1]}
-    for block in structure.blocks:
-        edges[block.start - 1] = edges[block.end] = BLOCK_EDGE
-    spaces = sorted([edge for edge in edges.items() if text[edge[0] : edge[0] + 1].isspace()])
-    return notation_text(text, scripts, index.character_ranges(taken), spaces, formulas)
+    edges = [(at, SENTENCE_EDGE) for token in sentence_bounds(doc)[1:-1] if text[at := starts[token] - 1].isspace()]
+    of_blocks = [
+        (at, BLOCK_EDGE) for block in structure.blocks for at in (block.start - 1, block.end) if text[at : at + 1].isspace()
+    ]
+    if of_blocks:
+        edges = sorted(dict(edges + of_blocks).items())
+    return notation_text(text, scripts, index.character_ranges(taken), edges, formulas)
 
 
 def _is_address(word: str) -> bool:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from functools import lru_cache
 
 from spacy_techtext.core.english import listed_words
-from spacy_techtext.quantities.characters import EDGES, GAP, HIDDEN, LETTER, SPACE, THIN, any_of
+from spacy_techtext.quantities.characters import EDGES, GAP, HIDDEN, LETTER, SPACE, THIN, UNREADABLE, any_of
 from spacy_techtext.quantities.factors import UnitFactor, UnitFactorParser, negative_power_at
 from spacy_techtext.quantities.model import Unit, formula
 from spacy_techtext.quantities.text import NotationText
@@ -13,9 +13,9 @@ from spacy_techtext.quantities.unit_table import UnitTable, counted, dimension_n
 
 MAX_FACTORS = 8
 
-_NO_DENOMINATOR = rf"(?![-–−⁻/^·*(]|[ {THIN}](?:[−⁻/]|[-–][1-3])|[0-9₀-₉ₓ{HIDDEN}])"
+_NO_DENOMINATOR = rf"(?![-–−⁻/^·*(]|[ {THIN}](?:[−⁻/]|[-–][1-3])|[0-9₀-₉ₓ{HIDDEN}{UNREADABLE}])"
 _STOP = re.compile(
-    rf"[,;:)\]{EDGES}]|\.(?:[{EDGES}]|\Z)|\Z|{SPACE}(?:[015-9]|\((?![-–−])|({LETTER}++){_NO_DENOMINATOR}"
+    rf"[,;:)\]{EDGES}]|\.(?:[{EDGES}]|\Z)|\Z|{SPACE}(?:[015-9±{HIDDEN}]|\((?![-–−])|({LETTER}++){_NO_DENOMINATOR}"
     rf"(?:{SPACE}{LETTER}++{_NO_DENOMINATOR}(?!{SPACE}{LETTER}++[-–−⁻^])|(?!{SPACE}{LETTER})))"
 )
 _SPACE_OR_HYPHEN = re.compile(rf"{SPACE}|-|–(?={LETTER})")
@@ -56,17 +56,24 @@ class CompoundUnitParser:
         self._forces, self._force_compounds = tables["forces"], words["force_compounds"]
         self._joinable = table.symbol_openings | {word.rstrip(".") for word in words["per"]}
         self._joinable |= {*tables["powers_after"], "Á"}
+        # These open only spellings that are no factor of a product: at%, wt.%.
+        self._joinable -= table.openings_of_shares
         self.combined = lru_cache(maxsize=4096)(self._combined)
 
     def read(self, text: NotationText, position: int) -> list[UnitFactor]:
         """The factors of the unit that starts here."""
-        if found := self._table.spelled_at(text, position):
-            # Most units are simple, and what follows shows it at a glance.
-            stop = _STOP.match(text, found[2])
-            if stop and not (stop[1] and (stop[1] in self._joinable or stop[1].lower() in self._table.name_openings)):
-                return [UnitFactor(found[0], found[1], 1, found[2])]
+        if (found := self._table.spelled_at(text, position)) and self.ends_at(text, found[2]):
+            return [UnitFactor(found[0], found[1], 1, found[2])]
         factors = self._factors.read(text, position)
         return self._continued(text, factors) if factors else []
+
+    def ends_at(self, text: str, position: int, continuations: frozenset[str] = frozenset()) -> bool:
+        """Whether what follows shows that a unit ends here, as it does after most. False if it is not that plain."""
+        stop = _STOP.match(text, position)
+        if stop is None or (word := stop[1]) is None:
+            return stop is not None
+        lower = word.lower()
+        return not (word in self._joinable or lower in self._table.name_openings or lower in continuations)
 
     def rate(self, text: NotationText, position: int, noun: str = "", is_sure: bool = False) -> list[UnitFactor]:
         """The factors of a unit that has only a denominator after this place: 25 per mm, 90 stems/ha."""

@@ -7,6 +7,7 @@ from spacy_techtext.quantities.model import Unit, WrittenNumber
 from spacy_techtext.quantities.text import NotationText
 from spacy_techtext.quantities.units import UnitParser
 
+RESTORABLE = frozenset([10, *range(103, 110), *range(1010, 1041)])
 _NEGATIVE = re.compile(
     rf"10(?:(?P<spaced>[ {THIN}])(?={DASH}[1-9]|{MINUS} [1-9] ))?(?:(?P<minus>{MINUS})|{DASH})[ {THIN}]?"
     rf"(?P<exponent>[1-9][0-9]?)(?![.,]?[0-9]|-(?!10 ?{DASH})[0-9])"
@@ -29,10 +30,9 @@ class ExponentRestorer:
         self._grown = tuple(words["grown"])
 
     def restore(self, text: NotationText, number: WrittenNumber) -> None:
-        """Make a power of a whole number that starts with 10, where it is one; or mark it as doubtful."""
+        """Make a power of a whole number in `RESTORABLE`, where it is one; or mark it as doubtful."""
         if number.value != 10:
-            if 103 <= number.value <= 109 or 1010 <= number.value <= 1040:
-                self._run_together(text, number)
+            self._run_together(text, number)
             return
         if number.unit:
             return

@@ -2,6 +2,7 @@
 
 import re
 
+from spacy_techtext.core.caches import Memo
 from spacy_techtext.core.english import plurals
 from spacy_techtext.quantities.characters import (
     BLOCK_EDGE,
@@ -78,11 +79,19 @@ class NonQuantityFilter:
         self._name_after = re.compile(rf"[.,]?{SPACE}(?:(?:of )?{any_of(dates)}|{streets})\b")
         self._clock_after = re.compile(rf"{GAP}{any_of(vocabulary.words('after_clock'))}(?!\w)")
         self._ratio_cue = re.compile(any_of(vocabulary.words("ratio_cues")), re.IGNORECASE)
+        # After any other word, `code_end` and `names` find nothing but designations.
+        cues = {*self._labels, *self._codes, *self._vague, *self._before_year, *self._standards, *self._dates}
+        self._cues = {cue.lower() for cue in cues} | {*"([{<:#+", ""}
+        self.is_cue = Memo(self._is_cue)
+
+    def _is_cue(self, word: str) -> bool:
+        """Whether this word may make a code, a label or a date of the number after it."""
+        lower = word.lower()
+        is_listed = lower in self._cues or lower.rstrip(".") in self._cues
+        return is_listed or lower.rstrip(".").endswith(self._label_endings) or bool(_GLUED_LABEL.fullmatch(word))
 
     def code_end(self, text: NotationText, before: PrecedingWord, start: int) -> int:
-        """The end of a telephone number, standard, thread, grade or crystal plane that starts here; else 0."""
-        if designation := self.designation(text, start):
-            return designation.end()
+        """The end of a telephone number, standard or crystal plane that starts here; else 0."""
         if before.word in self._standards and (code := _STANDARD.match(text, start)):
             return code.end()
         word = before.lower

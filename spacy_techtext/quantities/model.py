@@ -41,6 +41,8 @@ Form = Literal["whole", "decimal", "fraction", "power", "words", "doubtful"]
 
 @dataclass(slots=True)
 class WrittenNumber:
+    """A number at its place in the text, with the unit that it has to itself."""
+
     start: int
     end: int
     value: float

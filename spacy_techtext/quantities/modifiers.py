@@ -24,6 +24,7 @@ class ModifierParser:
         self._comparators = PrecedingPhrases([*vocabulary.comparators, *vocabulary.prepositions])
         self._plus_minus = PrecedingPhrases(_PLUS_MINUS)
         self._inner = self._leading.last_words | self._comparators.last_words | self._minus
+        self.may_be_between = self._inner | self._between
         self._openers = self._inner | self._range_openers | self._plus_minus.last_words | self._of | {"=", "×"}
         self._openers |= vocabulary.comparing_verbs.keys()
         self.negations, self._differences = NegationParser(vocabulary), DifferenceParser(vocabulary)

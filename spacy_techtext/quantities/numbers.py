@@ -84,6 +84,9 @@ class NumeralParser:
         more += rf"|{GAP}(?:[0-9{VULGAR_FRACTIONS}×xX*·^(⁻]|(?i:{magnitudes}))"
         self._numeral = re.compile(rf"({_SIGN})?({_DIGITS})(?=({more})?)")
         self._magnitude = re.compile(rf"(?:-|{GAP})({magnitudes}){WORD_END}", re.IGNORECASE)
+        # Most numbers are a few digits that nothing goes on from.
+        decimals = r"(\.[0-9]{1,9}+)?+" if decimal == "." else "()"
+        self.match_plain = re.compile(rf"(?:[1-9][0-9]{{0,9}}+|0){decimals}(?![.,'’·]?[0-9]|{more})").match
         mark, other = re.escape(decimal), "," if decimal == "." else r"\."
         self._plain_decimal = re.compile(rf"(?:0|[1-9][0-9]{{0,14}}){mark}[0-9]{{1,14}}")
         self._spaced = re.compile(rf"{_SPACED_GROUPS}(?:{mark}[0-9]++)?")

@@ -10,6 +10,8 @@ from spacy_techtext.quantities.characters import (
     DASHES,
     EDGES,
     GAP,
+    HIDDEN,
+    LETTER,
     MINUS,
     SUPERSCRIPTS,
     THIN,
@@ -20,7 +22,7 @@ from spacy_techtext.quantities.characters import (
 from spacy_techtext.quantities.formulas import is_value
 from spacy_techtext.quantities.lists import ListSeparator, ListSeparatorParser, groups, interval, joined
 from spacy_techtext.quantities.lookalikes import NonQuantityFilter
-from spacy_techtext.quantities.model import ParsedQuantity, ScaledUnit
+from spacy_techtext.quantities.model import ParsedQuantity, ScaledUnit, WrittenNumber
 from spacy_techtext.quantities.modifiers import ModifierParser
 from spacy_techtext.quantities.numbers import NumberWordParser, NumeralParser
 from spacy_techtext.quantities.text import NotationText, PrecedingWord, notation_text
@@ -40,6 +42,12 @@ _FIRST_DIGIT = re.compile(
 )
 _OPENS_SIGN = frozenset(f' {THIN}\t\r\n{EDGES}([{{=<>≤≥⩽⩾≲≳~∼≈≃,;:"“')
 _LINKING = ("to", "and", "by", "out_of", "one_in", "plus_minus", "conjunctions", "versus")
+_BEFORE_SECOND_NUMBER = ("minus", "articles", "deviations")
+_END_OF_NAME = re.compile(
+    rf"(?:(?<=[^°][A-Za-z]-)|(?<={LETTER}[A-Za-z0-9]/))[0-9]++(?:/[0-9](?![0-9]))*+(?![\w. ]{{0,6}}%)"
+    rf"(?:[A-Zα-λ′'](?![\w°])(?!,? (?:[0-9]|{LETTER}+ [0-9]))(?=[ ,.;)+−])"
+    rf"|(?=[);\]]|\.[ {EDGES}]|,? (?P<word>{LETTER}{{2,}}+)))"
+)
 _MAY_PRECEDE = frozenset(f".+{DASHES}")
 
 
@@ -63,9 +71,15 @@ class QuantityReader:
         spread = any_of(vocabulary.words("spreads"))
         self._names_spread = re.compile(rf"{GAP}[(\[](?:[0-9]{{2}} ?% ?)?{spread}[,:=]?{GAP}=?{GAP}", re.I).fullmatch
         self._separators = ListSeparatorParser(vocabulary)
-        links = any_of({phrase.split()[0] for key in _LINKING for phrase in vocabulary.words(key)})
-        # What nothing can be joined to: the end of a clause, or an ordinary word.
-        self._is_over = re.compile(rf"[);{EDGES}]|\.[ {EDGES}](?![0-9])| (?!{links}\b)[a-z]{{2}}").match
+        links = {phrase.lower() for key in _LINKING for phrase in vocabulary.words(key)}
+        about = [phrase for phrase, sign in vocabulary.comparators.items() if sign == "~"]
+        phrases = [*links, *about, *self._words.first_words, *units.table.leading]
+        phrases += (phrase for key in _BEFORE_SECOND_NUMBER for phrase in vocabulary.words(key))
+        self._joining = {word[0].lower() for phrase in phrases if (word := _WORD.match(phrase))}
+        # Nothing can be joined to the end of a clause, nor to a word that is not in `_joining`.
+        link = any_of(link for link in links if link.isalpha())
+        word = rf"(?:,?(?: {link})? | \()(?:({LETTER}{{2,}}+)|{HIDDEN})"
+        self._match_end = re.compile(rf"[);{EDGES}]|\.(?:[ {EDGES}](?![0-9])|\Z)|\Z|{word}").match
         self.first_words = self._words.first_words
 
     def read(self, text: NotationText, word_starts: Sequence[int]) -> list[ParsedQuantity]:
@@ -111,46 +125,69 @@ class QuantityReader:
 
     def _read(self, text: NotationText, starts: list[int], done: int, is_alone: bool) -> list[ParsedQuantity]:
         readings: list[ParsedQuantity] = []
+        is_designation, cues, joining = self._filter.designation, self._filter.is_cue, self._joining
+        read_number, match_end = self._amounts.number, self._match_end
         for start in starts:
             if start < done:
                 continue
-            if text[start - 1] in _MAY_PRECEDE or text[start - 2 : start - 1] == MINUS:
-                start = max(_with_sign(text, start), done)
-            before = PrecedingWord(text, start)
-            if code_end := self._filter.code_end(text, before, start):
-                done = code_end
+            mark = text[start - 1]
+            if mark in "-/" and start - 1 != done and not is_alone and (end := self._name_end(text, start)):
+                done = end
                 continue
-            amounts, separators = self._run(text, start, self._modifiers.is_between(text, before, start))
-            if separators:
-                self._accept_run(text, before, amounts, separators, done, readings, is_alone)
-            elif amounts and (is_alone or not self._filter.names(text, before, amounts[0])):
-                self._accept(text, before, amounts[0], done, readings, is_alone)
-            done = max(amounts[-1].end if amounts else done, readings[-1].end if readings else 0)
+            if mark in _MAY_PRECEDE or text[start - 2 : start - 1] == MINUS:
+                start = max(_with_sign(text, start), done)
+            if designation := is_designation(text, start):
+                done = designation.end()
+                continue
+            before = PrecedingWord(text, start)
+            is_cued = cues[before.word]
+            if (is_cued or text[start] == "+") and (end := self._filter.code_end(text, before, start)):
+                done = end
+                continue
+            number = read_number(text, start)
+            if number is None:
+                continue
+            end = number.last
+            over = match_end(text, end)
+            if over and (over[1] or "").lower() not in joining and (mark != "(" or number.form != "decimal"):
+                amount = ParsedQuantity(start, end, "value", [number], number.unit)
+            else:
+                amounts, separators = self._run(text, before, number)
+                amount, end = amounts[0], amounts[-1].end
+                if separators:
+                    self._accept_run(text, before, amounts, separators, done, readings, is_alone)
+                    done = max(end, readings[-1].end if readings else 0)
+                    continue
+            if is_alone or not (is_cued and self._filter.names(text, before, amount)):
+                self._accept(text, before, amount, done, readings, is_alone)
+            done = amount.end
         return readings
 
-    def _run(self, text: NotationText, start: int, between: bool) -> tuple[list[ParsedQuantity], list[ListSeparator]]:
-        """The amounts that follow each other from here with only commas and conjunctions between them."""
-        amounts: list[ParsedQuantity] = []
+    def _name_end(self, text: NotationText, start: int) -> int:
+        """The end of digits that plainly belong to the name before them, as in IL-1β and C57BL/6; else 0."""
+        name = _END_OF_NAME.match(text, start)
+        if name is None:
+            return 0
+        word = name["word"]
+        is_open = word and (word.lower() in self._joining or (text[start - 1] == "/" and self._units.may_open(word)))
+        return 0 if is_open else name.end()
+
+    def _run(
+        self, text: NotationText, before: PrecedingWord, first: WrittenNumber
+    ) -> tuple[list[ParsedQuantity], list[ListSeparator]]:
+        """The amounts that follow each other from this number on, with only commas and conjunctions between them."""
+        is_between = before.lower in self._modifiers.may_be_between and self._modifiers.is_between(text, before, first.start)
+        amounts = [self._amounts.read(text, first, is_between)]
         separators: list[ListSeparator] = []
-        separator = None
-        while number := self._amounts.number(text, start):
-            end = number.last
-            if (
-                separator is None
-                and self._is_over(text, end)
-                and not (text[start - 1] == "(" and number.form == "decimal")
-            ):
-                return [ParsedQuantity(start, end, "value", [number], number.unit)], separators
-            amount = self._amounts.read(text, number, between and not amounts)
-            if separator:
-                separators.append(separator)
-                if separator.comparator:
-                    amount.comparator, amount.start = separator.comparator, separator.comparator_start
-            amounts.append(amount)
-            separator = self._separators.at(text, amount.end)
-            if separator is None or self._filter.designation(text, separator.end):
+        while (separator := self._separators.at(text, amounts[-1].end)) and not self._filter.designation(text, separator.end):
+            number = self._amounts.number(text, separator.end)
+            if number is None:
                 break
-            start = separator.end
+            amount = self._amounts.read(text, number, between=False)
+            if separator.comparator:
+                amount.comparator, amount.start = separator.comparator, separator.comparator_start
+            amounts.append(amount)
+            separators.append(separator)
         return amounts, separators
 
     def _accept_run(

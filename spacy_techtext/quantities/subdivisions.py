@@ -15,6 +15,7 @@ _ARCS = ("arcminute", "arcsecond")
 _DOUBLE_PRIME = r"″|′′|''|’’|[\"”]"
 _ARC = re.compile(rf"{GAP}([0-9]{{1,2}}(?:\.[0-9]+)?){THIN}?(?:(?P<second>{_DOUBLE_PRIME})|[{PRIMES}])")
 _COMPASS = re.compile(rf"{GAP}[NSEW]\b")
+_DIGIT_IS_NEAR = re.compile(rf"[-–.,\s{SENTENCE_EDGE}]*+(?:and\s*+)?\w(?<!{LETTER})")
 _BETWEEN = re.compile(rf"(?:(?<={LETTER}{LETTER})\.)?{GAP}")
 _BETWEEN_FEET_AND_INCHES = re.compile(rf"\.{SENTENCE_EDGE}| ?[-–] ?|(?:(?<={LETTER})\.?,?(?: and)?)?{GAP}")
 _BEFORE_UNIT = re.compile(rf"-|{GAP}")
@@ -29,6 +30,8 @@ class SubdivisionParser:
 
     def read(self, text: NotationText, number: WrittenNumber) -> None:
         """Add to a whole number the smaller units that follow its unit, or its prime."""
+        if not (_DIGIT_IS_NEAR.match(text, number.unit.end if number.unit else number.end + 1) and number.value % 1 == 0):
+            return
         written = number.unit or WrittenUnit(number.end, number.end + 1, self._table.by_key["foot"])
         pieces, key, size, total = [replace(number, unit=written)], written.unit.key, 1, abs(number.value)
         while key in self._smaller and written.unit.pint == written.unit.key:

@@ -32,6 +32,7 @@ _PROSE = re.compile(r"\A\s|\s\Z|[a-z]{4}|[A-Z]{2}\Z|[-–(/]\Z")
 _TIE = r"~(?:(?<=[0-9$}].)(?=[^\W\d]|[\\$°%])|(?<=[a-z]\..)(?=[0-9])|(?<=[a-z]{4}.)(?=\$)" + (
     r"|(?<=[a-z].)(?=[0-9.]{1,12}~))"
 )
+has_tie = re.compile(_TIE).search
 _OPENING = re.compile(rf"[$\\]|\{{(?=\\[a-zA-Z]{{1,20}}\}})|{_TIE}")
 _UNIT_TOKEN = re.compile(r"\\(tothe|raiseto)\{(-?[0-9.]+)\}|\\([a-zA-Z]+|%) *|\^(?:\{([^{}]*)\}|(-?[0-9]))|([^{}])")
 _POWERS_BEFORE, _POWERS_AFTER = {"square": 2, "cubic": 3}, {"squared": 2, "cubed": 3}

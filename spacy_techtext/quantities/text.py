@@ -3,27 +3,31 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
+from spacy_techtext.core.caches import Memo
 from spacy_techtext.core.ranges import Range
 from spacy_techtext.quantities.characters import (
+    BLOCK_EDGE,
     DASHES,
     HIDDEN,
     LETTER,
     MINUS,
+    SENTENCE_EDGE,
     THIN,
     UNREADABLE,
+    VARIANTS,
     any_of,
     as_script,
     folded,
     standardized,
 )
-from spacy_techtext.quantities.tex import TextEdit, find_tex, render
+from spacy_techtext.quantities.tex import TextEdit, find_tex, has_tie, render
 
-_LETTER_OR_SPACE = re.compile(r"[A-Za-zµ-ÿ ]")
 _INVISIBLE = "\u200b\u2060\ufeff\u00ad\u2061\u2062"
 _STRAY = re.compile(rf"[{_INVISIBLE}]+|\(cid:[0-9]+\)")
+_UNUSUAL = re.compile(f"[{_INVISIBLE}{VARIANTS}]")
 _TEX_SIGN = re.compile(r"[\\^_{$~]")
 
 _FLAT_EXPONENT = re.compile(
@@ -40,12 +44,7 @@ _BACK_NAME = rf"[0-9²₀-₉]{{0,4}}+{LETTER}{{1,5}}+"
 _SYMBOL = re.compile(rf"{_BACK_GAP}(?:={_BACK_GAP})?({_BACK_NAME}(?:/{_BACK_NAME}|√)?+)(?![\w/+^·×{MINUS}])(?! ?\\)")
 
 
-class _LettersAlone(dict[int, int]):
-    def __missing__(self, code: int) -> int:
-        return self.setdefault(code, code if _LETTER_OR_SPACE.match(chr(code)) else ord(HIDDEN))
-
-
-_LETTERS_ALONE = _LettersAlone()
+_HIDDEN_FORMS = Memo[str, str](partial(re.compile(r"[^A-Za-zµ-ÿ ]").sub, HIDDEN))
 
 
 class PrecedingWord:
@@ -56,10 +55,11 @@ class PrecedingWord:
     def __init__(self, text: "NotationText", position: int) -> None:
         match = _PREVIOUS.match(text.backwards, len(text) - position)
         assert match  # It matches anywhere.
-        self.word = word = match[2][::-1]
+        gap, backwards = match.groups()
+        self.word = word = backwards[::-1]
         self.lower = word.lower()
-        self.start = len(text) - match.end()
-        self.glued = not match[1]
+        self.start = position - len(gap) - len(word)
+        self.glued = not gap
 
 
 class EditOffsets:
@@ -102,7 +102,7 @@ class NotationText(str):
     taken: Sequence[int]  # For each character and one more, whether a term, a citation or the like has it.
 
     def __new__(cls, text: str, has_scripts: bool = False, taken: Sequence[int] = ()) -> Self:
-        self = super().__new__(cls, text)
+        self = str.__new__(cls, text)
         self.backwards, self.has_scripts, self.taken = text[::-1], has_scripts, taken
         return self
 
@@ -152,20 +152,24 @@ def notation_text(
 
     No number is read in what is `taken`. `edges` stand in for white space that no quantity may cross.
     """
-    is_plain = text.isascii() and text.isprintable()
-    text = text if is_plain else standardized(text)
+    is_unusual = (BLOCK_EDGE in text or SENTENCE_EDGE in text) if text.isascii() else _UNUSUAL.search(text)
+    has_stray = "(cid:" in text or (is_unusual and _STRAY.search(text))
+    if is_unusual:
+        text = standardized(text)
     if scripts:
         text = _rewritten(text, [(start, as_script(text[start:end], style)) for start, end, style in scripts])
     is_taken = bytearray(len(text) + 1)
-    if taken:
-        for start, end in taken:
-            is_taken[start:end] = b"\1" * (end - start)
+    hidden = []
+    for start, end in taken:
+        is_taken[start:end] = b"\1" * (end - start)
         # Letters stay, since the term after a unit may settle its sense: 1 N HCl.
-        text = _rewritten(text, [(start, text[start:end].translate(_LETTERS_ALONE)) for start, end in taken])
+        if not (written := text[start:end]).isalpha() or not written.isascii():
+            hidden.append((start, _HIDDEN_FORMS[written]))
+    if hidden:
+        text = _rewritten(text, hidden)
     if edges:
         text = _rewritten(text, edges)
-    has_tex = "\\" in text or "$" in text or "~" in text
-    if formulas or has_tex or "(cid:" in text or not (is_plain or text.isprintable() or not _STRAY.search(text)):
+    if formulas or has_stray or "\\" in text or "$" in text or ("~" in text and has_tie(text)):
         return _edited(text, bool(scripts), is_taken, formulas)
     return NotationText(text, bool(scripts), is_taken)
 

@@ -225,6 +225,11 @@ class UnitTable:
         self._long_patterns: dict[str, re.Pattern[str]] = {}
         # The first pieces of all spellings, by which most words after a number are ruled out at once.
         self.symbol_openings = self.symbols.keys() | self._long_symbols.keys()
+        self.openings_of_shares = {
+            opening
+            for opening, longer in self._long_symbols.items()
+            if opening not in self.symbols and all(symbol.endswith("%") for symbol in longer)
+        }
         self.name_openings = self.names.keys() | self._long_names.keys()
 
     def spelled_at(self, text: str, position: int) -> tuple[Unit, str, int] | None:
@@ -243,6 +248,11 @@ class UnitTable:
             return unit, word, end
         unit = self.names.get(lower)
         return (unit, lower, end) if unit else None
+
+    def continuations(self, spelling: str) -> frozenset[str]:
+        """The second words, in lower case, of the spellings that start with this one: the "hg" of mm Hg."""
+        longer = (*self._long_symbols.get(spelling, ()), *self._long_names.get(spelling.lower(), ()))
+        return frozenset(second[0].lower() for whole in longer if (second := PIECE.search(whole, len(spelling))))
 
     def _long_pattern(self, word: str, lower: str) -> re.Pattern[str]:
         key = word if word in self._long_symbols else f" {lower}"

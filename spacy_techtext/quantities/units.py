@@ -1,7 +1,10 @@
 """The unit after a number, if the evidence says that it is one."""
 
 import re
+from functools import lru_cache
+from typing import NamedTuple
 
+from spacy_techtext.core.caches import Memo
 from spacy_techtext.core.english import listed_words
 from spacy_techtext.quantities.characters import (
     EDGES,
@@ -39,11 +42,26 @@ _POWER_OF_TEN = re.compile(
     rf"(?:(?:[×x*]|1 ?[×x]) ?)?(?:10 ?(?P<exponent>[⁻⁺]?[{SUPERSCRIPTS}]{{1,2}}|\^[({{]?[-–−+]?[0-9]{{1,2}}[)}}]?"
     rf"|[-–−][0-9]{{1,2}}|\(-?[0-9]{{1,2}}\))|1[eE](?P<e>[-−+]?[0-9]{{1,2}})|(?P<thousand>1,?000))(?![0-9])[ {THIN}×·]*"
 )
+_SIMPLE_CASELESS = re.compile(r"\(\?i\)(?:[A-Za-z |]|\\b|\(\?:|[)?]|\[[a-z]+\])+")
 _RECIPROCAL = re.compile(r"1? ?(?=/)|(?=per )")
 UNREAD_UNIT = Unit("", None, "", ())
 
 
+class PlainSpelling(NamedTuple):
+    """A word that is a unit unless what follows it says otherwise."""
+
+    unit: Unit
+    continuations: frozenset[str]  # The words that would make a longer spelling of it.
+    other_sense: re.Pattern[str] | None  # What follows it where it may mean something else.
+    may_be_glued: bool
+
+
+_NO_UNIT = PlainSpelling(UNREAD_UNIT, frozenset(), None, False)
+
+
 class UnitParser:
+    """Reads the unit after a number, and weighs the evidence for a symbol that may be something else."""
+
     def __init__(self, table: UnitTable) -> None:
         self.table = table
         self._compounds = CompoundUnitParser(table)
@@ -59,7 +77,8 @@ class UnitParser:
         self._force_cue = UnitSense("", near=f"(?i){any_of(words['force_cues'])}")
         suffix = any_of(words["suffixes"])
         goes_on = rf"[-–−⁻/^(]|{SPACE}(?:{any_of(words['per'])} |[-–−][1-3]|{LETTER}++ ?[-−⁻^])"
-        self._next = re.compile(rf"(-(?={LETTER})| -(?={suffix})|{GAP})({LETTER}++|[^\s\w,.;:()])(?=({goes_on})?)")
+        self._next = re.compile(rf"(-(?={LETTER})| -(?={suffix})|{GAP})({LETTER}++|°C(?!{LETTER})|[^\s\w,.;:()])")
+        self._goes_on, self._plain = re.compile(goes_on).match, Memo(self._plain_spelling)
         self._size_word = re.compile(rf"(?:-|{SPACE}){any_of(words['witnesses'])}\b")
 
     def after(self, text: NotationText, number: WrittenNumber, position: int) -> WrittenUnit | None:
@@ -67,20 +86,28 @@ class UnitParser:
         match = self._next.match(text, position)
         if match is None:
             return None
-        link, word, goes_on = match.groups()
-        start = match.start(2)
+        link, word = match.groups()
+        start, end = match.span(2)
+        plain = self._plain[word]
+        if plain is _NO_UNIT:
+            if not self._goes_on(text, end):
+                return None
+        elif plain and self._compounds.ends_at(text, end, plain.continuations) and not text.taken[end - 1]:
+            is_safe = link == " " or plain.may_be_glued
+            if is_safe and not (plain.other_sense and plain.other_sense.match(text, end)):
+                return WrittenUnit(start, end, plain.unit)
         if word in self.table.symbol_openings or word.lower() in self._openings:
             factors = self._compounds.read(text, start)
         else:
             factors = []
         if not factors and word in self._per:
             factors = self._compounds.rate(text, position, is_sure=number.form == "power")
-        elif not factors and goes_on and link != "-":
+        elif not factors and link != "-" and self._goes_on(text, end):
             factors = self._compounds.read(text, start)
             if not factors and _NOUN_OF_COUNT.fullmatch(word):
                 factors = self._compounds.rate(text, match.end(2), word)
         if not factors:
-            return self._other(text, number, match) if word in self._others or len(word) > 6 else None
+            return self._other(text, number, match)
         end = factors[-1].end
         if len(factors) == 1 and factors[0].power == 1:
             unit = self._alone(text, number, link, start, factors[0])
@@ -97,6 +124,32 @@ class UnitParser:
             return WrittenUnit(start, rest.end(), UNREAD_UNIT)
         return WrittenUnit(start, end, unit)
 
+    def may_open(self, word: str) -> bool:
+        """Whether a unit may start with this word."""
+        return self._plain[word] is not _NO_UNIT
+
+    def _plain_spelling(self, word: str) -> PlainSpelling | None:
+        """What a word means before an ordinary word, if that takes no further evidence. Else None."""
+        table = self.table
+        unit = table.symbols.get(word) or table.names.get(word)
+        if unit is None:
+            is_known = word in table.symbol_openings or word.lower() in self._openings or word in self._per
+            return None if is_known or word in self._others or self._name_without_space(word) else _NO_UNIT
+        senses = self._senses.get(word, [])
+        if word in table.doubtful or word in self._singulars or not all(sense.after for sense in senses):
+            return None
+        other_sense = _any_pattern([sense.after for sense in senses]) if senses else None
+        if senses and other_sense is None:
+            return None
+        may_be_glued = not word.isalpha() or (len(word) > 1 and not any(name.endswith(word) for name in self._nuclides))
+        return PlainSpelling(unit, table.continuations(word), other_sense, may_be_glued)
+
+    def _name_without_space(self, word: str) -> str:
+        """The unit's name that a word starts with where a converter has lost the space: 40 yearsof age."""
+        name = word[: word.find("s", 3) + 1]
+        is_run_together = len(word) > 6 and name in self.table.names and word[len(name) :] in listed_words()
+        return name if is_run_together and word not in listed_words() else ""
+
     def _other(self, text: NotationText, number: WrittenNumber, match: re.Match[str]) -> WrittenUnit | None:
         """The unit that a word gives which spells none."""
         link, word = match[1], match[2]
@@ -109,9 +162,7 @@ class UnitParser:
         if word == UNREADABLE:
             unreadable = _UNREADABLE_PREFIX.match(text, start)
             return WrittenUnit(start, unreadable.end(), UNREAD_UNIT) if unreadable else None
-        # A converter has lost the space: 40 yearsof age.
-        name = word[: word.find("s", 3) + 1]
-        if name in self.table.names and word[len(name) :] in listed_words() and word not in listed_words():
+        if name := self._name_without_space(word):
             return WrittenUnit(start, start + len(name), self.table.names[name])
         return None
 
@@ -194,9 +245,26 @@ class UnitParser:
 
 
 def _fits(sense: UnitSense, text: NotationText, number: WrittenNumber, end: int) -> bool:
-    if number.value < sense.least or (sense.after and not re.compile(sense.after).match(text, end)):
+    if number.value < sense.least or (sense.after and not _compiled(sense.after).match(text, end)):
         return False
     if not sense.near:
         return True
     before = _EDGE.split(text[max(number.start - NEAR, 0) : end])[-1]
-    return bool(re.search(sense.near, before + _EDGE.split(text[end : end + NEAR])[0]))
+    around, lower_case = before + _EDGE.split(text[end : end + NEAR])[0], _for_lower_case(sense.near)
+    return bool(lower_case.search(around.lower()) if lower_case else _compiled(sense.near).search(around))
+
+
+_compiled = lru_cache(maxsize=1024)(re.compile)
+
+
+@lru_cache(maxsize=1024)
+def _for_lower_case(pattern: str) -> re.Pattern[str] | None:
+    """A pattern that ignores case as one for text in lower case, which is searched several times faster."""
+    return re.compile(pattern[4:].lower()) if _SIMPLE_CASELESS.fullmatch(pattern) else None
+
+
+def _any_pattern(patterns: list[str]) -> re.Pattern[str] | None:
+    """One pattern for these; None if their flags or numbered groups keep them apart."""
+    if any(_compiled(pattern).groups or _compiled(pattern).flags != re.UNICODE for pattern in patterns):
+        return None
+    return re.compile("|".join(patterns))
