@@ -1,6 +1,5 @@
 """Find the quantities of a Doc."""
 
-from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from itertools import compress
 from math import isclose
@@ -46,19 +45,6 @@ class QuantityFinder:
         for at, text, own in zip(chosen, texts, readings, strict=True):
             if own:
                 found[at] = _on_tokens(indexes[at], text, own)
-        return found
-
-    def match_cells(self, doc: Doc, cells: Sequence[Range], taken: Sequence[Range]) -> list[list[FoundSpan]]:
-        """The quantities in each of these ranges of characters, read as a table's cell.
-
-        In a cell that holds nothing else, every number is a value, also one that looks like a year or a label.
-        """
-        index = index_of(doc)
-        text, word_starts = _text(doc, index, taken), self._word_starts(index)
-        found = []
-        for start, end in cells:
-            own_words = word_starts[bisect_left(word_starts, start) : bisect_left(word_starts, end)]
-            found.append(_on_tokens(index, text, self.reader.read_cell(text, start, end, own_words)))
         return found
 
     def _word_starts(self, index: DocIndex) -> list[int]:
@@ -111,7 +97,10 @@ def _text(doc: Doc, index: DocIndex, taken: Sequence[Range]) -> NotationText:
         taken = [tokens for tokens in taken if tokens not in formula_tokens]
     edges = [(at, SENTENCE_EDGE) for token in sentence_bounds(doc)[1:-1] if text[at := starts[token] - 1].isspace()]
     of_blocks = [
-        (at, BLOCK_EDGE) for block in structure.blocks for at in (block.start - 1, block.end) if text[at : at + 1].isspace()
+        (at, BLOCK_EDGE)
+        for block in structure.blocks
+        for at in (block.start - 1, block.end)
+        if text[at : at + 1].isspace()
     ]
     if of_blocks:
         edges = sorted(dict(edges + of_blocks).items())

@@ -18,6 +18,8 @@ _STOP = re.compile(
     rf"[,;:)\]{EDGES}]|\.(?:[{EDGES}]|\Z)|\Z|{SPACE}(?:[015-9±{HIDDEN}]|\((?![-–−])|({LETTER}++){_NO_DENOMINATOR}"
     rf"(?:{SPACE}{LETTER}++{_NO_DENOMINATOR}(?!{SPACE}{LETTER}++[-–−⁻^])|(?!{SPACE}{LETTER})))"
 )
+# After a unit that weighs no substance, one word is enough to tell.
+_NEAR_STOP = re.compile(rf" ({LETTER}++)(?![⁻−^{UNREADABLE}]|[-–(] ?[-–−0-9]|[ {THIN}](?:[-–−⁻]|\([-–−]))")
 _SPACE_OR_HYPHEN = re.compile(rf"{SPACE}|-|–(?={LETTER})")
 _DOT = re.compile(rf"{GAP}[·•]{GAP}|\*")
 # These may also end a sentence or part two sizes. Converters give Á for the dot of some publishers' fonts.
@@ -58,21 +60,28 @@ class CompoundUnitParser:
         self._joinable |= {*tables["powers_after"], "Á"}
         # These open only spellings that are no factor of a product: at%, wt.%.
         self._joinable -= table.openings_of_shares
+        # Doubtful symbols that are mostly words, as "in" is, make a product only after a few units.
+        self._words = {word for word in table.doubtful & words["sure_in_compounds"] if word.islower()}
+        keys = {table.symbols[word].key for word in self._words if word in table.symbols}
+        self._before_words = {pair.split()[0] for pair in self._products if pair.split()[-1] in keys}
         self.combined = lru_cache(maxsize=4096)(self._combined)
 
     def read(self, text: NotationText, position: int) -> list[UnitFactor]:
         """The factors of the unit that starts here."""
-        if (found := self._table.spelled_at(text, position)) and self.ends_at(text, found[2]):
+        if (found := self._table.spelled_at(text, position)) and self.ends_at(text, found[2], found[0]):
             return [UnitFactor(found[0], found[1], 1, found[2])]
         factors = self._factors.read(text, position)
         return self._continued(text, factors) if factors else []
 
-    def ends_at(self, text: str, position: int, continuations: frozenset[str] = frozenset()) -> bool:
+    def ends_at(self, text: str, position: int, unit: Unit, continuations: frozenset[str] = frozenset()) -> bool:
         """Whether what follows shows that a unit ends here, as it does after most. False if it is not that plain."""
-        stop = _STOP.match(text, position)
+        stop = None if unit.dimension in _MEASURES_OF_SUBSTANCE else _NEAR_STOP.match(text, position)
+        stop = stop or _STOP.match(text, position)
         if stop is None or (word := stop[1]) is None:
             return stop is not None
         lower = word.lower()
+        if word in self._words and unit.key not in self._before_words:
+            return lower not in continuations and text.startswith(" ", stop.end(1))
         return not (word in self._joinable or lower in self._table.name_openings or lower in continuations)
 
     def rate(self, text: NotationText, position: int, noun: str = "", is_sure: bool = False) -> list[UnitFactor]:

@@ -79,16 +79,15 @@ class NonQuantityFilter:
         self._name_after = re.compile(rf"[.,]?{SPACE}(?:(?:of )?{any_of(dates)}|{streets})\b")
         self._clock_after = re.compile(rf"{GAP}{any_of(vocabulary.words('after_clock'))}(?!\w)")
         self._ratio_cue = re.compile(any_of(vocabulary.words("ratio_cues")), re.IGNORECASE)
-        # After any other word, `code_end` and `names` find nothing but designations.
-        cues = {*self._labels, *self._codes, *self._vague, *self._before_year, *self._standards, *self._dates}
-        self._cues = {cue.lower() for cue in cues} | {*"([{<:#+", ""}
-        self.is_cue = Memo(self._is_cue)
+        self.cues = Memo(self._cues)
 
-    def _is_cue(self, word: str) -> bool:
-        """Whether this word may make a code, a label or a date of the number after it."""
-        lower = word.lower()
-        is_listed = lower in self._cues or lower.rstrip(".") in self._cues
-        return is_listed or lower.rstrip(".").endswith(self._label_endings) or bool(_GLUED_LABEL.fullmatch(word))
+    def _cues(self, word: str) -> tuple[bool, bool]:
+        """Whether `code_end`, and whether `names`, can find anything after this word. After most they cannot."""
+        bare = word.lower().rstrip(".")
+        is_listed = bare in self._labels or bare in self._vague or bare in self._before_year or word == "("
+        is_label = bare.endswith(self._label_endings) or bool(_GLUED_LABEL.fullmatch(word))
+        cues_code = word in self._standards or bare in self._codes or word in "([{<:#+"
+        return cues_code, is_listed or is_label or word.rstrip(".") in self._dates
 
     def code_end(self, text: NotationText, before: PrecedingWord, start: int) -> int:
         """The end of a telephone number, standard or crystal plane that starts here; else 0."""
@@ -137,7 +136,8 @@ class NonQuantityFilter:
         for number in reading.numbers:
             if number.form == "doubtful":
                 return True
-        if (first.value < 13 or reading.kind == "ratio") and self._is_clock(text, before, reading):
+        may_be_clock = first.value < 13 and (unit is None or unit.end - unit.start == 2 or len(reading.numbers) > 1)
+        if (may_be_clock or reading.kind == "ratio") and self._is_clock(text, before, reading):
             return True
         if before.glued and before.word in _JOINERS:
             is_paired = (
@@ -176,7 +176,9 @@ class NonQuantityFilter:
         word, first, unit = before.word, reading.numbers[0], reading.unit
         if word == UNREADABLE or (word in _PRIMES and before.glued and text[before.start - 1].isdigit()):
             return True
-        if reading.start != first.start or reading.errors or before.glued or before.start < floor or text.has_scripts:
+        if (len(word) != 1 and first.value >= 0) or reading.start != first.start:
+            return False
+        if reading.errors or before.glued or before.start < floor or text.has_scripts:
             return False
         written = text[first.start : first.end]
         if first.value < 0:

@@ -34,9 +34,10 @@ class ModifierParser:
         not_after = any_of([*vocabulary.words("not_after_limit"), *vocabulary.cardinals])
         extreme, ends = any_of(self._extremes), any_of(vocabulary.words("after_limit"))
         self._after = re.compile(
-            rf",?{SPACE}({extreme})(?=\.|{GAP}(?:[,;:()/\t{EDGES}]|\Z|{ends}\b))(?:\.(?= [a-z]|,))?"
+            rf"(?=[\s,(]++{any_of(phrase.split()[0] for phrase in [*vocabulary.comparators_after, *self._extremes])})"
+            rf"(?:,?{SPACE}({extreme})(?=\.|{GAP}(?:[,;:()/\t{EDGES}]|\Z|{ends}\b))(?:\.(?= [a-z]|,))?"
             rf"|{GAP}\(({extreme})\.?\)"
-            rf"|{SPACE}(?!{extreme}\b)({after})(?!\w| [0-9]| {not_after}\b)",
+            rf"|{SPACE}(?!{extreme}\b)({after})(?!\w| [0-9]| {not_after}\b))",
             re.IGNORECASE,
         )
         self._money_magnitude = re.compile(rf"({any_of(vocabulary.short_magnitudes)}){WORD_END}", re.IGNORECASE)

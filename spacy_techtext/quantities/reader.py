@@ -13,7 +13,6 @@ from spacy_techtext.quantities.characters import (
     HIDDEN,
     LETTER,
     MINUS,
-    SUPERSCRIPTS,
     THIN,
     UNREADABLE,
     VULGAR_FRACTIONS,
@@ -32,8 +31,6 @@ from spacy_techtext.quantities.vocabulary import NumberVocabulary, known_languag
 
 ANY_DIGIT = re.compile(f"[0-9{VULGAR_FRACTIONS}]")
 _WORD = re.compile(r"\w+")
-_LETTER_OR_DIGIT = re.compile(r"[^\W_]")
-_NO_SCRIPTS = dict.fromkeys(map(ord, SUPERSCRIPTS))  # Marks of footnotes.
 _ENDS_NAME = r"(?<=[A-BD-Za-z]-.)[0-9]*+(?:[);]|\.\W| [a-z]{4})"  # The 6 of "IL-6 binds", at a glance.
 # A digit that does not go on from a name, though it may from "pH" or from a word and its comma.
 # The class comes first so that the search can skip ahead at full speed.
@@ -48,6 +45,7 @@ _END_OF_NAME = re.compile(
     rf"(?:[A-Zα-λ′'](?![\w°])(?!,? (?:[0-9]|{LETTER}+ [0-9]))(?=[ ,.;)+−])"
     rf"|(?=[);\]]|\.[ {EDGES}]|,? (?P<word>{LETTER}{{2,}}+)))"
 )
+_SPACED_SIGN = re.compile(rf"\s*([-–])[ {THIN}][0-9.]")
 _MAY_PRECEDE = frozenset(f".+{DASHES}")
 
 
@@ -78,33 +76,32 @@ class QuantityReader:
         self._joining = {word[0].lower() for phrase in phrases if (word := _WORD.match(phrase))}
         # Nothing can be joined to the end of a clause, nor to a word that is not in `_joining`.
         link = any_of(link for link in links if link.isalpha())
-        word = rf"(?:,?(?: {link})? | \()(?:({LETTER}{{2,}}+)|{HIDDEN})"
-        self._match_end = re.compile(rf"[);{EDGES}]|\.(?:[ {EDGES}](?![0-9])|\Z)|\Z|{word}").match
+        opens_link = any_of(case(link.split()[0]) for link in links for case in (str, str.title, str.upper))
+        self._match_end = re.compile(
+            rf"[);\]′'{EDGES}]|[ -]?(?!{opens_link}(?!{LETTER}))(?:{LETTER}{{2}}|{HIDDEN})|\.(?:[ {EDGES}](?![0-9])|\Z)|\Z"
+            rf"|(?:[,:]?(?: {link})? | \()(?:({LETTER}{{2,}}+)|{HIDDEN})"
+        ).match
         self.first_words = self._words.first_words
 
     def read(self, text: NotationText, word_starts: Sequence[int]) -> list[ParsedQuantity]:
         """The quantities of a text in whose source `first_words` start at these places."""
-        return self._read(text, self._starts(text, 0, len(text), word_starts), 0, is_alone=False)
-
-    def read_cell(self, text: NotationText, start: int, end: int, word_starts: Sequence[int]) -> list[ParsedQuantity]:
-        """The quantities in this range of the source. If it holds nothing else, none is taken for a year or label."""
-        if text.offsets:
-            start, end = text.offsets.forward(start), text.offsets.forward(end)
-        starts = self._starts(text, start, end, word_starts)
-        readings = self._read(text, starts, start, is_alone=True)
-        bounds = [start, *(bound for reading in readings for bound in (reading.start, reading.end)), end]
-        gaps = zip(bounds[::2], bounds[1::2], strict=True)
-        if any(_LETTER_OR_DIGIT.search(text[low:high].translate(_NO_SCRIPTS)) for low, high in gaps):
-            readings = self._read(text, starts, start, is_alone=False)
-        return [reading for reading in readings if reading.end <= end]
+        starts = [digit.start() for digit in _FIRST_DIGIT.finditer(text)]
+        if word_starts:
+            if text.offsets:
+                word_starts = list(map(text.offsets.forward, word_starts))
+            starts += [self._words.opening(text, at) for at in word_starts if not text.taken[at]]
+            starts.sort()
+        return self._read(text, starts, is_alone=False)
 
     def read_alone(self, text: NotationText) -> list[ParsedQuantity]:
-        """The quantities of a text that is known to be one, and has no tokens."""
+        """The quantities of a text that is known to be one, and has no tokens: a table's cell, or what a user typed."""
+        if dash := _SPACED_SIGN.match(text):
+            text = text.with_character(dash.start(1), MINUS)
         starts = [digit.start() for digit in _FIRST_DIGIT.finditer(text)]
         starts += (
             self._words.opening(text, word.start()) for word in _WORD.finditer(text) if word[0] in self.first_words
         )
-        return self._read(text, sorted(starts), 0, is_alone=True)
+        return self._read(text, sorted(starts), is_alone=True)
 
     def read_unit(self, written: str, scripts: Sequence[tuple[int, int, str]] = ()) -> ScaledUnit | None:
         """The unit that a whole string spells, with any power of ten: "MPa", "mg L−1", "10−3 m2/s".
@@ -114,18 +111,10 @@ class QuantityReader:
         """
         return self._units.whole(notation_text(written, scripts), written)
 
-    def _starts(self, text: NotationText, start: int, end: int, word_starts: Sequence[int]) -> list[int]:
-        starts = [digit.start() for digit in _FIRST_DIGIT.finditer(text, start, end)]
-        if word_starts:
-            if text.offsets:
-                word_starts = list(map(text.offsets.forward, word_starts))
-            starts += [self._words.opening(text, at) for at in word_starts if not text.taken[at]]
-            starts.sort()
-        return starts
-
-    def _read(self, text: NotationText, starts: list[int], done: int, is_alone: bool) -> list[ParsedQuantity]:
+    def _read(self, text: NotationText, starts: list[int], is_alone: bool) -> list[ParsedQuantity]:
         readings: list[ParsedQuantity] = []
-        is_designation, cues, joining = self._filter.designation, self._filter.is_cue, self._joining
+        done = 0
+        is_designation, cues, joining = self._filter.designation, self._filter.cues, self._joining
         read_number, match_end = self._amounts.number, self._match_end
         for start in starts:
             if start < done:
@@ -140,8 +129,8 @@ class QuantityReader:
                 done = designation.end()
                 continue
             before = PrecedingWord(text, start)
-            is_cued = cues[before.word]
-            if (is_cued or text[start] == "+") and (end := self._filter.code_end(text, before, start)):
+            cues_code, cues_name = cues[before.word]
+            if (cues_code or text[start] == "+") and (end := self._filter.code_end(text, before, start)):
                 done = end
                 continue
             number = read_number(text, start)
@@ -158,7 +147,7 @@ class QuantityReader:
                     self._accept_run(text, before, amounts, separators, done, readings, is_alone)
                     done = max(end, readings[-1].end if readings else 0)
                     continue
-            if is_alone or not (is_cued and self._filter.names(text, before, amount)):
+            if is_alone or not (cues_name and self._filter.names(text, before, amount)):
                 self._accept(text, before, amount, done, readings, is_alone)
             done = amount.end
         return readings
@@ -176,10 +165,14 @@ class QuantityReader:
         self, text: NotationText, before: PrecedingWord, first: WrittenNumber
     ) -> tuple[list[ParsedQuantity], list[ListSeparator]]:
         """The amounts that follow each other from this number on, with only commas and conjunctions between them."""
-        is_between = before.lower in self._modifiers.may_be_between and self._modifiers.is_between(text, before, first.start)
+        is_between = before.lower in self._modifiers.may_be_between and self._modifiers.is_between(
+            text, before, first.start
+        )
         amounts = [self._amounts.read(text, first, is_between)]
         separators: list[ListSeparator] = []
-        while (separator := self._separators.at(text, amounts[-1].end)) and not self._filter.designation(text, separator.end):
+        while (separator := self._separators.at(text, amounts[-1].end)) and not self._filter.designation(
+            text, separator.end
+        ):
             number = self._amounts.number(text, separator.end)
             if number is None:
                 break

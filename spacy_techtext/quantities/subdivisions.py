@@ -30,7 +30,9 @@ class SubdivisionParser:
 
     def read(self, text: NotationText, number: WrittenNumber) -> None:
         """Add to a whole number the smaller units that follow its unit, or its prime."""
-        if not (_DIGIT_IS_NEAR.match(text, number.unit.end if number.unit else number.end + 1) and number.value % 1 == 0):
+        if not (
+            _DIGIT_IS_NEAR.match(text, number.unit.end if number.unit else number.end + 1) and number.value % 1 == 0
+        ):
             return
         written = number.unit or WrittenUnit(number.end, number.end + 1, self._table.by_key["foot"])
         pieces, key, size, total = [replace(number, unit=written)], written.unit.key, 1, abs(number.value)

@@ -116,6 +116,12 @@ class NotationText(str):
         """Whether it writes ranges with a minus sign, as some journals do."""
         return bool(_MINUS_AS_DASH.search(self))
 
+    def with_character(self, position: int, character: str) -> "NotationText":
+        """A copy with one character replaced."""
+        changed = NotationText(self[:position] + character + self[position + 1 :], self.has_scripts, self.taken)
+        changed.formulas, changed.offsets = self.formulas, self.offsets
+        return changed
+
     def symbol_before(self, position: int) -> str | None:
         """The short name that stands before an equals sign or a comparator: p, n, R2, h/D."""
         match = _SYMBOL.match(self.backwards, len(self) - position)

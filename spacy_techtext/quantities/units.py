@@ -92,7 +92,7 @@ class UnitParser:
         if plain is _NO_UNIT:
             if not self._goes_on(text, end):
                 return None
-        elif plain and self._compounds.ends_at(text, end, plain.continuations) and not text.taken[end - 1]:
+        elif plain and self._compounds.ends_at(text, end, plain.unit, plain.continuations) and not text.taken[end - 1]:
             is_safe = link == " " or plain.may_be_glued
             if is_safe and not (plain.other_sense and plain.other_sense.match(text, end)):
                 return WrittenUnit(start, end, plain.unit)

@@ -13,10 +13,10 @@ import spacy
 from spacy.tokens import DocBin
 
 from spacy_techtext import InputError, Quantity
-from spacy_techtext.quantities.component import QuantityFinder
 from spacy_techtext.quantities.quantity import parse_quantity, parse_unit, quantity_of, si_uncertainty
 from spacy_techtext.quantities.reader import QuantityReader
-from spacy_techtext.quantities.stored import with_uncertainty, with_unit
+from spacy_techtext.quantities.stored import plain_data, with_uncertainty, with_unit
+from spacy_techtext.quantities.text import notation_text
 from spacy_techtext.quantities.unit_table import physical, shipped_table
 
 SMOOT = '[units]\nsmoot = { pint = "1.7018 * meter", names = "smoot(s) smøt", symbols = "smt", prefixes = "k" }\n'
@@ -193,15 +193,14 @@ def test_a_whole_string_as_a_unit(written, expected):
     assert (found and (found.unit and found.unit.pint, found.scale, found.is_doubtful)) == expected
 
 
-def test_cells_hold_values_that_take_a_unit_and_an_uncertainty(fast):
-    cells = ["2019", "12.3 (1.2)", "3", "2a", "007", "in 2019 it had 5 kg", "1990–95"]
-    doc = fast("<table><tr>" + "".join(f"<td>{cell}</td>" for cell in cells) + "</tr></table>")
-    finder = QuantityFinder("en", [], None)
-    found = finder.match_cells(doc, [(span.start_char, span.end_char) for span in doc.spans["blocks"]], [])
-    values = [[span.value["values"] for span in cell] for cell in found]
-    assert values == [[[2019]], [[12.3], [1.2]], [[3]], [], [], [[5]], [[1990, 1995]]]
-    unit = finder.reader.read_unit("10−3 m2", [(2, 4, "sup"), (6, 7, "sup")])
-    mean = quantity_of(with_unit(with_uncertainty(*(span.value for span in found[1])), unit))
+def test_cells_hold_values_that_take_a_unit_and_an_uncertainty():
+    reader = QuantityReader("en")
+    cells = [notation_text(cell) for cell in ["2019", "12.3 (1.2)", "- 2.1", "007", "1990–95", "5 - 7"]]
+    found = [[plain_data(reading, cell, cell) for reading in reader.read_alone(cell)] for cell in cells]
+    values = [[data["values"] for data in cell] for cell in found]
+    assert values == [[[2019]], [[12.3], [1.2]], [[-2.1]], [], [[1990, 1995]], [[5, 7]]]
+    unit = reader.read_unit("10−3 m2", [(2, 4, "sup"), (6, 7, "sup")])
+    mean = quantity_of(with_unit(with_uncertainty(*found[1]), unit))
     assert (mean.values, mean.uncertainty, mean.unit) == ((0.0123,), 0.0012, "meter ** 2")
 
 
