@@ -23,6 +23,8 @@ _SIZED = ("length", "area", "volume", "pixels", "angle")
 
 
 class AmountParser:
+    """Reads a number with its unit, and what a dash, a sign or a linking word joins to it."""
+
     def __init__(
         self, vocabulary: NumberVocabulary, numerals: NumeralParser, words: NumberWordParser, units: UnitParser
     ) -> None:

@@ -25,6 +25,7 @@ GAP = rf"[ {THIN}]{{0,2}}+(?:\r?\n *+)?+"
 SPACE = rf"(?=[ {THIN}\r\n]){GAP}"
 DASH = f"[{DASHES}]"
 LETTER = "[A-Za-zµÀ-ÖØ-öø-ɏΑ-ωℓ]"
+NUMBER_BEFORE = re.compile(r"[0-9][ \t]+\Z")
 WORD_END = rf"(?!{LETTER}|[0-9])"
 
 _LOWERED = str.maketrans(f"{SUPERSCRIPTS}⁻⁺˙ᐟ−–{SUBSCRIPTS}₋₊ˌ", "0123456789-+./--0123456789-+.", f" {THIN}(){{}}^*")

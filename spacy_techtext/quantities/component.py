@@ -1,5 +1,6 @@
 """Find the quantities of a Doc."""
 
+import re
 from collections.abc import Iterable, Sequence
 from itertools import compress
 from math import isclose
@@ -14,12 +15,14 @@ from spacy_techtext.core.index import DocIndex, index_of, sentence_bounds
 from spacy_techtext.core.ranges import Range
 from spacy_techtext.core.store import FoundSpan, layer_spans
 from spacy_techtext.quantities.attributes import LAYER, Quantity, get_quantity
-from spacy_techtext.quantities.characters import BLOCK_EDGE, SENTENCE_EDGE
+from spacy_techtext.quantities.characters import BLOCK_EDGE, SENTENCE_EDGE, VULGAR_FRACTIONS
 from spacy_techtext.quantities.model import ParsedQuantity
-from spacy_techtext.quantities.reader import ANY_DIGIT, QuantityReader
+from spacy_techtext.quantities.reader import QuantityReader
 from spacy_techtext.quantities.stored import plain_data
 from spacy_techtext.quantities.text import NotationText, notation_text
 from spacy_techtext.reading.attributes import structure_of
+
+_FREE_DIGIT = re.compile(rf"[0-9{VULGAR_FRACTIONS}](?:(?<![A-Za-z0-9].)|(?<=pH.))")
 
 
 class QuantityFinder:
@@ -55,13 +58,16 @@ class QuantityFinder:
 
 
 def _may_hold_digits(doc: Doc, index: DocIndex, taken: Sequence[Range]) -> bool:
-    """False if all the digits, if any, are in citations, terms and the like."""
+    """False if all the digits, if any, go on from a word or are in citations, terms and the like."""
     text, starts, ends, done = index.text, index.starts, index.ends, 0
     for start, end in taken:
-        if ANY_DIGIT.search(text, done, starts[start]):
+        if _FREE_DIGIT.search(text, done, starts[start]):
             return True
         done = ends[end - 1]
-    return bool(ANY_DIGIT.search(text, done) or (taken and structure_of(doc).marks))
+    if _FREE_DIGIT.search(text, done):
+        return True
+    structure = structure_of(doc)  # Markup and TeX may part a digit from the letter before it.
+    return bool(structure.marks or structure.styles or "\\" in text)
 
 
 def _on_tokens(index: DocIndex, text: NotationText, readings: list[ParsedQuantity]) -> list[FoundSpan]:

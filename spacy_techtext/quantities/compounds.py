@@ -7,7 +7,7 @@ from functools import lru_cache
 from spacy_techtext.core.english import listed_words
 from spacy_techtext.quantities.characters import EDGES, GAP, HIDDEN, LETTER, SPACE, THIN, UNREADABLE, any_of
 from spacy_techtext.quantities.factors import UnitFactor, UnitFactorParser, negative_power_at
-from spacy_techtext.quantities.model import Unit, formula
+from spacy_techtext.quantities.model import OFFSET_SCALES, Unit, formula
 from spacy_techtext.quantities.text import NotationText
 from spacy_techtext.quantities.unit_table import UnitTable, counted, dimension_name
 
@@ -44,10 +44,11 @@ _NUMBER_FOLLOWS = re.compile(rf"{GAP}[0-9]")
 _SUBSTANCE = re.compile(rf"(?:{SPACE}|-){LETTER}(?:{LETTER}|[0-9₀-₉ₓ{HIDDEN}]){{0,15}}+")
 _MEASURES_OF_SUBSTANCE = ("mass", "substance")
 _LOGARITHMIC = ("decibel", "decibelmilliwatt")
-_OFFSET = ("degree_Celsius", "degree_Fahrenheit")
 
 
 class CompoundUnitParser:
+    """Reads the factors of a unit, and multiplies them out."""
+
     def __init__(self, table: UnitTable) -> None:
         self._table, self._factors = table, UnitFactorParser(table)
         words, tables = table.files.words, table.files.tables
@@ -264,6 +265,6 @@ class CompoundUnitParser:
 
 
 def _as_factor(unit: Unit) -> str:
-    if unit.pint in _OFFSET:
+    if unit.pint in OFFSET_SCALES:
         return f"delta_{unit.pint}"
     return f"({unit.pint})" if " " in str(unit.pint) else str(unit.pint)

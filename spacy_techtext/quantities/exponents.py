@@ -2,7 +2,7 @@
 
 import re
 
-from spacy_techtext.quantities.characters import DASH, LETTER, MINUS, THIN
+from spacy_techtext.quantities.characters import DASH, LETTER, MINUS, NUMBER_BEFORE, THIN
 from spacy_techtext.quantities.model import Unit, WrittenNumber
 from spacy_techtext.quantities.text import NotationText
 from spacy_techtext.quantities.units import UnitParser
@@ -17,13 +17,14 @@ _SPACED = re.compile(rf"10 (?P<exponent>[2-9]|[1-3][0-9])(?![.,/:]?[0-9]|{LETTER
 _SIGN_OF_A_POWER = re.compile(rf"(?:[<>=≤≥~∼≈⩽⩾≲≳][ {THIN}]?|10 ?{DASH}[0-9]+ ?(?:{DASH}| to | and ))\Z")
 _POWER_FOLLOWS = re.compile(rf"(?:{DASH}| to | and )10 ?{DASH}[1-9]")
 _RISES_TO = re.compile(rf"(?:{DASH}| to | and )(10[4-9]|101[0-9]|102[0-5])(?![.,]?[0-9])")
-_NUMBER_BEFORE = re.compile(r"[0-9][ \t]+\Z")
 _NUMBER_AFTER = re.compile(rf"[ \t]+(?!{DASH}10 {DASH}?[0-9]){DASH}?[0-9]")
 _PLURAL_FOLLOWS = re.compile(r" [a-z]{3,}[^\Wsui]s\b(?! to\b)")
 _EVERYDAY_PREFIXES = ("kilo", "centi", "milli", "micro", "nano")
 
 
 class ExponentRestorer:
+    """Tells a power of ten on the line from a range, a label or two numbers."""
+
     def __init__(self, units: UnitParser) -> None:
         words = units.table.files.words
         self._units, self._everyday, self._tiny = units, words["everyday"], words["tiny"]
@@ -110,5 +111,5 @@ def _is_prefixed(unit: Unit | None) -> bool:
 
 def is_in_row(text: str, first: WrittenNumber, last: WrittenNumber) -> bool:
     """Whether only spaces part these from other numbers, as in a table that has lost its cells."""
-    before = _NUMBER_BEFORE.search(text, max(first.start - 4, 0), first.start)
+    before = NUMBER_BEFORE.search(text, max(first.start - 4, 0), first.start)
     return bool(before or _NUMBER_AFTER.match(text, last.end))

@@ -44,6 +44,8 @@ class UnitFactor(NamedTuple):
 
 
 class UnitFactorParser:
+    """Reads one symbol or name, and the exponent that belongs to it."""
+
     def __init__(self, table: UnitTable) -> None:
         self._table = table
         words, tables = table.files.words, table.files.tables

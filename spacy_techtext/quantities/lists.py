@@ -21,6 +21,8 @@ class ListSeparator(NamedTuple):
 
 
 class ListSeparatorParser:
+    """Reads a comma, a conjunction or "versus", with any sign of comparison after it."""
+
     def __init__(self, vocabulary: NumberVocabulary) -> None:
         self._comparators = vocabulary.comparators
         conjunction, versus = (

@@ -53,6 +53,8 @@ _TOWN = re.compile(rf"{SPACE}[A-ZÆØÅ][a-zà-ÿ]{{2}}")
 
 
 class NonQuantityFilter:
+    """Rejects numbers by the words and marks around them."""
+
     def __init__(self, vocabulary: NumberVocabulary, units: UnitTable) -> None:
         self._symbols, self._nuclides = units.symbols, units.files.words["spaced_nuclides"]
         self._standards, self._before_equation = vocabulary.words("standards"), vocabulary.words("before_equation")
@@ -136,7 +138,7 @@ class NonQuantityFilter:
         for number in reading.numbers:
             if number.form == "doubtful":
                 return True
-        may_be_clock = first.value < 13 and (unit is None or unit.end - unit.start == 2 or len(reading.numbers) > 1)
+        may_be_clock = first.value < 13 and (unit is None or unit.end - unit.start <= 2 or len(reading.numbers) > 1)
         if (may_be_clock or reading.kind == "ratio") and self._is_clock(text, before, reading):
             return True
         if before.glued and before.word in _JOINERS:
@@ -145,7 +147,7 @@ class NonQuantityFilter:
             )  # 5V/2A
             if not is_paired and _is_attached(text, before, reading):
                 return True
-        elif len(before.word) < 3 and self._is_stray_script(text, before, reading, floor):
+        elif (len(before.word) < 3 or first.value < 0) and self._is_stray_script(text, before, reading, floor):
             return True
         if first.form == "words" and text[first.start : first.end].lower() in self._articles:
             return unit is None or unit.unit.dimension == "count"
@@ -176,15 +178,16 @@ class NonQuantityFilter:
         word, first, unit = before.word, reading.numbers[0], reading.unit
         if word == UNREADABLE or (word in _PRIMES and before.glued and text[before.start - 1].isdigit()):
             return True
-        if (len(word) != 1 and first.value >= 0) or reading.start != first.start:
+        if (len(word) != 1 and first.value >= 0) or reading.start not in (first.start, before.start):
             return False
         if reading.errors or before.glued or before.start < floor or text.has_scripts:
             return False
         written = text[first.start : first.end]
         if first.value < 0:
             is_base = word == ")" or (word in self._symbols and word not in self._one_letter_words and word.isalpha())
-            return is_base and first.value >= -4 and written[0] == "−" and (len(written) == 2 or word == ")")
-        if len(word) != 1 or not word.isalpha() or not written.isdigit() or reading.kind != "value":
+            is_minus = written.startswith("−") or (unit is None and len(word) > 1)
+            return is_base and first.value >= -4 and is_minus and (len(written) == 2 or word == ")")
+        if reading.start != first.start or not word.isalpha() or not written.isdigit() or reading.kind != "value":
             return False
         is_word = word in self._one_letter_words and (word.islower() or PrecedingWord(text, before.start).word in EDGES)
         return not is_word and (first.value < 100 if unit is None else first.value < 3 and unit.end - unit.start == 1)

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 KINDS = ("value", "range", "list", "ratio", "dimensions")
+OFFSET_SCALES = ("degree_Celsius", "degree_Fahrenheit")
 Powers = tuple[tuple[str, float], ...]
 
 

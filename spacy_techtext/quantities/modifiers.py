@@ -13,6 +13,8 @@ _PLUS_MINUS = ("±", "+/-", "+/−", "+/–")
 
 
 class ModifierParser:
+    """Widens a quantity to the words and signs that qualify it."""
+
     def __init__(self, vocabulary: NumberVocabulary, units: UnitParser) -> None:
         self._vocabulary = vocabulary
         self._leading_units = units.table.leading

@@ -12,6 +12,7 @@ from spacy_techtext.quantities.characters import (
     GAP,
     LETTER,
     MINUS,
+    NUMBER_BEFORE,
     SPACE,
     SUPERSCRIPTS,
     THIN,
@@ -64,7 +65,6 @@ _SPACED_GROUPS = r"(?: [0-9]{3}(?![0-9]))++"
 _DECIMAL_GROUPS = re.compile(r"(?<=[.,][0-9]{3})(?: [0-9]{3}(?![0-9]))*(?: [0-9]{1,4})?(?<![.,]...)(?![.,]?[0-9])")
 _DECIMAL_COMMA = re.compile(r"0,[0-9]{2,9}(?![,0-9])|0,[0-9](?= ?[a-zµ°%])|[1-9]?[0-9],[0-9]{1,2}(?= ?%)")
 _WORD_BEFORE = re.compile(r"(\w-)\Z|([^\W\d]+) \Z")
-_NUMBER_BEFORE = re.compile(r"[0-9][ \t]+\Z")
 _NUMBER_OR_END = re.compile(rf"[ \t]+[0-9]|[\t\r\n{BLOCK_EDGE}]|\Z")
 _SIZE_OF_MANY = re.compile(rf"[ -]{LETTER}{{1,2}} [a-z]{{3,}}[^\Wsui]s\b")  # 12 100 ml flasks
 
@@ -74,6 +74,8 @@ def power_of_ten(exponent: float) -> float:
 
 
 class NumeralParser:
+    """Reads digits with their sign, groups, fraction and power of ten."""
+
     def __init__(self, vocabulary: NumberVocabulary, decimal: str) -> None:
         self._vocabulary = vocabulary
         self._decimal = decimal
@@ -176,7 +178,7 @@ class NumeralParser:
             word = _WORD_BEFORE.search(before)
             if word and (word[1] or word[2].lower() in self._labels or word[2].isupper()):
                 return
-            in_table = _NUMBER_BEFORE.search(before) or _NUMBER_OR_END.match(text, whole.end)
+            in_table = NUMBER_BEFORE.search(before) or _NUMBER_OR_END.match(text, whole.end)
             if not self._vocabulary.spaced_thousands and (in_table or _SIZE_OF_MANY.match(text, whole.end)):
                 whole.form = "doubtful"
         number.end, number.value, number.form = whole.end, whole.value, whole.form
@@ -210,7 +212,7 @@ def _add_decimal_groups(text: str, number: WrittenNumber, digits: str) -> str:
     groups = _DECIMAL_GROUPS.match(text, number.end)
     if not groups or not groups[0] or not re.fullmatch(r"[0-9]+[.,][0-9]{3}", digits) or number.value >= 1000:
         return ""
-    is_in_row = _NUMBER_BEFORE.search(text, max(number.start - 4, 0), number.start)
+    is_in_row = NUMBER_BEFORE.search(text, max(number.start - 4, 0), number.start)
     if is_in_row or _NUMBER_OR_END.match(text, groups.end()) or len(groups[0]) > MAX_DIGITS:
         return ""
     decimals = groups[0].replace(" ", "")
@@ -248,6 +250,7 @@ def _raise(text: str, number: WrittenNumber) -> bool:
 
 
 _WORD = re.compile(rf"(?:-|{GAP})({LETTER}++)(?![0-9])")
+_WORD_AND_NEXT = re.compile(rf"({LETTER}++) ({LETTER}++)")
 MAX_WORDS = 30
 
 
@@ -257,6 +260,8 @@ class NumberWord(NamedTuple):
 
 
 class NumberWordParser:
+    """Reads cardinals and fractions that are spelled out."""
+
     def __init__(self, vocabulary: NumberVocabulary) -> None:
         self._cardinals = vocabulary.cardinals
         self._magnitudes = vocabulary.magnitudes
@@ -282,6 +287,10 @@ class NumberWordParser:
         return start
 
     def read(self, text: str, start: int) -> WrittenNumber | None:
+        if (alone := _WORD_AND_NEXT.match(text, start)) and (cardinal := self._cardinals.get(alone[1].lower())):
+            following = alone[2].lower()
+            if following not in self._known and following not in self._suffixed:
+                return WrittenNumber(start, alone.end(1), float(cardinal), "words")
         words = self._words(text, start)
         if not words:
             return None

@@ -29,7 +29,6 @@ from spacy_techtext.quantities.unit_table import NUMBER_WORD_LISTS, UnitTable, s
 from spacy_techtext.quantities.units import UnitParser
 from spacy_techtext.quantities.vocabulary import NumberVocabulary, known_language
 
-ANY_DIGIT = re.compile(f"[0-9{VULGAR_FRACTIONS}]")
 _WORD = re.compile(r"\w+")
 _ENDS_NAME = r"(?<=[A-BD-Za-z]-.)[0-9]*+(?:[);]|\.\W| [a-z]{4})"  # The 6 of "IL-6 binds", at a glance.
 # A digit that does not go on from a name, though it may from "pH" or from a word and its comma.
@@ -78,7 +77,8 @@ class QuantityReader:
         link = any_of(link for link in links if link.isalpha())
         opens_link = any_of(case(link.split()[0]) for link in links for case in (str, str.title, str.upper))
         self._match_end = re.compile(
-            rf"[);\]′'{EDGES}]|[ -]?(?!{opens_link}(?!{LETTER}))(?:{LETTER}{{2}}|{HIDDEN})|\.(?:[ {EDGES}](?![0-9])|\Z)|\Z"
+            rf"[);\]′'{EDGES}]|[ -]?(?!{opens_link}(?!{LETTER}))(?:{LETTER}{{2}}|{HIDDEN})"
+            rf"|\.(?:[ {EDGES}](?![0-9])|\Z)|\Z"
             rf"|(?:[,:]?(?: {link})? | \()(?:({LETTER}{{2,}}+)|{HIDDEN})"
         ).match
         self.first_words = self._words.first_words
@@ -137,8 +137,8 @@ class QuantityReader:
             if number is None:
                 continue
             end = number.last
-            over = match_end(text, end)
-            if over and (over[1] or "").lower() not in joining and (mark != "(" or number.form != "decimal"):
+            over = match_end(text, end)  # A decimal in brackets may share what follows them.
+            if over and (over[1] or "").lower() not in joining and (number.form != "decimal" or text[start - 1] != "("):
                 amount = ParsedQuantity(start, end, "value", [number], number.unit)
             else:
                 amounts, separators = self._run(text, before, number)

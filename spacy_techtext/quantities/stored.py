@@ -4,13 +4,12 @@ from math import isfinite
 from operator import itemgetter
 from typing import Any
 
-from spacy_techtext.quantities.model import ParsedQuantity, ScaledUnit, Unit, times
+from spacy_techtext.quantities.model import OFFSET_SCALES, ParsedQuantity, ScaledUnit, Unit, times
 from spacy_techtext.quantities.text import NotationText
 
 StoredQuantity = dict[str, Any]
 StoredPart = tuple[int, int, str, float | str | None]
 _START = itemgetter(0)
-_OFFSET_SCALES = ("degree_Celsius", "degree_Fahrenheit")
 
 
 def plain_data(reading: ParsedQuantity, text: NotationText, source: str) -> StoredQuantity | None:
@@ -36,7 +35,7 @@ def plain_data(reading: ParsedQuantity, text: NotationText, source: str) -> Stor
                 return None
             data["units"] = units
         if reading.is_difference:
-            data["is_difference"], data["unit"] = True, f"delta_{unit}" if unit in _OFFSET_SCALES else unit
+            data["is_difference"], data["unit"] = True, f"delta_{unit}" if unit in OFFSET_SCALES else unit
     if not is_single or first.uncertainty is not None or reading.comparator or reading.symbol:
         _add_details(data, reading)
     if text.offsets:
@@ -72,7 +71,7 @@ def with_unit(data: StoredQuantity, unit: ScaledUnit, is_difference: bool = Fals
         pint = _pint(unit.unit)
         data |= {"unit": pint, "unit_text": unit.text, "dimension": unit.unit.dimension}
         if is_difference and unit.unit.dimension == "temperature":
-            data |= {"is_difference": True, "unit": f"delta_{pint}" if pint in _OFFSET_SCALES else pint}
+            data |= {"is_difference": True, "unit": f"delta_{pint}" if pint in OFFSET_SCALES else pint}
     return data
 
 

@@ -23,6 +23,8 @@ _INCH_MARK = re.compile(rf"[ {THIN}]?({_DOUBLE_PRIME})")
 
 
 class SubdivisionParser:
+    """Sums the parts of a value into its largest unit."""
+
     def __init__(self, numerals: NumeralParser, table: UnitTable) -> None:
         self._numerals, self._table = numerals, table
         self._smaller = table.files.tables["subdivisions"]

@@ -42,6 +42,8 @@ _CLOSING = re.compile(rf"{GAP}\)")
 
 
 class UncertaintyParser:
+    """Reads uncertainties and tolerances, and the unit that they share with their value."""
+
     def __init__(
         self,
         vocabulary: NumberVocabulary,

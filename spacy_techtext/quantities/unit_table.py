@@ -192,6 +192,8 @@ PIECE = re.compile(rf"{LETTER}++|\S")
 
 
 class UnitTable:
+    """The units of one language by symbol, name and key, each with its prefixes."""
+
     def __init__(self, lang: str, user_files: Iterable[DataFile] = ()) -> None:
         self.files = files = UnitFiles(
             [shipped(DATA / "units/common.toml"), shipped(DATA / f"units/{lang}.toml")], user_files

@@ -90,12 +90,17 @@ class UnitParser:
         start, end = match.span(2)
         plain = self._plain[word]
         if plain is _NO_UNIT:
-            if not self._goes_on(text, end):
-                return None
-        elif plain and self._compounds.ends_at(text, end, plain.unit, plain.continuations) and not text.taken[end - 1]:
+            return self._weighed(text, number, match) if self._goes_on(text, end) else None
+        if plain and self._compounds.ends_at(text, end, plain.unit, plain.continuations) and not text.taken[end - 1]:
             is_safe = link == " " or plain.may_be_glued
             if is_safe and not (plain.other_sense and plain.other_sense.match(text, end)):
                 return WrittenUnit(start, end, plain.unit)
+        return self._weighed(text, number, match)
+
+    def _weighed(self, text: NotationText, number: WrittenNumber, match: re.Match[str]) -> WrittenUnit | None:
+        """The unit that starts with this word, where it may be a compound or needs evidence."""
+        link, word = match.groups()
+        position, (start, end) = match.start(), match.span(2)
         if word in self.table.symbol_openings or word.lower() in self._openings:
             factors = self._compounds.read(text, start)
         else:

@@ -38,6 +38,8 @@ def known_language(lang: str) -> str:
 
 
 class NumberVocabulary:
+    """The contents of data/numbers/LANG.toml, with the words that unit files add."""
+
     def __init__(self, lang: str, added: Mapping[str, Iterable[str]]) -> None:
         self._added = added
         self._file = shipped(DATA / f"numbers/{lang}.toml")

@@ -77,6 +77,8 @@ class UnknownWordFinder:
     def _kind(self, word: str) -> int:
         if word.isalpha():
             return self._kind_of_letters(word)
+        if word.isascii() and word.isalnum() and not word[0].isdigit():
+            return _NOTATION
         word = _CLITIC.sub("", word)
         if not word or _NUMERAL.fullmatch(word) or _ADDRESS.search(word):
             return _ORDINARY
@@ -100,6 +102,6 @@ class UnknownWordFinder:
 
 
 def _is_among_capitals(words: Sequence[str], at: int) -> bool:
-    before = [word for word in words[max(at - 3, 0) : at] if word.isalpha()]
-    after = [word for word in words[at + 1 : at + 4] if word.isalpha()]
-    return any(side and all(map(str.isupper, side)) for side in (before, after)) or not before + after
+    before = "".join(filter(str.isalpha, words[max(at - 3, 0) : at]))
+    after = "".join(filter(str.isalpha, words[at + 1 : at + 4]))
+    return before.isupper() or after.isupper() or not (before or after)
