@@ -248,7 +248,7 @@ def _chained(text: str, first: CitationCandidate, second: CitationCandidate) -> 
 class NamedCitationFinder:
     def __init__(self, words: CitationWords, syntax: GroupSyntax) -> None:
         self._noun = re.compile(rf"\b(?P<word>{words.pattern('reference_nouns')})(?:(?<![a-z]{5})\.)?{GAP}")
-        self._numbers = re.compile(rf"{syntax.numbers}(?![\w%]|[.,][0-9]|\s{any_of(words['measures'])}\b)")
+        self._numbers = re.compile(rf"{syntax.numbers}(?![\w%]|[.,][0-9]|\s(?i:{any_of(words['measures'])})\b)")
         # Looking for a few letters first spares most texts the search.
         self._stems = sorted({form[:3] for word in words["reference_nouns"] for form in (word, word.capitalize())})
 

@@ -49,6 +49,7 @@ _ADDRESS = re.compile(rf"{ADDRESS}|(?i:accessed|retrieved|cited)\b[^.\])]{{0,40}
 _YEAR = r"(?P<year>(?:1[5-9][0-9]|20[0-4])[0-9][a-z]?)\b"
 # From the surest sign of a year to the weakest. Volumes and pages may look like years.
 _LATER_YEARS = [
+    re.compile(rf"(?<=\. ){_YEAR}(?=; ?[0-9]+ ?[:(])"),  # Vancouver, whose titles may hold "(Orlen, 1836)".
     re.compile(rf"\((?:[^()]{{0,60}}[ ,])?{_YEAR}(?:[{DASHES}/][0-9]{{2}})?\)"),
     re.compile(rf"(?<![{DASHES}:\w]){_YEAR}(?=(?: [A-Z][a-z]{{2}}[^;.]{{0,9}})?\s?;|, [0-9]+\s?[:(,])"),
     re.compile(rf"(?<=[,.] ){_YEAR}\.?\Z"),

@@ -30,7 +30,7 @@ _BETWEEN_MARKS = re.compile(rf"[\])]?[^\S\n]?(?:[,;{DASHES}]{{1,2}})?\s?(?:(?:an
 _NUMBERS = re.compile(rf"[\[(\s]*[0-9](?:[0-9\s,;{DASHES}()\[\]&.]|and|(?<=[0-9(,])[a-z]\b)*")
 _LONGEST_GROUP = 200
 _SQUARE_GROUP = re.compile(rf"\[[0-9][0-9\s,;{DASHES}]{{0,{_LONGEST_GROUP}}}+\]")
-_CITED_YEAR = re.compile(r"(?:[a-z.],\s|al\.?\s|\()(?:19|20)[0-9]{2}[a-z]?\)?\Z")
+_CITED_YEAR = re.compile(r"(?:[^\W\d],\s|\.,\s|al\.?\s|\(|[0-9]{4}[a-z]?[,;]\s)(?:19|20)[0-9]{2}[a-z]?\)?\Z")
 
 
 class MarkedCandidate(NamedTuple):
@@ -56,7 +56,7 @@ def _is_loose(mark: Mark) -> bool:
 def _reads_as_citation(text: str, start: int, end: int) -> bool:
     opener = text.rfind("[", max(start - _LONGEST_GROUP, 0), start + 1)
     group = _SQUARE_GROUP.match(text, opener) if opener >= 0 else None
-    return bool((group and group.end() >= end) or _CITED_YEAR.search(text, max(start, end - 20), end))
+    return bool((group and group.end() >= end) or _CITED_YEAR.search(text, max(end - 20, 0), end))
 
 
 def with_marks(

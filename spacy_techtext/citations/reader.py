@@ -30,6 +30,7 @@ from spacy_techtext.core.ranges import NO_RANGES, Range, RangeSet
 
 _BY_NUMBER = frozenset({CitationStyle.SQUARE, CitationStyle.ROUND, CitationStyle.SUPERSCRIPT})
 _FEW = 2
+_MANY_FLATTENED = 8
 _CHARACTERS_PER_CITATION = 2000  # With sure citations this dense, no other style can prevail.
 _NO_ENTRIES = EntryIndex([])
 _LOWER_CASE_NEXT = re.compile(rf"{GAP}[a-z]")
@@ -68,7 +69,7 @@ class CitationReader:
         for finder in (self._author_year, self._undated):
             found = list(map(iadd, found, map(finder.find, texts, indexes)))
         for at in compress(count(), map(self._may_be_flattened, manuscripts, found)):
-            found[at] += self._flattened.find(texts[at], wholes[at])
+            found[at] += self._flat_superscripts(manuscripts[at], wholes[at])
         return found
 
     def read(
@@ -110,12 +111,21 @@ class CitationReader:
         return numbered
 
     def _may_be_flattened(self, manuscript: Manuscript, found: list[CitationCandidate]) -> bool:
-        if self._style not in {None, CitationStyle.SUPERSCRIPT} or (
-            manuscript.structure.styles and manuscript.styled("sup")
-        ):
+        if self._style not in {None, CitationStyle.SUPERSCRIPT}:
             return False
+        if manuscript.structure.styles and manuscript.styled("sup"):
+            return not manuscript.marked("citation") and _count_likely(found) <= _FEW
         sure = sum(c.certainty is Certainty.SURE and c.style is not CitationStyle.NAMED for c in found) if found else 0
         return bool(self._style) or sure * _CHARACTERS_PER_CITATION < len(manuscript.text)
+
+    def _flat_superscripts(self, manuscript: Manuscript, whole: RangeSet) -> list[CitationCandidate]:
+        found = self._flattened.find(manuscript.text, whole)
+        if not (found and (raised := manuscript.styled("sup"))):
+            return found
+        # A converter may keep the powers and lose the citations, which a style sheet raised. It takes many to show it.
+        scripts = RangeSet.of(raised + manuscript.styled("sub"))
+        found = [candidate for candidate in found if not scripts.overlaps(candidate.start, candidate.end)]
+        return found if _count_likely(found) >= _MANY_FLATTENED else []
 
     def _chosen(
         self,
@@ -145,7 +155,10 @@ class CitationReader:
         style = self._style or prevailing_style([item.candidate for item in linked] if marks else candidates)
         # Where the publisher has linked the citations, what it has left unlinked needs more evidence.
         is_linked = bool(marks) and 2 * sum(bool(item.marks) for item in linked) > len(linked) + _FEW
-        return [item for item in linked if is_taken(item.candidate, style, strictly=is_linked)], style
+        taken = [item for item in linked if is_taken(item.candidate, style, strictly=is_linked)]
+        if len(taken) > 1 and style in _BY_NUMBER:
+            taken = _with_names_joined(manuscript.text, taken)
+        return taken, style
 
     def _is_nominal(self, text: str, candidate: CitationCandidate, previous: CitationMention | None) -> bool:
         if candidate.nominal:
@@ -160,6 +173,23 @@ class CitationReader:
         opens_sentence = not before or text.endswith("\n\n", 0, candidate.start)
         opens_sentence = opens_sentence or (before[-1] in ".?!" and before != "al." and len(before) != 2)
         return opens_sentence and text[candidate.start] in "([" and bool(_LOWER_CASE_NEXT.match(text, candidate.end))
+
+
+def _count_likely(candidates: list[CitationCandidate]) -> int:
+    return sum(candidate.certainty > Certainty.DOUBTFUL for candidate in candidates)
+
+
+def _with_names_joined(text: str, items: list[MarkedCandidate]) -> list[MarkedCandidate]:
+    """Where works go by number, "Orlen et al. 2002 [16]" cites one work once."""
+    joined = items[:1]
+    for item in items[1:]:
+        (named, marks), number = joined[-1], item.candidate
+        is_pair = named.style is CitationStyle.AUTHOR_YEAR and number.style in _BY_NUMBER and not marks
+        if is_pair and len(named.works) == len(number.works) and text[named.end : number.start] in {"", " "}:
+            joined[-1] = item._replace(candidate=number._replace(start=named.start, nominal=named.nominal))
+        else:
+            joined.append(item)
+    return joined
 
 
 def _with_earlier_work(
@@ -287,7 +317,7 @@ class ReferenceReader:
         closed: list[Range] = []
         if entries or structure.marks:
             closed += [entry[:2] for entry in entries]
-            closed += [mark[:2] for mark in structure.marks if mark.kind in {"formula", "label"}]
+            closed += [mark[:2] for mark in structure.marks if mark.kind in {"formula", "label", "affiliation"}]
         solid = closed + manuscript.labelled("code", "formula") + manuscript.styled("code")
         if terms:  # A term outranks what it shares a digit with, but an author may be called Li or Wood.
             solid += [(start, end) for start, end in terms if any(map(str.isdigit, text[start:end]))]

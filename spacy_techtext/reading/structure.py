@@ -49,6 +49,7 @@ class Mark(NamedTuple):
     literal       kind: code, path, option, key or ui. Never nested, and within one block
     admonition    kind: note, caution, warning or danger. Its own title lies outside it
     step          number: its place in an ordered list or a procedure, as in "3" or "3.1"
+    affiliation   the signs that lead from an author to an address
     unresolved    key: of a reference to content elsewhere, which stands in the text in braces
     """
 

@@ -182,3 +182,8 @@ def test_a_link_that_leads_to_no_entry_is_read_as_text(fast, written, keys):
     doc = fast(f'<p>Steel creeps {written} when hot.</p><p id="page-4">It wears.</p>')
     assert [span._.citation.keys for span in doc.spans["citations"]] == [keys]
     assert not [*doc.spans["crossrefs"], *doc.spans["quantities"]]
+
+
+def test_a_year_in_the_title_is_not_the_entrys(fast):
+    entry = "Orlen AB, Li C: Diet of the rail mouse (Mus ferri) (Berg, 1836) in tunnels. J Mice. 2003; 101: 75–88."
+    assert [e.year for e in fast(f"It eats.\n\nReferences\n\n{entry}")._.bibliography.values()] == [2003]

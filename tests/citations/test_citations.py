@@ -286,3 +286,31 @@ def test_a_users_word_for_ibid_needs_no_bracket_or_digit_near_it(tmp_path):
     config = {"components.techtext_subgrammar.citation_words": [str(tmp_path / "words.toml")]}
     doc = spacy_techtext.load("fast", config=config)("so steht es ebenda, und mehr nicht")
     assert [span.text for span in doc.spans["citations"]] == ["ebenda"]
+
+
+def test_a_link_on_the_year_alone_that_leads_nowhere(fast):
+    doc = fast('<p>It creeps (Orlen et\u00a0al., <a href="#b1">2013</a>; Li, <a href="#b2">1994</a>).</p>')
+    assert [span._.citation.keys for span in doc.spans["citations"]] == [("Orlen 2013", "Li 1994")]
+    assert not doc.spans["crossrefs"]
+
+
+def test_a_name_with_its_year_and_number_is_one_citation(fast):
+    doc = fast("Rails wear [1]. Wheels crack [2]. We follow the method of Orlen et al. 2002 [3].")
+    last = list(doc.spans["citations"])[2:]
+    assert [(s.text, s._.citation.keys, s._.citation.role) for s in last] == [
+        ("Orlen et al. 2002 [3]", ("3",), "nominal")
+    ]
+
+
+def test_citations_that_lost_their_script_where_powers_kept_theirs(fast):
+    nouns = ["tunnels", "bridges", "stations", "curves", "winter", "summer", "deserts", "mountains", "harbours"]
+    claims = [f"Rails wear in {noun}{number}." for number, noun in enumerate(nouns, 4)]
+    doc = fast(f"<p>It covers 3 m<sup>2</sup>. {' '.join(claims)}</p>")
+    assert [span.text for span in doc.spans["citations"]] == [str(number) for number in range(4, 13)]
+    few = fast(f"<p>It covers 3 m<sup>2</sup>. {claims[0]}</p>")
+    assert not few.spans["citations"]
+
+
+def test_a_reference_value_is_no_citation(fast):
+    doc = fast("The tube ran at ref. 10 mAs and ref. 120 kV.")
+    assert not doc.spans["citations"]

@@ -213,3 +213,12 @@ def test_no_letter_is_lost_or_doubled_in_any_arrangement(fast, tmp_path_factory,
     path.write_bytes(bytes(pdf))
     text = fast.make_doc(spacy_techtext.read(path)).text
     assert sorted(filter(str.isalpha, text)) == sorted(c for line in lines for c in line[2] if c.isalpha())
+
+
+@pytest.mark.parametrize("font", [ROMAN, BOLD])
+def test_the_signs_of_affiliations_are_no_citations(read_file, font):
+    pdf = Pages().lines(120, 100, ["On the keeping of samples in closed boxes"], BOLD, 18)
+    pdf.lines(120, 140, ["Ada Example^{1,2}, Ben Sample^{2} and Cy Specimen^{1}"], font, 12)
+    pdf.lines(LEFT, 230, ["Abstract"], BOLD).lines(LEFT, 250).lines(LEFT, 400, ["Boxes keep the samples dry^{3,4}."])
+    doc = read_file(pdf)
+    assert [span.text for span in doc.spans["citations"]] == ["3,4"]

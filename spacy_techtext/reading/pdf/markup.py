@@ -115,6 +115,8 @@ class MarkupWriter:
             styles += bytes(indent) + line.styles[:kept] + bytes([shared]) * len(separator)
             entries.append(_geometry(line, indent, kept, len(separator)))
         text, styles = "".join(texts), styles.translate(self._marked)
+        if name == "byline":  # The dialect knows an affiliation's sign as the byline's own child.
+            styles = bytearray(SUP if flags & SUP else flags for flags in styles)
         # A label is a word of its own.
         if label < 0 or (label and text[label : label + 1] == " "):
             places = slice(label) if label > 0 else slice(label, None)
