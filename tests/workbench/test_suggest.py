@@ -70,7 +70,9 @@ def test_rules_of_ones_own(suggest):
 
 def test_an_unreadable_document_is_named_and_the_rest_are_read(suggest, run):
     Path("c.pdf").write_bytes(b"%PDF-1.4")
-    assert "c.pdf: the PDF is truncated" in run("suggest", "a.txt", "c.pdf", "-o", "new.tsv", "--preset", "fast", status=1)
+    assert "c.pdf: the PDF is truncated" in run(
+        "suggest", "a.txt", "c.pdf", "-o", "new.tsv", "--preset", "fast", status=1
+    )
     assert "zorbulase" in Path("new.tsv").read_text("utf8")
 
 
