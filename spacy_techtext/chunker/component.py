@@ -2,7 +2,7 @@
 
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise, repeat
 from pathlib import Path
@@ -50,6 +50,11 @@ class ScanExplanation(NamedTuple):
         rule: The rule's name.
         span: What it matched.
         captures: What each name captured.
+
+    Example:
+        >>> match = nlp.get_pipe("techtext_chunker").explain(nlp("Pumps leak."))[0]
+        >>> match.scan, match.rule, match.span
+        ('verb_groups', 'finite', leak)
     """
 
     scan: str
@@ -137,7 +142,7 @@ class Chunker(SpanComponent[ChunkParse]):
         get_examples: Callable[[], Iterable[Example]] | None = None,
         *,
         nlp: Language | None = None,
-        scans: Iterable[str] = (),
+        scans: Sequence[str] = (),
     ) -> None:
         """Read the rule files, and then those of `scans`, which `[initialize.components]` of a config may give."""
         for path in scans:
@@ -174,7 +179,7 @@ class Chunker(SpanComponent[ChunkParse]):
 
     def stage_inputs(self, doc: Doc) -> list[tuple[Stage, list[int], list[Span]]]:
         """Return what each scan sees of each sentence: the symbols of the elements, and their spans."""
-        found = []
+        found: list[tuple[Stage, list[int], list[Span]]] = []
 
         def listen(scan: Stage, symbols: list[int], places: list[tuple[int, int, int]]) -> None:
             bounds = [(starts[start], ends[end - 1]) for start, end, _ in places]

@@ -94,7 +94,7 @@ class ScanReader:
                     head = start + nouns[1] if label == "QUANTITY" else head
                 items.append((start, end, head, self._actions[label, role]))
         symbols = self._by_key(mixed(keys, tags), symbol)
-        is_untagged = np.count_nonzero(tags) < len(tags) and any(len(a) and not a[:, 1].any() for a in arrays)
+        is_untagged = not tags.all() and any(len(a) and not a[:, 1].any() for a in arrays)
         return ScanBatch(all_words, offsets, ScanInput(symbols, bounds[1:], items, dropped), first_nouns, is_untagged)
 
     def _words(self, doc: Doc) -> tuple[ScanWords, Sequence[str | int], Hashes]:
