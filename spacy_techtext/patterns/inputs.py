@@ -23,7 +23,7 @@ from spacy_techtext.rules.doc_concepts import layer_concepts
 from spacy_techtext.rules.doc_symbols import SPAN_FEATURES, STRUCTURE_FEATURES, mark_feature, results_of
 from spacy_techtext.rules.tables import Numbers
 
-_OF_EARLIER_COMPONENTS = (SPAN_FEATURES | STRUCTURE_FEATURES) - {"chunk", "segment"}
+_OF_EARLIER_COMPONENTS = (SPAN_FEATURES | STRUCTURE_FEATURES) - {"segment"}
 # What the ranker reads as one word. Where they overlap, the later wins.
 _ITEMS = ("term", "crossref", "formula", "citation", "quantity")
 _UNRANKED_BLOCKS = frozenset(["cell", "reference", "code"])

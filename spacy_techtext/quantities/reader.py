@@ -83,6 +83,9 @@ class QuantityReader:
         ).match
         self.first_words = self._words.first_words
 
+    def dimension_names(self) -> list[str]:
+        return list(self._units.table.files.dimensions)
+
     def read(self, text: NotationText, word_starts: Sequence[int]) -> list[ParsedQuantity]:
         """The quantities of a text in whose source `first_words` start at these places."""
         starts = [digit.start() for digit in _FIRST_DIGIT.finditer(text)]

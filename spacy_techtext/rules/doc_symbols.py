@@ -8,9 +8,8 @@ from operator import or_
 from spacy.attrs import LEMMA, TAG
 from spacy.tokens import Doc
 
-from spacy_techtext.chunker.attributes import chunks_in_words
 from spacy_techtext.core.store import layer_items, layer_spans
-from spacy_techtext.core.words import sentence_word_ranges, word_offsets, words_of
+from spacy_techtext.core.words import word_offsets, words_of
 from spacy_techtext.reading.attributes import structure_of
 from spacy_techtext.reading.structure import Structure
 from spacy_techtext.rules.doc_concepts import concepts_by_word
@@ -18,8 +17,10 @@ from spacy_techtext.rules.grammar import Grammar
 
 # Tests on one word that its place in the document's structure answers.
 STRUCTURE_FEATURES = frozenset(["style", "block", "section"])
+STYLE_NAMES = ("italic", "bold", "sup", "sub", "smallcaps", "code", "literal", "path", "option", "key", "ui")
+MARKED_BLOCKS = ("step", "label", "note", "caution", "warning", "danger")  # What `block` tests besides blocks.
 _LAYERS = {"term": "terms", "quantity": "quantities", "crossref": "crossrefs", "segment": "segments"}
-SPAN_FEATURES = frozenset([*_LAYERS, "citation", "entity", "formula", "unit", "chunk"])
+SPAN_FEATURES = frozenset([*_LAYERS, "citation", "entity", "formula", "unit"])
 _HEADING_NUMBER = re.compile(r"\A(?:\d+(?:\.\d+)*\.?|[A-Z](?:\.\d+)*\.|[IVX]+\.)\s+")
 _WORD = re.compile(r"\w+")
 
@@ -52,17 +53,8 @@ def mark_feature(doc: Doc, grammar: Grammar, symbols: list[int], feature: str) -
                 symbols[start:end] = map(mask.__or__, symbols[start:end])
 
 
-sentence_ranges = sentence_word_ranges
-
-
-def words_of_characters(doc: Doc, start_char: int, end_char: int) -> tuple[int, int]:
-    return word_offsets(doc).of_characters(start_char, end_char)
-
-
 def results_of(doc: Doc, feature: str) -> list[Result]:
     """The earlier results that one of the span features tests."""
-    if feature == "chunk":
-        return [(("NG", "NP", "PP", "VG")[label], *rest) for label, *rest in chunks_in_words(doc).T.tolist()]
     if feature == "formula":
         found = [(mark.start, mark.end, feature) for mark in structure_of(doc).marks if mark.kind == feature]
     elif feature == "citation":

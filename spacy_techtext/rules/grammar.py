@@ -158,6 +158,10 @@ class Stage:
         """Let the rules compete: the leftmost match wins, then the longest, then priority, then file order."""
         return _matches(self.automaton(), symbols)
 
+    def matches_of(self, rule: RuleDefinition, symbols: Sequence[int]) -> list[RuleMatch]:
+        """The matches of any rule that has this grammar's tests. Its automaton is built for this one call."""
+        return _matches(Automaton([rule], self._bits, TransitionCounter()), symbols)
+
     def triggered(self, present: int) -> list[int]:
         """The numbers of the rules that have all that they require, given the union of a sentence's symbols."""
         return self._index.triggered(present)

@@ -215,6 +215,14 @@ def walk(pattern: Pattern) -> list[Pattern]:
     return found
 
 
+def can_be_empty(pattern: Pattern) -> bool:
+    if isinstance(pattern, Test):
+        return False
+    if isinstance(pattern, Lookaround) or (isinstance(pattern, Repeat) and pattern.least == 0):
+        return True
+    return (any if isinstance(pattern, Choice) else all)(map(can_be_empty, pattern.parts))
+
+
 _INNER_HYPHEN = re.compile(r"(?<=\w)(-)(?=\w)")
 
 

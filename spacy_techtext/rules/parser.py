@@ -8,18 +8,15 @@ from spacy_techtext.rules.expressions import EXAMPLE, RESERVED, STATEMENTS, Expr
 from spacy_techtext.rules.model import (
     Action,
     Capture,
-    Choice,
     Declaration,
     ExpectedResult,
-    Lookaround,
     Pattern,
-    Repeat,
     RuleDefinition,
     RuleDialect,
     RuleExample,
     Rules,
     StageRules,
-    Test,
+    can_be_empty,
     walk,
 )
 
@@ -153,7 +150,7 @@ class _FileParser:
         lexer.expect(":", f"after rule {name}")
         start = lexer.peek().start
         pattern, source = self._expressions.pattern(), lexer.text_since(start)
-        if _can_be_empty(pattern):
+        if can_be_empty(pattern):
             raise lexer.error(f"rule {name} can match no words at all; at least one must be required", line)
         lexer.expect("=>", f"and the actions of rule {name}")
         actions = [self._action()]
@@ -225,11 +222,3 @@ class _FileParser:
             words.append(lexer.take().text)
         lexer.unpeek()
         self._library.declarations.append(Declaration(keyword.text, tuple(words), lexer.file.name, keyword.line))
-
-
-def _can_be_empty(pattern: Pattern) -> bool:
-    if isinstance(pattern, Test):
-        return False
-    if isinstance(pattern, Lookaround) or (isinstance(pattern, Repeat) and pattern.least == 0):
-        return True
-    return (any if isinstance(pattern, Choice) else all)(map(_can_be_empty, pattern.parts))

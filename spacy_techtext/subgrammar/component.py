@@ -97,6 +97,10 @@ class SubgrammarParser(Component[SubgrammarMatches]):
     def _cells(self) -> CellQuantityFinder:
         return CellQuantityFinder(self._sources["table_words"], self._quantities.reader)
 
+    def concept_names(self) -> set[str]:
+        """Return every concept that a quantity may have, for checking rules."""
+        return {"quantity", *self._quantities.reader.dimension_names()}
+
     def _match_all(self, docs: list[Doc]) -> list[SubgrammarMatches]:
         terms = [list(map(_RANGE, layer_spans(doc, "terms"))) for doc in docs]
         citations, crossrefs, entries, closed = zip(*self._citations.match_all(docs, terms), strict=True)

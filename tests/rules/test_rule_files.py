@@ -106,5 +106,79 @@ def test_explain_shows_early_and_late_patterns_and_those_that_missed(run, tmp_pa
         "    part = The pump",
         "    pivot = leaks",
         "No match: burst",
+        '  burst: nothing matches "burst"',
         "frame leak: part = The pump",
     ]
+
+
+@pytest.mark.parametrize(
+    ("pattern", "reason"),
+    [
+        ('part=NP pivot=root(leak) "from" NP', 'after "The pump leaks", "from" fails at "oil"'),
+        ('"seal" "fails" | "leaks" "oil" "." "again"', 'after "leaks oil.", "again" fails at the end of the sentence'),
+        ('start "pump"', '"pump" fails at "The"'),
+        ("tag(MD) VB", "nothing matches tag(MD)"),
+    ],
+)
+def test_explain_names_the_element_that_failed(run, tmp_path, pattern, reason):
+    (tmp_path / "own.rules").write_text(f"rule leak: {pattern} => frame(leak)")
+    assert f"\n  leak: {reason}\n" in run("explain", "own.rules", "The pump leaks oil.").output
+
+
+def test_check_reports_each_name_that_matches_nothing(run, tmp_path):
+    (tmp_path / "own.rules").write_text(
+        "rule a: concept(presure) quantity(pressure) tag(NOUN) term(chemical) => frame(failure)\n"
+        'rule b: "at" place=NP => fill(frame=falure)\n'
+        "rule c: frame(failure) => negate\n"
+        "stage later\n"
+        "rule d: frame(failure wash) quantity(*) and concept(pressure) tag(NN*) block(step) => hedge\n"
+    )
+    result = run("check", "own.rules")
+    assert result.exit_code == 1
+    assert [line.removeprefix("techtext: own.rules, ") for line in result.output.splitlines()] == [
+        "line 1: rule a: concept(presure) matches nothing; did you mean pressure?",
+        "line 1: rule a: tag(NOUN) matches nothing; tags are Penn's, so did you mean tag(NN*)?",
+        "line 1: rule a: quantity(pressure) matches nothing; pressure is a concept, so did you mean quantity(*) and "
+        "concept(pressure)?",
+        "line 1: rule a: term(chemical) matches nothing; did you mean CHEMICAL?",
+        "line 2: rule b: fill(frame=falure) names no frame; did you mean failure?",
+        "line 3: rule c: frame(failure) is not made before this stage, and a stage never sees its own results; "
+        "write `stage NAME` above this rule to start a later one",
+    ]
+
+
+def test_check_reports_an_unknown_tag_in_a_scan(run, tmp_path):
+    (tmp_path / "own.rules").write_text("scan own\nrule a: NP tag(VBX) => build(NP)")
+    assert "rule a: tag(VBX) matches nothing; did you mean VB?" in run("check", "own.rules").output
+
+
+def test_failed_examples_show_what_is_missing_and_what_was_found(run, tmp_path):
+    (tmp_path / "own.rules").write_text(
+        'rule leak: part=NP "did not"? pivot=root(leak) => frame(leak)\n'
+        'example "The pump leaked." => leak(part="The pump")\n'
+        'example "The pump did not leak." => leak(part="The pump")\n'
+        'example "The seal leaked." => none\n'
+    )
+    result = run("test", "own.rules")
+    assert result.exit_code == 1
+    assert result.output.splitlines() == [
+        "techtext: own.rules, line 3: The pump did not leak.",
+        '  missing leak(part="The pump")',
+        '  found leak(pivot="leak", part="The pump", negated)',
+        "techtext: own.rules, line 4: The seal leaked.",
+        '  found leak(pivot="leaked", part="The seal")',
+        "own.rules: 1 of 3 examples passed.",
+    ]
+
+
+def test_examples_of_scans_name_chunks(run, tmp_path):
+    (tmp_path / "own.rules").write_text(f'{SCAN}example "Open the lid." => NP("the lid"), IMP\nexample "Go." => PP')
+    assert run("test", "own.rules").output.splitlines()[1:] == ["  missing PP()", "own.rules: 1 of 2 examples passed."]
+    assert "it has no examples" in str(run("test", "sizes.rules").exception)
+
+
+@pytest.mark.parametrize("pack", ["science", "manual", "news"])
+def test_shipped_packs_pass_their_examples_and_checks(run, pack):
+    for arguments in (["test", pack], ["check", pack, "--preset", pack]):
+        result = run(*arguments)
+        assert result.exit_code == 0, result.output
