@@ -351,7 +351,7 @@ def create_chunk_scorer() -> _Scorer:
         "concepts": ["general"],
         "stages": None,
         "rules_from": None,
-        "threshold": 0.3,
+        "threshold": 0.35,
         "ranker": None,
         "spans_key": "segments",
         "overwrite": True,

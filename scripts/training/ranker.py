@@ -15,7 +15,7 @@ import spacy_techtext
 from scripts.corpora import Corpora
 from scripts.training import frames_gold as gold
 from scripts.training.ranker_examples import Sample, gathered, measure_rows, role_rows, step_rows
-from scripts.training.ranker_fit import Recipe, fit_calibrated
+from scripts.training.ranker_fit import LinearRecipe, Recipe, fit_calibrated
 from spacy_techtext.core.words import sentence_word_ranges, word_offsets
 from spacy_techtext.patterns.inputs import read_docs
 from spacy_techtext.patterns.ranker.features import FeatureTable
@@ -28,20 +28,15 @@ TASKS = {
         step_rows,
         {"syntheses": 2, "protocols": 1, "background": 1},
         {"syntheses", "protocols", "background"},
-        Recipe(ranks=False, width=16, epochs=6, batch=128, dropout=0.25, rate=0.003),
+        Recipe(width=16, epochs=6, batch=128, dropout=0.25, rate=0.003),
     ),
     "roles": (
         role_rows,
         {"syntheses": 2, "protocols": 1},
         {"syntheses", "protocols"},
-        Recipe(ranks=False, width=32, epochs=8, batch=64, dropout=0.2, rate=0.003),
+        Recipe(width=32, epochs=8, batch=64, dropout=0.2, rate=0.003),
     ),
-    "measures": (
-        measure_rows,
-        {"measeval": 1},
-        {"measeval"},
-        Recipe(ranks=True, width=24, epochs=10, batch=16, dropout=0.3, rate=0.003),
-    ),
+    "measures": (measure_rows, {"measeval": 1}, {"measeval"}, LinearRecipe(penalty=15)),
 }
 
 

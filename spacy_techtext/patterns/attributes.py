@@ -158,4 +158,4 @@ def _opens_bracket(gap: Span) -> bool:
 
 
 def _leads_to(gap: Span) -> bool:
-    return len(gap) <= _LONGEST_GAP and not any(token.tag_ in ("IN", "TO") and token.text.lower() != "of" for token in gap)
+    return len(gap) <= _LONGEST_GAP and all(token.text.lower() == "of" for token in gap if token.tag_ in ("IN", "TO"))

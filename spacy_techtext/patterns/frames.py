@@ -73,10 +73,11 @@ class FrameDraft:
         return True
 
     def link(self, links: Iterable[Finding]) -> None:
-        """Take the ranker's fillers, for the roles and the words that the rules have left open."""
-        filled, roles = self._filled, self.roles
+        """Take the ranker's fillers for the roles that the rules have left open, unless one has that head already."""
+        roles = self.roles
+        heads = {end for fillers in roles.values() for _, end in fillers}
         for _, start, end, role, _, _, _, confidence in links:
-            if not filled or (role not in filled and all(end - 1 not in taken for taken in filled.values())):
+            if role not in self._filled and end not in heads:
                 roles.setdefault(role, []).append((start, end))
                 self.rules[RANKER] = None
                 self.confidence = min(self.confidence, confidence)
@@ -114,8 +115,7 @@ class FrameBuilder:
         taken = self._fill(by_action["fill"])
         frames: list[FrameDraft] = []
         for draft in self._drafts:
-            # A quantity to which a rule gave a role is not for the ranker to make a measurement of.
-            is_taken = draft.pivot in taken and draft.type == MEASUREMENT and next(iter(draft.rules)) == RANKER
+            is_taken = taken and _is_taken(draft, links.get(draft.pivot, ()), taken)
             if not is_taken and "cancel" not in draft.marks and draft.sentence not in irrelevant:
                 if draft.pivot in links and self._is_ranked(draft):
                     draft.link(links[draft.pivot])
@@ -218,6 +218,13 @@ class FrameBuilder:
 
     def _is(self, draft: FrameDraft, kind: str | None) -> bool:
         return kind is None or kind == draft.type or self._hierarchy.is_a(draft.type, kind)
+
+
+def _is_taken(draft: FrameDraft, links: Iterable[Finding], taken: Collection[Range]) -> bool:
+    """Whether it is the ranker's measurement of what a rule gave a role: "14 bar", or all of "two seals"."""
+    if draft.type != MEASUREMENT or next(iter(draft.rules)) != RANKER:
+        return False
+    return draft.pivot in taken or any((draft.pivot[0], link.end) in taken for link in links)
 
 
 def is_among(draft: FrameDraft, kinds: frozenset[str], hierarchy: ConceptHierarchy) -> bool:

@@ -69,7 +69,9 @@ TEMPLATES = {
         a.after a.after2 side, a.concept_before2 a.before side, a.governor side nouns, a.verb_form side verbs, c.root,
         c.symbol side, c.concept, c.label c.kind, c.ending, c.shape c.tag, c.opener, c.size, c.before side,
         c.after side, c.before c.concept_before2, c.after c.concept_after2, c.governor side, c.next_verb side verbs,
-        c.place side, c.whole c.concept
+        c.place side, c.whole c.concept, a.label c.tag distance, a.root_after side distance, a.after c.kind side,
+        c.concept side nouns, c.before side verbs, c.after side verbs, side finites c.place, a.before c.before side,
+        c.governor side verbs
     """),
 }
 
@@ -152,7 +154,10 @@ class FeatureTable:
         is_active = (traits & (p.FINITE | p.PROCEDURE) == p.FINITE) & (self._attributes[_BEFORE] == p.NOUN + 1)
         is_verb &= ~is_active
         opens = self.firsts == np.arange(len(kinds))
-        is_named = (traits & (p.PROCEDURE | p.NOMINALIZED) > 0) | opens & (self.phrases.heads == self.phrases.starts)
+        # The subject of "The seals failed" is a thing, whatever verb it is spelled like.
+        is_subject = np.append((kinds[1:] == p.VERB) & (traits[1:] & p.FINITE > 0) & ~opens[1:], False)
+        is_named = (traits & p.PROCEDURE > 0) | opens & (self.phrases.heads == self.phrases.starts)
+        is_named = is_named & ~is_subject | (traits & p.NOMINALIZED > 0)
         found: Numbers = (is_verb | is_named & (kinds <= p.ADJECTIVE)).nonzero()[0]
         return found
 
@@ -176,8 +181,8 @@ class FeatureTable:
         has_previous = (firsts > 0) & (documents.take(firsts - 1) == documents.take(quantities))
         earliest = np.where(has_previous, self.firsts.take(firsts - 1), firsts)
         anchors, candidates = self._pairs(quantities, earliest, _QUANTITY_REACH)
-        kinds = self.phrases.kinds.take(candidates)
-        is_kept = (kinds != p.QUANTITY) & (kinds != p.NUMBER) | (anchors == candidates)
+        kinds, labels = self.phrases.kinds.take(candidates), self.phrases.labels.take(candidates)
+        is_kept = (kinds != p.QUANTITY) & (kinds != p.NUMBER) & (labels != _CITATION) | (anchors == candidates)
         return Pairs(anchors.compress(is_kept), candidates.compress(is_kept))
 
     def _pairs(self, anchors: Numbers, earliest: Numbers, reach: tuple[int, int]) -> Pairs:
@@ -223,7 +228,7 @@ def _among(*kinds: int) -> Mask:
 
 
 _BEFORE = _ATTRIBUTES.index("before")
-_BE, _TO = p.code("be"), p.code("to")
+_BE, _TO, _CITATION = map(p.code, ["be", "to", "citation"])
 _OFFSETS = np.array([[-1], [1], [-2], [2]])
 _BASES = np.array([_PATH_BASE, _PATH_INVERSE])[:, None, None]
 _IS_CLOSED = _among(p.PREPOSITION, p.RELATIVE, p.OTHER, p.CONJUNCTION, p.PARTICLE)

@@ -12,7 +12,7 @@ from spacy_techtext.patterns.ranker.roles import Choice, RoleWriter
 from spacy_techtext.patterns.state import MatchState
 from spacy_techtext.rules.tables import Numbers
 
-DEFAULT_THRESHOLD = 0.3
+DEFAULT_THRESHOLD = 0.35
 _BY_NO_RULE, _AS_PROCEDURE, _AS_MEASUREMENT, _AS_OTHER = range(4)
 
 

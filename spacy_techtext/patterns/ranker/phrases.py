@@ -186,7 +186,9 @@ def _joins(kinds: Numbers, traits: Numbers, chunks: Numbers, items: Numbers) -> 
     is_main = (left == VERB) & ((chunks[:-1] & 1 | traits[:-1] & AUXILIARY) == 0) & (right != PARTICLE)
     in_chunk = (chunks[1:] == chunks[:-1]) & (chunks[1:] > 0) & ~is_main
     is_property = (traits & PROPERTY) > 0
-    is_compound[1:] = is_property[1:] & (left == NOUN) & in_chunk & ~is_property[:-1] & (right == NOUN)
+    # A process, as in "heating rate", tells which property it is and not whose.
+    is_thing = (left == NOUN) & (traits[:-1] & (PROPERTY | NOMINALIZED) == 0)
+    is_compound[1:] = is_property[1:] & is_thing & in_chunk & (right == NOUN)
     is_compound[:-1] &= ~(in_chunk & (right == NOUN))
     is_cut = is_compound[1:]
     # "a 40 nm thick film"

@@ -3,7 +3,7 @@
 That is a reagent's amount, a measurement's conditions, and the pairs that "respectively" makes.
 """
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 
@@ -38,6 +38,9 @@ _ICE, _ON, _UP = map(p.code, ["ice", "on", "up"])
 _PARTICIPLES = frozenset(map(p.tag_code, ["VBN", "VBD"]))
 _JOINTS = (p.CONJUNCTION, p.COMMA)
 _NEAR, _FAR = 5, 16  # In phrases.
+_SEMICOLON = p.code(";")
+_POSSESSORS = {p.code("its"): (p.tag_code("NN"), p.tag_code("NNP")), p.code("their"): (p.tag_code("NNS"),)}
+_BY_GRAMMAR = 0.7  # The confidence of a filler that no network has scored.
 
 
 class RoleWriter:
@@ -97,7 +100,7 @@ class RoleWriter:
             values = [value for value in values if value not in used or value in self.pivots]
             paired = self._paired(values) if values else {}
             for value in values:
-                fillers = self._measured(*chosen[value])
+                fillers = self._with_possessor(self._measured(*chosen[value]))
                 if value in paired:
                     fillers = [
                         paired[value],
@@ -204,6 +207,20 @@ class RoleWriter:
             material, prop = (material, (-1, 0)) if material[1] >= prop[1] else ((-1, 0), prop)
         return [(role, at, at, own) for role, (at, own) in (("material", material), ("property", prop)) if at >= 0]
 
+    def _with_possessor(self, fillers: list[_Filler]) -> list[_Filler]:
+        """A sentence that opens with "Its thickness" measures the subject of the one before."""
+        if len(fillers) != 1 or fillers[0][0] != "property":
+            return fillers
+        first = fillers[0][1]
+        tags = _POSSESSORS.get(self._phrases.openers[first])
+        if not tags or not first or self._kind_at(first, -1) is not None:
+            return fillers
+        subject = bisect_left(self._sentences, self._sentences[first - 1])
+        is_owner = self._documents[subject] == self._documents[first] and self._phrases.tags[subject] in tags
+        if not is_owner or self._traits[subject] & p.PROPERTY:
+            return fillers
+        return [*fillers, ("material", subject, subject, _BY_GRAMMAR)]
+
     def _conditions(self, quantities: list[int]) -> dict[int, list[int]]:
         """The conditions of one sentence's values: "5 S/m at 25 °C", "at room temperature, it was 5 S/m"."""
         values = [quantity for quantity in quantities if not self._is_condition(quantity)]
@@ -279,8 +296,8 @@ class RoleWriter:
             if len(members) == max(size, len(values)) > 1:
                 role = "property" if all(self._traits[member] & p.PROPERTY for member in members) else "material"
                 if size > 1:
-                    return {values[0]: (role, members[0], members[-1], _PAIRING)}
-                return {value: (role, m, m, _PAIRING) for value, m in zip(values, members, strict=True)}
+                    return {values[0]: (role, members[0], members[-1], _BY_GRAMMAR)}
+                return {value: (role, m, m, _BY_GRAMMAR) for value, m in zip(values, members, strict=True)}
         return {}
 
     def _noun_lists(self, end: int) -> Iterator[list[int]]:
@@ -302,7 +319,3 @@ class RoleWriter:
                 members, is_joined, has_conjunction = [phrase] if kind == p.NOUN else [], False, False
             if kind is None:
                 return
-
-
-_SEMICOLON = p.code(";")
-_PAIRING = 0.7
