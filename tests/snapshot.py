@@ -20,7 +20,8 @@ def plain(value):
     if isinstance(value, Token):
         return value.idx
     if dataclasses.is_dataclass(value):
-        return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+        names = [field.name for field in dataclasses.fields(value) if not field.name.startswith("_")]
+        return {name: getattr(value, name) for name in [*names, "rows", "value"] if hasattr(value, name)}
     return dict(value) if isinstance(value, Mapping) else str(value)
 
 

@@ -205,8 +205,8 @@ def _why_not(name: str, inputs: list[tuple[Stage, list[int], list[Span]]]) -> st
         failures.append((failure, spans))
     if not failures:
         return "its stage ran on no sentence: the filter dropped them, or it is a last stage and they hold no frame"
-    (count, element, start, end), spans = max(failures, key=lambda found: progress(found[0]))
-    if not count:
+    (passed, element, start, end), spans = max(failures, key=lambda found: progress(found[0]))
+    if not passed:
         return f"nothing matches {element}"
     words = flat_text(spans[0].doc[spans[start].start : spans[end - 1].end]) if start < end else ""
     place = f'"{flat_text(spans[end])}"' if end < len(spans) else "the end of the sentence"

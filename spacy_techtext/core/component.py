@@ -99,7 +99,7 @@ class Saved:
         return [name for name in dir(cls) if isinstance(getattr(cls, name, None), cached_property)]
 
 
-class BatchPipe(Pipe):  # type: ignore[misc]
+class BatchPipe(Pipe):
     """A spaCy Pipe that does each of its steps for a whole batch of Docs before the next.
 
     Python runs up to twice as fast that way on short texts, since a step's code and tables stay in the processor's

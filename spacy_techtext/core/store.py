@@ -56,8 +56,7 @@ def stored(doc: Doc) -> dict[str, Any]:
 def stored_in(user_data: dict[Any, Any]) -> dict[str, Any]:
     """The same from the unpacked user data of a Doc of either format, to list a DocBin without building its Docs."""
     own = (value for key, value in user_data.items() if _is_span_key(key) and key[1:3] == (NAME, 0))
-    data: dict[str, Any] = next(own, None) or user_data.get(NAME, {})
-    return data
+    return dict(next(own, ()) or user_data.get(NAME, ()))
 
 
 def carried_data(doc: Doc) -> Iterator[tuple[int, dict[str, Any]]]:

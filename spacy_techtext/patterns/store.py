@@ -10,7 +10,7 @@ from itertools import takewhile
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from spacy.tokens import Doc, Span
+from spacy.tokens import Doc, MorphAnalysis, Span
 
 from spacy_techtext.core.index import index_of
 from spacy_techtext.core.ranges import Range, RangeSet
@@ -186,7 +186,7 @@ def _force_tag(span: Span, tag: str) -> None:
         if not token.is_space:
             token.tag_ = tag
             token.pos = _universal_tags().of_tag(tag)
-            token.set_morph(_universal_tags().features_of_tag(tag))
+            token.morph = MorphAnalysis(span.vocab, _universal_tags().features_of_tag(tag))
 
 
 @cache

@@ -9,9 +9,9 @@ from spacy_techtext.rules.model import ANY, Choice, RuleDefinition, Series, can_
 
 
 class RuleFailure(NamedTuple):
-    """The rule's first `count` elements match `start:end` of the sentence, and the `element` after them does not."""
+    """The rule's first `passed` elements match `start:end` of the sentence, and the `element` after them does not."""
 
-    count: int
+    passed: int
     element: str
     start: int
     end: int
@@ -32,7 +32,7 @@ def furthest_failure(stage: Stage, rule: RuleDefinition, symbols: Sequence[int])
 
 
 def progress(failure: RuleFailure) -> tuple[int, int]:
-    return failure.count, failure.end - failure.start
+    return failure.passed, failure.end - failure.start
 
 
 def _failures(stage: Stage, rule: RuleDefinition, series: Series, symbols: Sequence[int]) -> Iterator[RuleFailure]:

@@ -156,9 +156,8 @@ def phrases_of(words: RankerInput) -> Phrases:
     is_read |= sentences.take(ends, mode="clip") != sentences.take(starts)
     is_read[-1] = True
     full_starts = np.where(is_compound.take(starts) & ~begins.take(starts), np.append(0, starts[:-1]), starts)
-    starts, ends, heads, full_starts, head_kinds = np.array([starts, ends, heads, full_starts, head_kinds]).compress(
-        is_read, axis=1
-    )
+    columns: Numbers = np.array([starts, ends, heads, full_starts, head_kinds]).compress(is_read, axis=1)
+    starts, ends, heads, full_starts, head_kinds = (columns[row] for row in range(len(columns)))
     sentences, first = sentences.take(starts), profiles.take(starts)
     return Phrases(
         starts,
