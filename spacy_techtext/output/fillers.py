@@ -15,6 +15,7 @@ from spacy_techtext.output.values import quantity_row
 from spacy_techtext.output.wording import Row
 from spacy_techtext.quantities.attributes import get_quantity
 from spacy_techtext.reading.attributes import display_text
+from spacy_techtext.tables.attributes import tables_of
 
 _DETERMINERS = ("DT", "PRP$", "WP$", "WDT")
 _PLURALS = ("NNS", "NNPS")
@@ -107,9 +108,18 @@ class FillerReader:
             return Phrase()
         span = spans[0]
         if (key := (span.start, span.end)) not in self._phrases:
-            characters = span.start_char, span.end_char
-            self._phrases[key] = Phrase(self.shown(*characters), *self._normalised(*key), *characters)
+            start, end = span.start_char, self._end_before_mark(span)
+            norm, term_id = self._normalised(*key)
+            if end < span.end_char:
+                norm = norm.removesuffix(self.index.text[end : span.end_char])
+            self._phrases[key] = Phrase(self.shown(start, end), norm, term_id, start, end)
         return self._phrases[key]
+
+    def _end_before_mark(self, span: Span) -> int:
+        """A note's mark may share a token with the last word of a header."""
+        layout = tables_of(self.doc).holding(span.start_char, span.end_char)
+        end = layout.content_end(cell) if layout and (cell := layout.cell_at(span.start_char)) else span.end_char
+        return int(end if span.start_char < end < span.end_char else span.end_char)
 
     def _head(self, span: Span) -> int:
         """A chunk's head; for other words, the last noun before any preposition, or the last word."""
@@ -151,6 +161,11 @@ class FillerReader:
 
     def _form(self, i: int, *, is_last: bool) -> str:
         word = self._words[i]
-        if is_last and self.doc[i].tag_ in _PLURALS:
+        if is_last and self.doc[i].tag_ in _PLURALS and not self._is_formula(i):
             word = self.doc[i].lemma_ or word
         return word.lower() if len(word) > _LONGEST_SYMBOL and word.isalpha() and word.istitle() else word
+
+    def _is_formula(self, i: int) -> bool:
+        """The s of "GaAs" makes no plural."""
+        is_chemical = any(term.label_ == "CHEMICAL" for term in self._terms.within(i, i + 1))
+        return is_chemical and self._words[i].endswith(("As", "Cs", "Os"))

@@ -123,9 +123,18 @@ class TableReading:
             and not self._counts(cell)
         )
 
+    def column_headers(self, cell: GridCell) -> list[GridCell]:
+        """Those that hold for the cell. A header across the table ends at a group row that has a unit of its own."""
+        layout = self.layout
+        above = layout.column_headers(cell)
+        if not (above and layout.group_rows and above[0].width == layout.grid.width and self.header(above[0]).unit):
+            return above
+        is_ended = any(own.row in layout.group_rows and self.header(own).unit for own in layout.row_headers(cell))
+        return above[is_ended:]
+
     def context(self, cell: GridCell) -> CellContext:
         layout = self.layout
-        above, beside = layout.column_headers(cell)[::-1], layout.row_headers(cell)[::-1]
+        above, beside = self.column_headers(cell)[::-1], layout.row_headers(cell)[::-1]
         beside = [own for own in beside if own.column != self.units_column and not layout.is_numeric(own)]
         headers = [(own, self.header(own)) for own in (*above, *beside)]
         said = [header.bracket for _, header in headers[len(above) :] + headers[: len(above)] if header.bracket]
@@ -254,6 +263,7 @@ class TableReading:
             is_value
             and closing
             and bracket == "deviation"
+            and first.data.get("uncertainty") is None  # In "67.8 ± 7.6 (11)" the bracket holds a count.
             and second.data.get("unit") in (None, first.data.get("unit"))
         ):
             whole = CellQuantity(first.start, closing.end(), with_uncertainty(first.data, second.data))

@@ -17,7 +17,7 @@ Kind = Literal["name", "label", "unitless", "central", "spread", "units", "prope
 
 _WORD_LISTS = """labels label_endings thing_labels unitless unitless_openings unitless_endings central_values deviations
 intervals counts differences unit_headers property_headers symbol_headers property_words percentages bases whole_table
-processes whole_table_verbs caption_openings material_prepositions caption_stops usual_units"""
+processes whole_table_verbs caption_openings material_prepositions caption_stops usual_units groups"""
 _NOT_UNITS = ("central_values", "unitless", "labels", "unit_headers")  # "Min", "N", "Year", "Unit".
 _LONGEST_HEADER = 250
 _LONGEST_CAPTION = 2_000
@@ -30,6 +30,7 @@ _AFTER_SLASH = re.compile(r"(\s*/\s*)(\S.*)\Z")
 _PERCENT = re.compile(r"\A(?:wt|at|mol|vol)?\.? ?%|(?<![\d\s])\s?(?:\b(?:wt|at|mol|vol)\.? ?)?%\Z")
 _PERCENT_OF = re.compile(r"%(?:\s+of)?(?=\s+[^\W\d])")
 _WORD_OF = re.compile(r"[A-Z][a-z]{2,} of\b")  # "Day of onset", unlike "mg of starch".
+_GENOTYPE = re.compile(r"[+−–-]/[+−–-](?!\s*\w)")  # But "+/- SD" is a spread.
 _ELEMENT_SYMBOL = re.compile(r"[A-Z][a-z]")
 _TIMES = r"[×x·⋅*]"
 _OUTER_POWER = re.compile(rf"{_TIMES}\s?10(?:[-−–^]?\d|\b)|\A10(?:[-−–^]\d+|\d+(?=\s?{_TIMES}))")
@@ -80,6 +81,12 @@ class TableWords:
         """Whether any word of the text is that of something that is measured."""
         words = phrase_of(text).split()
         return any(own in self._properties for word in words for own in (word, *plurals().singulars(word)))
+
+    def names_group(self, text: str) -> bool:
+        """Whether the text names a group of subjects, such as "Wild type" or "Cftr +/−", and no property of theirs."""
+        padded = f" {phrase_of(text)} "
+        is_named = _GENOTYPE.search(text) or any(f" {group} " in padded for group in self.phrases["groups"])
+        return bool(is_named) and not self.names_property(text)
 
     def pattern(self, key: str) -> str:
         return any_of(word.lower() for word in self.lists[key])

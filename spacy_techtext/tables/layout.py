@@ -371,7 +371,8 @@ class TableLayout:
             is_spanned = any(cell.row + cell.height > at for cell in above if not cell.column)
             return is_spanned and not self.grid.header_rows and any(cell.width > 1 for cell in above)
         below = {cell.column for later in self.rows[at + 1 : at + 4] for cell in later if self.is_numeric(cell)}
-        is_under_span = not self.grid.header_rows and any(cell.width > 1 for cell in above)
+        is_under_title = at == 1 and len(above) == 1 and above[0].width == self.grid.width
+        is_under_span = is_under_title or (not self.grid.header_rows and any(cell.width > 1 for cell in above))
         heads_numbers = sum(cell.column in below for cell in cells) * 2 > len(cells)
         return heads_numbers and (is_under_span or (is_unlabelled and all(cell.width == 1 for cell in cells)))
 

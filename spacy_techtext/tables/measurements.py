@@ -40,7 +40,7 @@ def measurement_of(table: TableReading, cell: GridCell, value: Range) -> CellMea
     context, layout = table.context(cell), table.layout
     if context.is_ambiguous:
         return None
-    above = layout.column_headers(cell)
+    above = table.column_headers(cell)
     beside = [own for own in layout.row_headers(cell) if own.column != table.units_column]
     in_rows = context.source in beside or (context.source not in above and table.rows_are_properties)
     named_by, others = (beside, above) if in_rows else (above, beside)
@@ -114,6 +114,7 @@ def _property(table: TableReading, headers: Sequence[GridCell], source: GridCell
     """The header with the unit or the statistic, or the nearest name above it; else the innermost name."""
     source = source if source in headers else next((own for own in headers[::-1] if table.header(own).bracket), None)
     names = _names(table, headers[: headers.index(source) + 1] if source else headers)
+    names = [own for own in names if not table.reader.words.names_group(table.layout.text(own))]
     percentages = table.reader.words.phrases["percentages"]
     if names and phrase_of(table.layout.text(names[-1])) in percentages and (names[1:] or table.caption_property):
         names.pop()  # "Percentage" is only a unit where something else says of what.
@@ -146,7 +147,7 @@ def _material(table: TableReading, headers: Sequence[GridCell], is_column: bool)
         return names[-1] if names else None
     own_row = [own for own in names if own.row not in table.layout.group_rows]
     numbers = [own for own in headers if _is_thing(table, own)]
-    described = [own for own in headers if len(table.layout.text(own).split()) > 2 and not table.layout.is_numeric(own)]
+    described = [own for own in headers if len(table.layout.text(own).split()) > 1 and not table.layout.is_numeric(own)]
     described = [own for own in described if table.header(own).kind == "number"]  # "5 wk wild type"
     return next(iter(own_row or numbers or names[::-1] or described), None)
 

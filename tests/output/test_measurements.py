@@ -126,3 +126,12 @@ def test_csv_repeats_spanning_cells_and_keeps_text_from_becoming_a_formula(fast)
     rows = list(csv.reader(io.StringIO(table)))
     assert rows[:2] == [["Alloy", "Strength (MPa)", "Strength (MPa)"], ["Alloy", "cold", "hot"]]
     assert (rows[2][0], rows[2][2], rows[3]) == ("Fe₃Al", "", ["'=cmd()", "-3.5", "150 ± 4"])
+
+
+def test_a_name_loses_its_notes_mark_and_a_formula_keeps_its_s(science):
+    doc = science(
+        "<table-wrap><table><tr><th>Crystal</th><th>Hardness<sup>b</sup></th></tr><tr><td>GaAs</td><td>7.5</td></tr>"
+        "</table><table-wrap-foot><p><sup>b</sup>Invented.</p></table-wrap-foot></table-wrap>"
+    )
+    [row] = to_records(doc)["measurements"]
+    assert (row["property"], row["property_norm"], row["material_norm"]) == ("Hardness", "hardness", "GaAs")

@@ -206,3 +206,27 @@ def test_numbers_of_things_and_factors_of_formulas_are_no_measurements(science):
 )
 def test_labels_that_look_like_statistics_units_or_blanks(science, head, row, expected):
     assert measurements(science(html(row, head=head)))[-1][:3] == expected
+
+
+def test_a_count_after_a_mean_and_its_spread_is_no_uncertainty(fast):
+    doc = fast(html("Oak|67.8 ± 7.6 (11)", head="Wood|Mass (g)", caption="Masses as mean ± SD (n)"))
+    assert [(s._.quantity.values, s._.quantity.uncertainty) for s in doc.spans["quantities"]] == [
+        ((67.8,), 7.6),
+        ((11,), None),
+    ]
+
+
+def test_a_group_rows_unit_ends_that_of_a_header_across_the_table(fast):
+    doc = fast(
+        '<table><thead><tr><td colspan="3">Sap (mg/L)</td></tr></thead><tbody>'
+        "<tr><td>Tree</td><td>Zinc</td><td>Iron</td></tr><tr><td>Oak</td><td>7.5</td><td>1.5</td></tr>"
+        '<tr><td colspan="3">Bark (kg/t)</td></tr><tr><td>Oak</td><td>9.5</td><td>2.5</td></tr></tbody></table>'
+    )
+    assert [span._.quantity.unit_text for span in doc.spans["quantities"]] == ["mg/L", "mg/L", "kg/t", "kg/t"]
+    assert [span.text for span in doc.spans["quantities"][0]._.cell.column_headers] == ["Sap (mg/L)", "Zinc"]
+
+
+@pytest.mark.parametrize("group", ["Wild type", "Abc1 −/−", "Controls"])
+def test_a_group_of_subjects_is_no_property(science, group):
+    doc = science(html("Ear|120|0.04", "Eye|80|0.2", head=f"Organ|{group}|P value", caption="Numbers of hair cells"))
+    assert measurements(doc)[0] == ("120", "Numbers", "Ear", group)
