@@ -74,3 +74,8 @@ def test_the_labels_are_declared(preset):
 def test_a_term_keeps_its_entry(science):
     [entity] = science("Escherichia coli grows.").ents
     assert entity._.entry.form == "Escherichia coli"
+
+
+def test_a_doi_that_goes_on_in_angle_brackets_is_not_cut_short(science):
+    doc = science("See 10.5555/(SICI)0000-0000(20000101)25:1<25::AID-AR3>3.0.CO;2-B and 10.5555/0000(90)90225-J too.")
+    assert [ent.text for ent in doc.ents if ent.label_ == "IDENTIFIER"] == ["10.5555/0000(90)90225-J"]

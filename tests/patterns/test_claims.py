@@ -81,3 +81,11 @@ def test_grounds(science, text, expected):
     [claim] = claims(science(text))
     spans = [ground if isinstance(ground, Span) else ground.roles["quantity"][0] for ground in claim.grounds]
     assert [span.text for span in spans] == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["That result was later disputed by another study [8].", "Loss of the gene is incompatible with life [22]."],
+)
+def test_a_work_that_disputes_or_reports_is_not_disputed(science, text):
+    assert stances(science(text)) == []
