@@ -5,14 +5,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-import srsly
 from spacy.strings import get_string_id
 from spacy.tokens import Doc, DocBin
 
 from spacy_techtext.batch.archives import unpacks_too_far
 from spacy_techtext.core.errors import InputError, LimitError
 from spacy_techtext.core.store import stored, stored_in
-from spacy_techtext.output.places import span_records
+from spacy_techtext.output.places import span_records, unpack_plain
 
 _NOTE = "batch"
 _CHUNK = 1 << 14
@@ -55,7 +54,7 @@ def split_docbin(data: bytes, place: str, max_unpacked_bytes: int) -> Iterator[S
                 setattr(one, column, [getattr(whole, column)[index]])
             one.strings = {strings[key] for key in _string_ids(one) if key in strings}
             packed = one.user_data[0]
-            note = stored_in(srsly.msgpack_loads(packed, use_list=False) if packed else {}).get(_NOTE, {})
+            note = stored_in(unpack_plain(packed) if packed else {}).get(_NOTE, {})
             doc_id, name = str(note.get("id", "")), str(note.get("name", ""))
             yield SavedDoc(doc_id, name, one, tokens[:, 0].tobytes(), len(data) // len(whole))
     except LimitError:
@@ -65,7 +64,7 @@ def split_docbin(data: bytes, place: str, max_unpacked_bytes: int) -> Iterator[S
 
 
 def _string_ids(one: DocBin) -> list[int]:
-    groups = srsly.msgpack_loads(one.span_groups[0]) if one.span_groups[0] else ()
+    groups = unpack_plain(one.span_groups[0]) if one.span_groups[0] else ()
     spans = span_records(groups)
     keys = [one.tokens[0].ravel(), *(spans[field].astype(np.uint64) for field in ("id", "kb_id", "label"))]
     return list(np.unique(np.concatenate(keys)).tolist())

@@ -78,25 +78,33 @@ class ParquetSink(Sink):
                 stack.callback(table.close)
 
 
+def open_parquet(table: str, path: Path) -> Any:
+    """PyArrow's writer for one of the tables."""
+    import pyarrow.parquet
+
+    from spacy_techtext.output.schema import SCHEMAS
+
+    schema = SCHEMAS[table]
+    return pyarrow.parquet.ParquetWriter(
+        path,
+        schema,
+        memory_pool=pyarrow.system_memory_pool(),
+        compression="zstd",
+        use_dictionary=[f.name for f in schema if f.type == "string" and f.name not in _UNIQUE_TEXTS],
+        column_encoding={name: "DELTA_BINARY_PACKED" for name in schema.names if name in _RISING},
+        write_statistics=["doc_id", "year", "layer", "dimension"],
+    )
+
+
 class _TableWriter:
     def __init__(self, name: str, path: Path) -> None:
-        import pyarrow.parquet
+        import pyarrow
 
-        from spacy_techtext.output.schema import SCHEMAS
-
-        self._schema = SCHEMAS[name]
+        self._writer = open_parquet(name, path)
+        self._schema = self._writer.schema
         self._columns: Columns = {column: [] for column in self._schema.names}
         self._batches: list[Any] = []
         self._pool = pyarrow.system_memory_pool()  # The default pool holds on to what has been freed.
-        self._writer = pyarrow.parquet.ParquetWriter(
-            path,
-            self._schema,
-            memory_pool=self._pool,
-            compression="zstd",
-            use_dictionary=[f.name for f in self._schema if f.type == "string" and f.name not in _UNIQUE_TEXTS],
-            column_encoding={name: "DELTA_BINARY_PACKED" for name in self._schema.names if name in _RISING},
-            write_statistics=["doc_id", "year", "layer", "dimension"],
-        )
 
     def extend(self, columns: Columns) -> None:
         for name, values in columns.items():

@@ -30,7 +30,7 @@ _SPAN = np.dtype(
     [(name, ">u8") for name in ("id", "kb_id", "label")]
     + [(name, ">i4") for name in ("start", "end", "start_char", "end_char")]
 )
-_MANY_SPANS = 40  # Serializing a group has a fixed cost, but is then much quicker than making its Spans.
+_MANY_SPANS = 400  # Serializing a group has a fixed cost, but is then much quicker than making its Spans.
 _INSIDE, _BEGINS = 1, 3
 
 
@@ -164,9 +164,14 @@ def source_segments(packed: bytes) -> Offsets:
     return np.frombuffer(packed, "<u4").astype(np.int64).reshape(-1, 4).T
 
 
+def unpack_plain(packed: bytes) -> Any:
+    """MessagePack without srsly's decoders, whose look-up takes longer than most messages do. Lists become tuples."""
+    return srsly.msgpack.unpackb(packed, raw=False, use_list=False, object_pairs_hook=dict)
+
+
 def span_records(groups: Iterable[bytes]) -> NDArray[Any]:
     """The spans of serialized span groups, as an array with a field for each of their attributes."""
-    return np.frombuffer(b"".join(span for group in groups for span in srsly.msgpack_loads(group)["spans"]), _SPAN)
+    return np.frombuffer(b"".join(span for group in groups for span in unpack_plain(group)["spans"]), _SPAN)
 
 
 def group_rows(doc: Doc, name: str) -> list[tuple[int, int, int, int]]:

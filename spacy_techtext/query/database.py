@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _TABLES_OF_SCHEMA_1 = ("documents", "sentences", "spans", "frames")
 _TABLES = (*_TABLES_OF_SCHEMA_1, "measurements", "cells")
+WITH_FILE_NAMES = "measurements_with_file_names"
 _MEMORY_LIMIT = "1GB"  # Past it, DuckDB sorts and joins on disk.
 _HOW_TO_MAKE_ONE = "make one with: techtext annotate FILES --to parquet -o FOLDER"
 
@@ -65,6 +66,8 @@ def _create_views(connection: "DuckDBPyConnection", folder: Path) -> int:
             pattern = f"{glob.escape(str(folder.absolute() / name))}/*.parquet"
             view = f"stored_{name}" if schema == 1 and name != "tokens" else name
             connection.read_parquet(pattern, hive_partitioning=False).create_view(view)
+            if name == "measurements":
+                connection.read_parquet(pattern, hive_partitioning=False, filename=True).create_view(WITH_FILE_NAMES)
         elif name != "tokens":
             raise InputError.at(folder, None, f"its table {name} is missing; run techtext annotate again")
     for script in ["schema1.sql"] * (schema == 1) + ["views.sql"]:

@@ -70,12 +70,13 @@ _COMPUTED: dict[str, Callable[[Row], Any]] = {
     "source": _source,
     "remarks": _remarks,
     "sentence": _sentence,
+    "work": lambda row: row["cited_title"] or row["cited_doi"] or row["citation"],
 }
 _SHOWN = {
     "measurements": ("value", "material", "property", "remarks", "source", "sentence"),
     "frames": ("frame", "roles", "remarks", "source", "sentence"),
     "claims": ("stance", "grounds", "remarks", "source", "sentence"),
-    "citations": ("stance", "grounds", "remarks", "source", "sentence"),
+    "citations": ("stance", "work", "grounds", "remarks", "source", "sentence"),
     "sentences": ("source", "section", "sentence"),
 }
 
@@ -91,6 +92,8 @@ def readable_rows(rows: Sequence[Row], kind: str | None) -> tuple[list[str], lis
     columns = {
         name: [_COMPUTED[name](row) if name in _COMPUTED else row[name] or "" for row in rows] for name in _SHOWN[kind]
     }
+    if kind == "citations" and len({row["cited_doi"] or row["cited_pmid"] or at for at, row in enumerate(rows)}) == 1:
+        del columns["work"]  # All cite the one that was asked for.
     columns = {name: cells for name, cells in columns.items() if any(cells)}
     return list(columns), list(map(list, zip(*columns.values(), strict=True)))
 

@@ -1,13 +1,16 @@
 """Run a question: its rows, its groups, a histogram of its values, and why it found nothing."""
 
+import glob
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import accumulate
 from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from spacy_techtext.core.errors import InputError
 from spacy_techtext.output.wording import Row, counted, format_unit
-from spacy_techtext.query.database import Database, open_database
+from spacy_techtext.query.database import WITH_FILE_NAMES, Database, open_database
 from spacy_techtext.query.statement import Question, Statement
 from spacy_techtext.query.units import UnitScale, scale_of
 
@@ -21,6 +24,7 @@ _LOGARITHMIC_FROM = 1e3  # The ratio of the largest value to the smallest.
 # Neither a denied value nor the size of a change is a value of the property.
 _IS_STATED = "NOT r.negated AND r.change IS NULL AND NOT r.is_difference"
 _WRITTEN_UNIT = "mode([r.unit, r.unit_text, r.dimension])"
+_SCALE = "r.dimension, coalesce(r.si_unit, r.unit, r.unit_text), r.dimension = 'fraction' AND contains(r.unit, '/')"
 _STATISTICS = ("median", "min", "max")
 
 
@@ -45,16 +49,16 @@ class Search:
 
     def select(self, limit: int | None = None) -> Any:
         """A cursor over the matching rows, in the order of the documents."""
-        return self._run(self._selection(), limit)
+        return self._run(self._selection(limit), limit)
 
     def arrow_table(self, limit: int | None = None) -> "pyarrow.Table":
-        sql, parameters = self._statement.bound(self._selection(), limit)
+        sql, parameters = self._statement.bound(self._selection(limit), limit)
         return self._database.cursor().sql(sql, params=parameters).to_arrow_table()
 
     def count(self) -> int:
-        return int(
-            self._run(f"SELECT count(*) FROM {self._statement.source} WHERE {self._statement.where}").fetchone()[0]
-        )
+        if self._counts_by_file is not None:
+            return sum(self._counts_by_file.values())
+        return int(self._run(f"SELECT count(*) {self._matching()}").fetchone()[0])
 
     def group_columns(self) -> list[str]:
         return [*self._keys, "count", "documents", *([*_STATISTICS, "unit"] if self.rows == "measurements" else [])]
@@ -68,7 +72,7 @@ class Search:
             for place, name in enumerate(self._keys):
                 if name in ("material", "property"):  # Synonyms have one id, and go by their commonest name.
                     labels[place], keys[place] = f"mode({keys[place]})", f"coalesce(r.{name}_id, lower({keys[place]}))"
-            keys += ["r.dimension", "coalesce(r.si_unit, r.unit, r.unit_text)"]
+            keys.append(_SCALE)
             value, low, high = (f"coalesce(r.si_{name}, r.{name})" for name in ("value", "low", "high"))
             middle = f"coalesce({value}, ({low} + {high}) / 2)"
             lowest, highest = f"coalesce({value}, {low}, {high})", f"coalesce({value}, {high}, {low})"
@@ -89,11 +93,10 @@ class Search:
         if self.rows != "measurements":
             return None
         statement = self._statement
-        rows = f"FROM {statement.source} WHERE {statement.where} AND {_IS_STATED}"
+        rows = f"{self._matching()} AND {_IS_STATED}"
         if (scale := statement.asked_scale) is None:
-            by_dimension = "GROUP BY r.dimension, coalesce(r.si_unit, r.unit, r.unit_text)"
             order = "ORDER BY r.dimension IS NULL, count(*) DESC, r.dimension"
-            if not (commonest := self._run(f"SELECT {_WRITTEN_UNIT} {rows} {by_dimension} {order}", 1).fetchone()):
+            if not (commonest := self._run(f"SELECT {_WRITTEN_UNIT} {rows} GROUP BY {_SCALE} {order}", 1).fetchone()):
                 return None
             scale = scale_of(*commonest[0])
         middle = "coalesce(r.value, (r.low + r.high) / 2)"
@@ -116,7 +119,10 @@ class Search:
         if not count:
             return f"No match: the folder holds no {self.rows}."
         for name, value in self.question.given().items():
-            if not (left := Search(self._database, Question(**passed, **{name: value}), self.rows).count()):
+            question = Question(**passed, **{name: value})
+            if not (
+                left := (self if question == self.question else Search(self._database, question, self.rows)).count()
+            ):
                 earlier = f" that match {Question(**passed).as_options()}" if passed else ""
                 among = counted(count, self.rows.removesuffix("s"))
                 option = Question(**{name: value}).as_options()
@@ -141,10 +147,29 @@ class Search:
         numbers = {name: None if row[name] is None else scale.from_si(row[name]) for name in _STATISTICS}
         return row | numbers | {"unit": scale.unit_text or scale.unit}
 
-    def _selection(self) -> str:
-        statement = self._statement
-        order = f"ORDER BY {statement.order()}" if statement.has_joins or self._database.schema == 1 else ""
-        return f"SELECT {statement.columns()} FROM {statement.source} WHERE {statement.where} {order}"
+    def _selection(self, limit: int | None) -> str:
+        order = f"ORDER BY {self._statement.order()}" if self._counts_by_file is None else ""
+        return f"SELECT {self._statement.columns()} {self._matching(limit)} {order}"
+
+    @cached_property
+    def _counts_by_file(self) -> dict[str, int] | None:
+        """The files that hold matches, where the measurements alone decide.
+
+        DuckDB unpacks every selected column of every file, so a first pass reads only those that the filters test.
+        """
+        if self._statement.has_joins or self._database.schema == 1:
+            return None
+        rows = f"FROM {WITH_FILE_NAMES} r WHERE {self._statement.where}"
+        return dict(self._run(f"SELECT filename, count(*) {rows} GROUP BY filename ORDER BY filename").fetchall())
+
+    def _matching(self, limit: int | None = None) -> str:
+        """The FROM and WHERE clauses for all matches, or for at least the first so many."""
+        statement, counts = self._statement, self._counts_by_file
+        if not counts:
+            return f"FROM {statement.source} WHERE {statement.where if counts is None else 'false'}"
+        earlier = zip(counts, accumulate(counts.values(), initial=0), strict=False)
+        files = statement.parameter([glob.escape(name) for name, found in earlier if limit is None or found < limit])
+        return f"FROM read_parquet({files}, hive_partitioning = false) r WHERE {statement.where}"
 
     def _run(self, sql: str, limit: int | None = None) -> Any:
         return self._database.cursor().execute(*self._statement.bound(sql, limit))

@@ -8,7 +8,7 @@ from typing import Any
 from spacy_techtext.core.errors import InputError
 from spacy_techtext.quantities.quantity import Quantity, parse_quantity, parse_unit
 from spacy_techtext.query.units import UnitScale, intervals_of, scale_in
-from spacy_techtext.query.wordpatterns import phrase_pattern, word_patterns
+from spacy_techtext.query.wordpatterns import phrase_pattern, quick_pattern, word_patterns
 
 STANCES = ("supports", "contradicts", "mentions")
 VIEWS = {
@@ -130,7 +130,10 @@ class Statement:
         """Whether a measurement can be put on this scale. The dimension tells energy from torque."""
         if scale.si_unit:
             dimension, si_unit = map(self.parameter, (scale.dimension, scale.si_unit))
-            return f"{row}.dimension = {dimension} AND {row}.si_unit = {si_unit}"
+            tests = f"{row}.dimension = {dimension} AND {row}.si_unit = {si_unit}"
+            if foreign := scale.foreign_units():
+                tests += f" AND NOT {self._matches(f'{row}.unit', foreign)}"
+            return tests
         if scale.unit:
             return f"{row}.unit = {self.parameter(scale.unit)}"
         if scale.unit_text:
@@ -264,7 +267,8 @@ class Statement:
         return f"EXISTS (FROM ({found}) o WHERE o.doc_id = r.doc_id AND ({near}))"
 
     def _matches(self, column: str, pattern: str) -> str:
-        return f"regexp_matches({column}, {self.parameter(pattern)})"
+        patterns = [quick_pattern(pattern), pattern] if column.endswith("sentence_text") else [pattern]
+        return " AND ".join(f"regexp_matches({column}, {self.parameter(own)})" for own in patterns)
 
 
 def _quoted(value: object) -> str:

@@ -1,6 +1,7 @@
 """A user's quantity as intervals, and a user's unit as a linear scale over SI values."""
 
 import math
+import re
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -25,8 +26,15 @@ class UnitScale(NamedTuple):
     def holds(self, row: Row) -> bool:
         """Whether a measurement's value lies on this scale."""
         if self.si_unit:
-            return bool(row["si_unit"] == self.si_unit and row["dimension"] == self.dimension)
+            is_foreign = (foreign := self.foreign_units()) and re.search(foreign, row["unit"] or "")
+            return bool(row["si_unit"] == self.si_unit and row["dimension"] == self.dimension and not is_foreign)
         return bool(row["unit"] == self.unit and (self.unit or self.unit_text in (None, row["unit_text"])))
+
+    def foreign_units(self) -> str | None:
+        """A pattern for units that convert but mean another thing: few percentages are doses, though mg/kg cancels."""
+        if self.dimension != "fraction" or self.unit is None:
+            return None
+        return "/" if self.unit == "percent" else "^percent$" if "/" in self.unit else None
 
     def from_si(self, value: float) -> float:
         return float(f"{(value - self.zero) / self.factor:.12g}")

@@ -84,3 +84,8 @@ def test_help_and_find_do_without_spacy(facts, arguments):
     modules = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
     assert "typer" in modules
     assert "spacy" not in modules
+
+
+def test_citations_name_their_work_where_no_filter_does(run, facts):
+    assert "An invented study of lamps" in run(facts, "--rows citations")[1]
+    assert "An invented study of lamps" not in run(facts, "--cites 10.5555/invented.0202")[1]
