@@ -17,7 +17,7 @@ from scripts.training import frames_gold as gold
 from scripts.training.ranker_examples import Sample, gathered, measure_rows, role_rows, step_rows
 from scripts.training.ranker_fit import LinearRecipe, Recipe, fit_calibrated
 from spacy_techtext.core.words import sentence_word_ranges, word_offsets
-from spacy_techtext.patterns.inputs import read_docs
+from spacy_techtext.patterns.inputs import ranker_input, read_docs
 from spacy_techtext.patterns.ranker.features import FeatureTable
 from spacy_techtext.patterns.ranker.network import dump_networks
 from spacy_techtext.patterns.ranker.phrases import phrases_of
@@ -43,9 +43,9 @@ TASKS = {
 def samples(nlp: Language, corpus: str, texts: Iterable[gold.Annotated]) -> Iterator[Sample]:
     book = nlp.get_pipe("techtext_patterns").rulebook
     for doc, links in nlp.pipe(texts, as_tuples=True, batch_size=50, disable=["techtext_patterns"]):
-        _, words = read_docs([doc], book.reader([]), [sentence_word_ranges(doc)], for_ranker=True)
-        if words:
-            phrases, (starts, ends) = phrases_of(words), map(np.array, word_offsets(doc))
+        _, ranked = read_docs([doc], book.reader([]), [sentence_word_ranges(doc)], for_ranker=True)
+        if ranked:
+            phrases, (starts, ends) = phrases_of(ranker_input(ranked)), map(np.array, word_offsets(doc))
             yield Sample(corpus, FeatureTable(phrases), starts[phrases.starts], ends[phrases.ends - 1], links)
 
 

@@ -19,7 +19,7 @@ from spacy_techtext.core.words import sentence_word_ranges, words_of
 from spacy_techtext.patterns import store
 from spacy_techtext.patterns.actions import ACTIVATOR, is_private
 from spacy_techtext.patterns.frames import MEASUREMENT, PROCEDURE, FrameBuilder, FrameDraft, is_among
-from spacy_techtext.patterns.inputs import read_docs
+from spacy_techtext.patterns.inputs import RankedDoc, ranker_input, read_docs
 from spacy_techtext.patterns.ranker.links import DEFAULT_THRESHOLD, FrameRanker
 from spacy_techtext.patterns.ranker.network import load_networks, read_weights, shipped_networks
 from spacy_techtext.patterns.rulebook import Rulebook, RuleSources
@@ -233,14 +233,18 @@ class PatternMatcher(SpanComponent[PatternResults | None]):
             due = [stage for stage in stages if stage.name not in done]
             progress = StageProgress(owner.name, (*done, *(stage.name for stage in due)), len(book.stages))
             ranker = owner._ranker if book.ranked_stage in progress.stages[len(done) :] else None
-            states, words = read_docs(docs[part], book.reader(due), sentences[part], for_ranker=bool(ranker))
+            states, ranked = read_docs(docs[part], book.reader(due), sentences[part], for_ranker=bool(ranker))
             for state, before in zip(states, earlier[part], strict=True):
                 for finding in before.findings:
                     state.apply(finding)
-            rank = partial(ranker.rank, words, states) if ranker and words else None
+            rank = partial(_rank, ranker, ranked) if ranker and ranked else None
             dropped = run_stages(book, states, [before.irrelevant for before in earlier[part]], rank, log)
             results += map(partial(_results, book, progress), states, earlier[part], dropped)
         return results
+
+
+def _rank(ranker: FrameRanker, ranked: list[RankedDoc]) -> None:
+    ranker.rank(ranker_input(ranked), [own.state for own in ranked])
 
 
 def _results(

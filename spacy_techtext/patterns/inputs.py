@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import accumulate, chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from spacy.attrs import LEMMA, ORTH, TAG
@@ -11,8 +11,7 @@ from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
 from spacy_techtext.chunker.attributes import chunks_in_words
-from spacy_techtext.chunker.trees import CHUNK_LABELS
-from spacy_techtext.core.caches import Hashes, Memo, mixed
+from spacy_techtext.core.caches import Hashes, Memo
 from spacy_techtext.core.ranges import Range
 from spacy_techtext.core.words import is_respelled, word_offsets, words_of
 from spacy_techtext.patterns.ranker import phrases
@@ -20,7 +19,7 @@ from spacy_techtext.patterns.state import MatchState
 from spacy_techtext.patterns.words import WordBatch, WordFeatures, WordReader
 from spacy_techtext.reading.attributes import structure_of
 from spacy_techtext.rules.doc_concepts import layer_concepts
-from spacy_techtext.rules.doc_symbols import SPAN_FEATURES, STRUCTURE_FEATURES, mark_feature, results_of
+from spacy_techtext.rules.doc_symbols import SPAN_FEATURES, STRUCTURE_FEATURES, Result, mark_feature, results_of
 from spacy_techtext.rules.tables import Numbers
 
 _OF_EARLIER_COMPONENTS = (SPAN_FEATURES | STRUCTURE_FEATURES) - {"segment"}
@@ -28,39 +27,49 @@ _OF_EARLIER_COMPONENTS = (SPAN_FEATURES | STRUCTURE_FEATURES) - {"segment"}
 _ITEMS = ("term", "crossref", "formula", "citation", "quantity")
 _UNRANKED_BLOCKS = frozenset(["cell", "reference", "code"])
 _NO_CHUNKS = np.zeros((4, 0), np.intp)
+_MIXING = np.array([0xC2B2AE3D27D4EB4F, 0x9E3779B97F4A7C15, 1], np.uint64)
 _CODES = Memo(phrases.code)
+
+
+class RankedDoc(NamedTuple):
+    """A Doc in which the ranker may find something."""
+
+    doc: Doc
+    state: MatchState
+    chunks: Numbers
+    results: dict[str, list[Result]]  # Those of the _ITEMS that the rules test.
 
 
 def read_docs(
     docs: list[Doc], reader: WordReader, sentences: list[list[Range]], *, for_ranker: bool
-) -> tuple[list[MatchState], phrases.RankerInput | None]:
-    """Each Doc's state before the first stage, and the input of the ranker if it is to run and has chunks to read."""
-    grammar, batch = reader.grammar, _batch_of(docs)
-    reads_chunks = for_ranker or "chunk" in grammar.features
-    chunks = _joined(list(map(chunks_in_words, docs)), batch.offsets) if reads_chunks else _NO_CHUNKS
-    all_words, profiles = reader.read(batch, chunks, CHUNK_LABELS)
-    for_ranker = for_ranker and chunks.size > 0
-    tested = _OF_EARLIER_COMPONENTS & grammar.features
-    features = [*sorted(tested.difference(_ITEMS)), *(name for name in _ITEMS if for_ranker or name in tested)]
-    items: list[int] = []
-    for doc, words, offset in zip(docs, all_words, batch.offsets, strict=False):
-        items += _mark(doc, reader, words, features, offset)
-    states = [MatchState(reader, words, own) for words, own in zip(all_words, sentences, strict=True)]
-    if not for_ranker:
-        return states, None
-    firsts = [
-        offset + start
-        for offset, own in zip(batch.offsets, sentences, strict=False)
-        for start, end in own
-        if start < end
-    ]
-    unranked = np.zeros(len(profiles), bool)
-    for doc, offset, end in zip(docs, batch.offsets, batch.offsets[1:], strict=False):
-        _mark_unranked(doc, unranked[offset:end])
-    item_table = np.array(items, np.intp).reshape(-1, 4).T
-    return states, phrases.RankerInput(
-        profiles, np.array(firsts), np.array(batch.offsets), chunks, item_table, unranked
-    )
+) -> tuple[list[MatchState], list[RankedDoc]]:
+    """Each Doc's state before the first stage, and the Docs that the ranker is to read."""
+    tested = _OF_EARLIER_COMPONENTS & reader.grammar.features
+    features = sorted(tested | {"quantity"} if for_ranker else tested)
+    all_words = reader.read(_batch_of(docs))
+    all_results = [_mark(doc, reader, words, features) for doc, words in zip(docs, all_words, strict=True)]
+    states, ranked = [], []
+    for doc, words, own, results in zip(docs, all_words, sentences, all_results, strict=True):
+        chunks = chunks_in_words(doc) if for_ranker or reader.chunk_bits else _NO_CHUNKS
+        states.append(MatchState(reader, words, own, chunks))
+        if for_ranker and chunks.size and (results["quantity"] or words.may_tell_procedure):
+            ranked.append(RankedDoc(doc, states[-1], chunks, results))
+    return states, ranked
+
+
+def ranker_input(ranked: list[RankedDoc]) -> phrases.RankerInput:
+    offsets = list(accumulate((len(own.state.words.forms) for own in ranked), initial=0))
+    profiles = np.concatenate([own.state.words.profiles for own in ranked])
+    firsts, items, unranked = list[int](), list[int](), np.zeros(offsets[-1], bool)
+    for own, offset in zip(ranked, offsets, strict=False):
+        firsts += [offset + start for start, end in own.state.sentences if start < end]
+        items += _items(own, offset)
+        for start_char, end_char, label, _ in structure_of(own.doc).blocks:
+            if label in _UNRANKED_BLOCKS:
+                start, end = word_offsets(own.doc).of_characters(start_char, end_char)
+                unranked[offset + start : offset + end] = True
+    chunks, item_table = _joined([own.chunks for own in ranked], offsets), np.array(items, np.intp).reshape(-1, 4).T
+    return phrases.RankerInput(profiles, np.array(firsts), np.array(offsets), chunks, item_table, unranked)
 
 
 def _batch_of(docs: list[Doc]) -> WordBatch:
@@ -72,7 +81,7 @@ def _batch_of(docs: list[Doc]) -> WordBatch:
         strings, (_, lemma, tag) = docs[bisect_right(offsets, place) - 1].vocab.strings, hashes[place].tolist()
         return strings[lemma], strings[tag]
 
-    return WordBatch(list(chain.from_iterable(forms)), offsets, mixed(*hashes.T), analysis)
+    return WordBatch(list(chain.from_iterable(forms)), offsets, hashes.dot(_MIXING), analysis)
 
 
 def _hashes(doc: Doc, forms: Sequence[str]) -> Hashes:
@@ -92,29 +101,31 @@ def _joined(tables: list[Numbers], offsets: list[int]) -> Numbers:
     return joined
 
 
-def _mark(doc: Doc, reader: WordReader, words: WordFeatures, features: list[str], offset: int) -> list[int]:
-    """Show earlier results to the rules, and return the ranker's items: four numbers for each."""
-    grammar, items = reader.grammar, list[int]()
+def _mark(doc: Doc, reader: WordReader, words: WordFeatures, features: Sequence[str]) -> dict[str, list[Result]]:
+    """Show earlier results to the rules, and return those that the ranker reads too."""
+    grammar, results = reader.grammar, {}
     for start, end, concepts in layer_concepts(doc):
         reader.add_concepts(words, start, end, concepts)
     for feature in features:
-        if feature not in _ITEMS:
+        if feature in _ITEMS:
+            results[feature] = results_of(doc, feature)
+            for result in results[feature]:
+                grammar.mark(words.symbols, feature, *result)
+        else:
             mark_feature(doc, grammar, words.symbols, feature)
-            continue
-        for label, start, end, head in results_of(doc, feature):
-            if feature in grammar.features:
-                grammar.mark(words.symbols, feature, label, start, end, head)
+    return results
+
+
+def _items(ranked: RankedDoc, offset: int) -> list[int]:
+    """Four numbers for each: the kind, the start, the end and the code of a label."""
+    (doc, state, _, results), items = ranked, list[int]()
+    for feature in _ITEMS:
+        for label, start, end, _ in results[feature] if feature in results else results_of(doc, feature):
             if feature == "quantity" and start < end:
                 # A quantity's first concept is its dimension.
-                dimension = next(iter(words.concepts[start]), "quantity")
+                dimension = next(iter(state.words.concepts[start]), "quantity")
                 items += phrases.QUANTITY, offset + start, offset + end, _CODES[dimension]
             else:
                 kind = phrases.ASIDE if feature == "citation" and label != "nominal" else phrases.NOUN
                 items += kind, offset + start, offset + end, _CODES[label if feature == "term" else feature]
     return items
-
-
-def _mark_unranked(doc: Doc, unranked: phrases.Mask) -> None:
-    for start, end, label, _ in structure_of(doc).blocks:
-        if label in _UNRANKED_BLOCKS:
-            unranked[slice(*word_offsets(doc).of_characters(start, end))] = True

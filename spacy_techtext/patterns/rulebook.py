@@ -7,6 +7,7 @@ from enum import IntEnum
 from pathlib import Path
 from typing import Any, Self
 
+from spacy_techtext.chunker.trees import CHUNK_LABELS
 from spacy_techtext.core.datafiles import ResourceFiles
 from spacy_techtext.core.errors import InputError
 from spacy_techtext.patterns import DATA
@@ -22,7 +23,7 @@ DIALECT = RuleDialect(
     features={"word", "root", "tag", "concept", "style", "block", "section", "topic"},
     spans={"term", "quantity", "unit", "citation", "crossref", "formula", "entity", "chunk", "segment", "frame"},
     actions=SIGNATURES.keys(),
-    capitals=dict.fromkeys(["NG", "NP", "PP", "VG"], "chunk"),
+    capitals=dict.fromkeys(CHUNK_LABELS, "chunk"),
     declarations=("concepts", "concept", "separate", "share", "asserted", "numbered", "rank"),
 )
 _STAGE_OPTIONS = ("filter", "early", "last", "exclusive")
@@ -84,7 +85,7 @@ class Rulebook:
         """Each selection of stages has a grammar of its own, since fewer tests make smaller symbols."""
         key = tuple(stage.name for stage in stages)
         if key not in self._readers:
-            self._readers[key] = WordReader(Grammar(stages), self.hierarchy)
+            self._readers[key] = WordReader(Grammar(stages), self.hierarchy, CHUNK_LABELS)
         return self._readers[key]
 
     def _ranked(self, declaration: Declaration) -> tuple[str, str]:

@@ -85,11 +85,11 @@ def _run(
     book: Rulebook, states: list[MatchState], stage: Stage, sentences: Sequence[Sequence[int]], log: StageLog | None
 ) -> None:
     """The rules of one stage do not see each other's results."""
+    triggered, with_chunks = stage.index.triggered, "chunk" in stage.features
     if log:
-        log.inputs.extend((stage, states[0].elements(number)) for number in sentences[0])
-    triggered = stage.triggered
+        log.inputs.extend((stage, states[0].elements(number, with_chunks)) for number in sentences[0])
     tried = [
-        (state, state.elements(number), rules)
+        (state, state.elements(number, with_chunks), rules)
         for state, numbers in zip(states, sentences, strict=True)
         for number in numbers
         if (rules := triggered(state.present[number]))

@@ -1,9 +1,10 @@
 """The features of one document's words, updated as rule actions are applied."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
+from operator import itemgetter, or_
 from typing import NamedTuple
 
 from spacy_techtext.core.ranges import Range
@@ -11,9 +12,11 @@ from spacy_techtext.patterns.actions import SCOPES, Finding
 from spacy_techtext.patterns.words import WordFeatures, WordReader
 from spacy_techtext.rules.grammar import Grammar
 from spacy_techtext.rules.symbols import union
+from spacy_techtext.rules.tables import Numbers
 
 # No test sees what these actions do.
 _UNSEEN = SCOPES | {"fill", "link", "shift", "keep", "drop", "bracket"}
+_START = itemgetter(1)  # Of a chunk.
 
 
 class SentenceElements(NamedTuple):
@@ -27,7 +30,8 @@ class SentenceElements(NamedTuple):
 class MatchState:
     """One document while the stages run: its words' symbols, and the findings so far."""
 
-    def __init__(self, reader: WordReader, words: WordFeatures, sentences: list[Range]) -> None:
+    def __init__(self, reader: WordReader, words: WordFeatures, sentences: list[Range], chunks: Numbers) -> None:
+        """`chunks` has the rows label, start, end and head."""
         self.grammar = reader.grammar
         self.hierarchy = reader.hierarchy
         self.words = words
@@ -43,13 +47,21 @@ class MatchState:
         self._edited: set[int] = set()
         self._firsts = [start for start, _ in sentences]
         # For each sentence, the tests that some element passes or once passed. Only rules that need no other are tried.
-        self.present = [union(self._symbols[start:end]) for start, end in sentences]
+        given = reader.chunk_bits if chunks.size else 0
+        self.present = [reduce(or_, self._symbols[start:end], given) for start, end in sentences]
+        # Few sentences meet a rule that tests chunks, so those are marked only then.
+        self._chunk_table = chunks
+        self._chunks: list[list[int]] = []
+        self._chunked: set[int] = set()
 
     def sentence_of(self, word: int) -> int:
         return bisect_right(self._firsts, word) - 1
 
-    def elements(self, sentence: int) -> SentenceElements:
+    def elements(self, sentence: int, with_chunks: bool) -> SentenceElements:
         start, end = self.sentences[sentence]
+        if with_chunks and sentence not in self._chunked:
+            self._chunked.add(sentence)
+            self._mark_chunks(start, end)
         if sentence not in self._edited:
             return SentenceElements(self._symbols[start:end], range(start, end), range(start + 1, end + 1))
         rows = []
@@ -97,6 +109,15 @@ class MatchState:
             self._edited.add(sentence)
             self.present[sentence] |= self._supplied_symbol(finding)
         self.present[sentence] |= self._symbols[start] if end - start == 1 else union(self._symbols[start:end])
+
+    def _mark_chunks(self, first: int, after: int) -> None:
+        chunks = self._chunks = self._chunks or sorted(self._chunk_table.T.tolist(), key=_START)
+        masks = self._reader.chunk_masks
+        for label, start, end, head in chunks[
+            bisect_left(chunks, first, key=_START) : bisect_left(chunks, after, key=_START)
+        ]:
+            if masks[label]:
+                self._mark(masks[label], start, end, head)
 
     def _add_segment(self, segment: Finding) -> None:
         """It replaces those with its label that it overlaps."""

@@ -1,4 +1,4 @@
-"""Compiled rules: stages, their matches, and the index of the rules that a sentence can match at all."""
+"""Compiled rules: grammars, their stages, and matches."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -8,100 +8,21 @@ from operator import attrgetter
 
 from spacy_techtext.core.caches import Memo
 from spacy_techtext.rules.automaton import Automaton, CapturePath, Captures
+from spacy_techtext.rules.index import RuleIndex
 from spacy_techtext.rules.model import (
     SPAN_PARTS,
     Atom,
     Choice,
-    Lookaround,
-    Not,
-    OneOf,
-    Pattern,
-    Repeat,
     RuleDefinition,
-    SpanPattern,
     StageRules,
     walk,
 )
 from spacy_techtext.rules.nfa import GapState, TransitionCounter
-from spacy_techtext.rules.symbols import FeatureMasks, set_bits, union
+from spacy_techtext.rules.symbols import FeatureMasks
 
 MAX_TRANSITIONS = 300_000  # For each stage. Past this, its automata are built afresh.
 OUTCOME = attrgetter("outcome")
 OUTSIDE = attrgetter("outside")
-# A sentence must hold, for each clause, an element that passes one of its atoms.
-_Clause = frozenset[Atom]
-# How often a test on each feature passes, roughly. Only the choice of a rule's key depends on it.
-_FREQUENCY = {"word": 1.0, "root": 1.0, "concept": 5.0, "tag": 200.0, "chunk": 200.0}
-_OTHER_FREQUENCY = 30.0
-_OPEN_ENDED = 100.0
-_RARE_LENGTH = 6
-_PER_LETTER = 3.5
-_CLAUSES_OF_CHOICE = 3
-
-
-class RuleIndex:
-    """Files each rule under the rarest thing that it requires."""
-
-    def __init__(self, rules: Sequence[RuleDefinition], bits: Mapping[Atom, int]) -> None:
-        self._always: list[int] = []
-        self._by_bit: dict[int, list[tuple[int, list[int]]]] = {}
-        for number, rule in enumerate(rules):
-            clauses = sorted(set(_required(rule.pattern)), key=_frequency)
-            masks = [union(bits[atom] for atom in clause) for clause in clauses]
-            for bit in set_bits(masks[0]) if masks else ():
-                self._by_bit.setdefault(bit, []).append((number, masks[1:]))
-            if not masks:
-                self._always.append(number)
-        self._keys = union(1 << bit for bit in self._by_bit)
-
-    def is_key(self, symbol: int) -> bool:
-        return bool(self._always or symbol & self._keys)
-
-    def has_key(self, symbols: Iterable[int]) -> bool:
-        return bool(self._always) or any(map(self._keys.__and__, symbols))
-
-    def triggered(self, present: int) -> list[int]:
-        """The places of the rules whose needs are met by the union of a sentence's symbols."""
-        if not present & self._keys:
-            return self._always
-        found = set(self._always)
-        for bit in set_bits(present & self._keys):
-            for number, masks in self._by_bit[bit]:
-                if all(map(present.__and__, masks)):
-                    found.add(number)
-        return sorted(found)
-
-
-def _required(pattern: Pattern) -> list[_Clause]:
-    if isinstance(pattern, Atom):
-        return [frozenset([pattern])]
-    if isinstance(pattern, Not) or (isinstance(pattern, Lookaround) and pattern.negated):
-        return []
-    if isinstance(pattern, Repeat) and pattern.least == 0:
-        return []
-    needs = [_required(part) for part in pattern.parts]
-    if isinstance(pattern, SpanPattern):
-        needs += [_required(test) for test in (pattern.head, pattern.holding) if test]
-    if not isinstance(pattern, Choice | OneOf):
-        return [clause for clauses in needs for clause in clauses]
-    if not all(needs):
-        return []
-    shared = set(needs[0]).intersection(*needs)
-    # Any one clause of each alternative will do. These are the rarest of each, then the next rarest.
-    ranked = [sorted(set(clauses), key=_frequency) for clauses in needs]
-    ranks = range(min(max(map(len, ranked)), _CLAUSES_OF_CHOICE))
-    return [*(frozenset().union(*(clauses[rank % len(clauses)] for clauses in ranked)) for rank in ranks), *shared]
-
-
-def _frequency(clause: _Clause) -> float:
-    total = 0.0
-    for atom in clause:
-        weight = _FREQUENCY.get(atom.feature.partition(".")[0], _OTHER_FREQUENCY)
-        if atom.compared == "by shape" or atom.globs:
-            total += max(weight, _OPEN_ENDED)
-        # The shorter a word, the commoner.
-        total += sum(max(weight, _PER_LETTER ** (_RARE_LENGTH - len(value))) for value in atom.values)
-    return total
 
 
 class RuleMatch:
@@ -151,7 +72,7 @@ class Stage:
         self._automata: dict[int | None, Automaton] = {}
 
     @cached_property
-    def _index(self) -> RuleIndex:
+    def index(self) -> RuleIndex:
         return RuleIndex(self.rules, self._bits)
 
     def scan(self, symbols: Sequence[int]) -> list[RuleMatch]:
@@ -161,10 +82,6 @@ class Stage:
     def matches_of(self, rule: RuleDefinition, symbols: Sequence[int]) -> list[RuleMatch]:
         """The matches of any rule that has this grammar's tests. Its automaton is built for this one call."""
         return _matches(Automaton([rule], self._bits, TransitionCounter()), symbols)
-
-    def triggered(self, present: int) -> list[int]:
-        """The numbers of the rules that have all that they require, given the union of a sentence's symbols."""
-        return self._index.triggered(present)
 
     def find_all(self, sentences: Sequence[Sequence[int]], triggered: Sequence[list[int]]) -> list[list[RuleMatch]]:
         """In each sentence, the leftmost, longest matches of each of its triggered rules on its own."""
@@ -180,10 +97,10 @@ class Stage:
 
     def is_key(self, symbol: int) -> bool:
         """Every sentence that a rule matches holds an element for which this is true."""
-        return self._index.is_key(symbol)
+        return self.index.is_key(symbol)
 
     def has_key(self, symbols: Iterable[int]) -> bool:
-        return self._index.has_key(symbols)
+        return self.index.has_key(symbols)
 
     def automaton(self, number: int | None = None) -> Automaton:
         """That of one rule, or of all together."""

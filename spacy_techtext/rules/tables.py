@@ -100,6 +100,13 @@ class LookupColumn(Generic[Thing]):
         return self._cells.take(rows)
 
 
+def ends_of(starts: Numbers, size: int) -> Numbers:
+    """The ends of stretches that follow each other up to `size`. `np.append` takes several times as long."""
+    ends = np.empty_like(starts)
+    ends[:-1], ends[-1:] = starts[1:], size
+    return ends
+
+
 def ranges(starts: Numbers, ends: Numbers) -> Numbers:
     """All the numbers of these ranges, one range after another."""
     lengths = ends - starts

@@ -187,7 +187,7 @@ def test_engine_agrees_with_reference(seed, monkeypatch):
             each = [match for rule in rules for match in reference([rule], text)]
             for found, wanted in (
                 (grammar.stages[0].scan(symbols), reference(rules, text)),
-                (grammar.stages[0].find_all([symbols], [grammar.stages[0].triggered(union(symbols))])[0], each),
+                (grammar.stages[0].find_all([symbols], [grammar.stages[0].index.triggered(union(symbols))])[0], each),
             ):
                 assert [m[compared] for m in described(found)] == [m[compared] for m in wanted], (source, text)
             matched += len(each)

@@ -106,7 +106,7 @@ class FeatureTable:
 
         opens = np.ones(size + 1, bool)
         opens[1:-1] = sentences[1:] != sentences[:-1]
-        bounds = opens.nonzero()[0]
+        bounds, self._opens = opens.nonzero()[0], opens[:-1]
         lengths = bounds[1:] - bounds[:-1]
         self.firsts, self.lasts = bounds[:-1].repeat(lengths), bounds[1:].repeat(lengths)
         counted = np.array([is_main, is_finite, is_noun, is_quantity, kinds == p.COMMA, is_preposition,
@@ -153,11 +153,11 @@ class FeatureTable:
         # "The oil turned black" tells what happened, and not what was done.
         is_active = (traits & (p.FINITE | p.PROCEDURE) == p.FINITE) & (self._attributes[_BEFORE] == p.NOUN + 1)
         is_verb &= ~is_active
-        opens = self.firsts == np.arange(len(kinds))
-        # The subject of "The seals failed" is a thing, whatever verb it is spelled like.
-        is_subject = np.append((kinds[1:] == p.VERB) & (traits[1:] & p.FINITE > 0) & ~opens[1:], False)
+        opens = self._opens
         is_named = (traits & p.PROCEDURE > 0) | opens & (self.phrases.heads == self.phrases.starts)
-        is_named = is_named & ~is_subject | (traits & p.NOMINALIZED > 0)
+        # The subject of "The seals failed" is a thing, whatever verb it is spelled like.
+        is_named[:-1] &= (traits[1:] & p.FINITE == 0) | opens[1:]
+        is_named |= traits & p.NOMINALIZED > 0
         found: Numbers = (is_verb | is_named & (kinds <= p.ADJECTIVE)).nonzero()[0]
         return found
 

@@ -10,7 +10,7 @@ from spacy_techtext.patterns.ranker.features import FeatureTable, Pairs
 from spacy_techtext.patterns.ranker.network import RankerNetwork, best_classes, shares
 from spacy_techtext.patterns.ranker.roles import Choice, RoleWriter
 from spacy_techtext.patterns.state import MatchState
-from spacy_techtext.rules.tables import Numbers
+from spacy_techtext.rules.tables import Numbers, ends_of
 
 DEFAULT_THRESHOLD = 0.35
 _BY_NO_RULE, _AS_PROCEDURE, _AS_MEASUREMENT, _AS_OTHER = range(4)
@@ -40,7 +40,8 @@ class FrameRanker:
     def _rank_procedures(self, table: FeatureTable, writer: RoleWriter, framed: Numbers, is_open: p.Mask) -> None:
         network, candidates = self._networks["steps"], table.step_candidates()
         confidences = np.zeros(len(framed))
-        confidences[candidates] = network.calibrated(*best_classes(network.scores(table.of_steps(candidates))))
+        if len(candidates):
+            confidences[candidates] = network.calibrated(*best_classes(network.scores(table.of_steps(candidates))))
         is_step = (confidences >= max(self._threshold, 0.01)) & is_open & (framed == _BY_NO_RULE)
         steps = (is_step | (framed == _AS_PROCEDURE)).nonzero()[0]
         if not len(steps):
@@ -72,7 +73,7 @@ class FrameRanker:
 
 def _best_of_groups(values: np.ndarray, pairs: Pairs, firsts: Numbers) -> tuple[np.ndarray, Numbers]:
     best = np.maximum.reduceat(values, firsts)
-    is_best = values == best.repeat(np.diff(firsts, append=len(values)), axis=0)
+    is_best = values == best.repeat(ends_of(firsts, len(values)) - firsts, axis=0)
     return best, np.maximum.reduceat(is_best * np.arange(len(values))[:, None], firsts)
 
 

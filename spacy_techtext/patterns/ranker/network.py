@@ -13,13 +13,14 @@ from numpy.typing import NDArray
 from spacy_techtext.core.errors import InputError, check_version
 from spacy_techtext.patterns import DATA
 from spacy_techtext.patterns.ranker.features import SLOT_BITS, TEMPLATES
-from spacy_techtext.rules.tables import Numbers
+from spacy_techtext.rules.tables import Numbers, ends_of
 
 RANKER_VERSION = 1  # Covers the features too: weights are of no use with other features.
 SHIPPED_WEIGHTS = DATA / "ranker.npz"
 STEP_ROLES = ("", "thing", "instrument", "temperature", "duration", "speed")
 MEASUREMENT_ROLES = ("material", "property")
 _ARRAYS = ("slots", "embeddings", "output", "scale", "calibration")
+_ALMOST_ONE = 1 + 1e-6  # Keeps the odds of a certainty finite.
 _BLOCK = 512  # Examples at a time, whose embeddings stay in the processor's cache.
 
 Floats = NDArray[np.float64]
@@ -38,7 +39,7 @@ class RankerNetwork:
         self._embeddings = arrays["embeddings"].astype(np.int16)
         self._output = arrays["output"].astype(np.float64)
         self._scale = float(arrays["scale"])
-        self._slopes, self._shifts = arrays["calibration"]
+        self._slopes, self._factors = arrays["calibration"][0], np.exp(arrays["calibration"][1])
 
     def scores(self, slots: Numbers) -> Floats:
         """A row for each column of feature slots."""
@@ -46,27 +47,26 @@ class RankerNetwork:
         hidden = np.empty((rows.shape[1], self._embeddings.shape[1]), np.int16)
         for start in range(0, len(hidden), _BLOCK):
             block = slice(start, start + _BLOCK)
-            self._embeddings.take(rows[:, block], axis=0).sum(axis=0, out=hidden[block], dtype=np.int16)
+            np.add.reduce(self._embeddings.take(rows[:, block], 0), 0, np.int16, hidden[block])
         scores: Floats = np.maximum(hidden, 0).dot(self._output) * self._scale
         return scores
 
     def calibrated(self, probabilities: Floats, outputs: Numbers | int) -> Floats:
         """Platt's scaling, so that of the choices given 0.8, eight in ten are right."""
-        inside = np.clip(probabilities, 1e-6, 1 - 1e-6)
-        odds = (inside / (1 - inside)) ** self._slopes[outputs] * np.exp(self._shifts[outputs])
-        calibrated: Floats = np.minimum(odds / (1 + odds), 0.99).round(2)
+        odds = (probabilities / (_ALMOST_ONE - probabilities)) ** self._slopes[outputs] * self._factors[outputs]
+        calibrated: Floats = np.minimum(np.rint(100 * odds / (1 + odds)), 99) / 100
         return calibrated
 
 
 def best_classes(scores: Floats) -> tuple[Floats, Numbers]:
     """For each row, the probability of the best class but the first, which stands for none, and that class."""
-    weights = np.exp(scores - scores.max(axis=1, keepdims=True))
-    return weights[:, 1:].max(axis=1) / weights.sum(axis=1), weights[:, 1:].argmax(axis=1) + 1
+    weights = np.exp(scores[:, 1:] - scores[:, :1])
+    return np.maximum.reduce(weights, 1) / (np.add.reduce(weights, 1) + 1), weights.argmax(1) + 1
 
 
 def shares(scores: Floats, firsts: Numbers) -> Floats:
     """The softmax of each column within each group of rows. `firsts` are the groups' first rows."""
-    sizes = np.diff(firsts, append=len(scores))
+    sizes = ends_of(firsts, len(scores)) - firsts
     weights = np.exp(scores - np.maximum.reduceat(scores, firsts).repeat(sizes, axis=0))
     found: Floats = weights / np.add.reduceat(weights, firsts).repeat(sizes, axis=0)
     return found

@@ -7,7 +7,7 @@ from zlib import crc32
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_techtext.rules.tables import Numbers, ranges
+from spacy_techtext.rules.tables import Numbers, ends_of, ranges
 
 Mask = NDArray[np.bool_]
 
@@ -92,6 +92,12 @@ def profile_of(form: str, root: str, tag: str, concepts: Collection[str]) -> int
     return kind | traits << 5 | tag_code(tag) << 18 | (ending & 0xFFF) << 27 | code(root) << 39 | shape << 59
 
 
+def may_tell_procedure(profile: int, tag: str) -> bool:
+    """True for a procedure's name, an imperative or a participle. Most headings have none."""
+    traits = profile >> 5
+    return bool(traits & PROCEDURE or (tag in ("VB", "VBN") and not traits & (AUXILIARY | STATIVE)))
+
+
 class RankerInput(NamedTuple):
     """What the ranker reads: the words of some documents, end to end."""
 
@@ -148,14 +154,15 @@ def phrases_of(words: RankerInput) -> Phrases:
     joins &= ~begins
     joins[_after_imperatives(kinds, traits, items, words.sentences)] = False
     starts = (~joins).nonzero()[0]
-    ends = np.append(starts[1:], size)
+    ends = ends_of(starts, size)
     heads = np.maximum.reduceat(_HEAD_RANKS.take(kinds) + np.arange(size), starts) & (1 << 40) - 1
     head_kinds = kinds.take(heads)
     # Asides are passed over, and so is the article that a quantity has cut off: "a 40 nm film".
     is_read = (head_kinds != ASIDE) & ((head_kinds != DETERMINER) | (kinds.take(ends, mode="clip") != QUANTITY))
     is_read |= sentences.take(ends, mode="clip") != sentences.take(starts)
     is_read[-1] = True
-    full_starts = np.where(is_compound.take(starts) & ~begins.take(starts), np.append(0, starts[:-1]), starts)
+    full_starts = starts.copy()
+    np.copyto(full_starts[1:], starts[:-1], where=(is_compound > begins).take(starts[1:]))
     columns: Numbers = np.array([starts, ends, heads, full_starts, head_kinds]).compress(is_read, axis=1)
     starts, ends, heads, full_starts, head_kinds = (columns[row] for row in range(len(columns)))
     sentences, first = sentences.take(starts), profiles.take(starts)
@@ -165,7 +172,7 @@ def phrases_of(words: RankerInput) -> Phrases:
         heads,
         full_starts,
         sentences,
-        words.documents.searchsorted(starts, "right") - 1,
+        np.asarray(words.documents.searchsorted(starts, "right") - 1),
         _depths(head_kinds, sentences),
         chunks.take(heads),
         labels.take(heads),
@@ -189,9 +196,8 @@ def _joins(kinds: Numbers, traits: Numbers, chunks: Numbers, items: Numbers) -> 
     is_thing = (left == NOUN) & (traits[:-1] & (PROPERTY | NOMINALIZED) == 0)
     is_compound[1:] = is_property[1:] & is_thing & in_chunk & (right == NOUN)
     is_compound[:-1] &= ~(in_chunk & (right == NOUN))
-    is_cut = is_compound[1:]
-    # "a 40 nm thick film"
-    is_cut = is_cut | np.append(False, left[:-1] == QUANTITY)[: len(left)] & is_property[:-1] & (left == ADJECTIVE)
+    is_cut = is_compound[1:].copy()
+    is_cut[1:] |= (left[:-1] == QUANTITY) & is_property[1:-1] & (left[1:] == ADJECTIVE)  # "a 40 nm thick film"
     joins[1:] = is_open & (in_chunk & ~is_cut | (left == HYPHEN) | (right == HYPHEN))
     joins[1:] |= (items[1:] == items[:-1]) & (items[1:] > 0)
     return joins, is_compound
@@ -199,6 +205,8 @@ def _joins(kinds: Numbers, traits: Numbers, chunks: Numbers, items: Numbers) -> 
 
 def _after_imperatives(kinds: Numbers, traits: Numbers, items: Numbers, firsts: Numbers) -> Numbers:
     """The second word of each sentence like "Spin tubes", whose verb was tagged as the first of two nouns."""
+    if not np.count_nonzero(traits.take(firsts) & TREATMENT):
+        return firsts[:0]
     is_verbless = np.bitwise_or.reduceat(traits, firsts) & FINITE == 0
     firsts = firsts.compress(is_verbless & (traits.take(firsts) & TREATMENT > 0) & (firsts + 1 < len(kinds)))
     found: Numbers = firsts.compress((kinds.take(firsts + 1) <= DETERMINER) & (items.take(firsts) == 0)) + 1
