@@ -27,7 +27,7 @@ _MARKS = {"formula": _ITEM, "literal": _ITEM, "label": _ASIDE}
 _GOVERNING = frozenset(["from", "between", "within"])
 _FIRST_CLASS_KEY = 1 << 32  # Above the numbers of spaCy's symbols, which stand for words such as "NP".
 _HYPHEN, _NUMBER = get_string_id("HYPH"), get_string_id("CD")
-_ADJECTIVES = frozenset(map(get_string_id, ["JJ", "JJR", "JJS"]))
+_MODIFIERS = frozenset(map(get_string_id, ["JJ", "JJR", "JJS", "FW"]))
 _NOUNS = frozenset(map(get_string_id, ["NN", "NNS", "NNP", "NNPS"]))
 
 # The first character, the end (negated, so that the longest sorts first), the role and the label.
@@ -88,7 +88,7 @@ class ScanReader:
                 if start in unread:
                     continue
                 head = start if label == "CROSSREF" else end - 1
-                is_modified = label == "QUANTITY" or (label == "TERM" and tags.item(start) in _ADJECTIVES)
+                is_modified = label == "QUANTITY" or (label == "TERM" and tags.item(start) in _MODIFIERS)
                 if is_modified and (nouns := _nouns(tags[start:end].tolist())):
                     first_nouns[start] = start + nouns[0]
                     head = start + nouns[1] if label == "QUANTITY" else head

@@ -237,3 +237,22 @@ def test_first_formats_still_open():
         if not nlp.get_pipe_config("techtext_chunker")["scans"]:
             nlp.get_pipe("techtext_chunker").from_disk(FORMATS / "chunker-1.msgpack")
         assert str(nlp("fit part 7 ( new )")[:]._.tree) == "[IMP fit [NP [PART part 7]] [NOTE ( new )]]"
+
+
+@pytest.mark.parametrize(
+    ("text", "label", "expected"),
+    [
+        ("Valves/NNS control/NN flow/NN ./.", "VG", ["control"]),
+        ("The/DT probe/NN detected/VBN ions/NNS ./.", "NP", ["The probe", "ions"]),
+        ("Work/VB in/IN this/DT field/NN has/VBZ stalled/VBN ./.", "VG", ["has stalled"]),
+        ("They/PRP belong/VBP to/TO group/VB 3/CD ./.", "PP", ["to group 3"]),
+        ("It/PRP is/VBZ drawn/VBN in/IN red/JJ ./.", "PP", ["in red"]),
+        ("a/DT force/NN parallel/NN to/IN it/PRP", "NP", ["a force", "it"]),
+        ("each/DT edge/NN e/NN has/VBZ weight/NN", "NP", ["each edge", "e", "weight"]),
+        ("sorting/NN and/CC Orlen/NNP 's/POS method/NN", "NP", ["sorting", "Orlen 's method"]),
+        ("the/DT family/NN ,/, Wnt1/NN and/CC Wnt3/NN", "NP", ["the family", "Wnt1 and Wnt3"]),
+    ],
+)
+def test_wrong_tags_are_forgiven_and_names_are_parted(text, label, expected):
+    nlp = blank("science")
+    assert labelled(nlp(tagged(nlp, text)), label) == expected
