@@ -18,6 +18,8 @@ HEAD_BYTES = 1 << 16
 _DEFAULT_TEXT_FIELD = "text"
 _USUAL_ENCODINGS = ("utf-8-sig", "cp1252")
 _DELIMITERS = ",;\t|"
+_MOST_TITLE_LINES = 10
+_LINE_END = re.compile(r"\r\n?|\n")
 _PARQUET_BATCH = 256
 _OPENS_ARRAY = re.compile(r'\s*\[\s*(?:\{\s*["}]|\]\s*$)')
 _BETWEEN_VALUES = re.compile(r"[\s,]*")
@@ -33,6 +35,12 @@ class DatasetRow(NamedTuple):
     text: str | InputError
 
 
+class _Header(NamedTuple):
+    line: int
+    delimiter: str
+    columns: list[str]
+
+
 RowReader = Callable[[IO[bytes], bytes, str, InputOptions], Iterator[DatasetRow]]
 
 
@@ -44,7 +52,7 @@ def row_reader(name: str, head: bytes, options: InputOptions) -> RowReader | Non
     if suffix == "json":
         return _json_lines if is_json_line(head, options) else _json_values
     if suffix in ("csv", "tsv"):
-        has_column = options.text_field or _DEFAULT_TEXT_FIELD in _header(_start(head, options), name)[1]
+        has_column = options.text_field or _DEFAULT_TEXT_FIELD in _header(head, name, options).columns
         return _delimited if has_column else None
     return _parquet if suffix == "parquet" else None
 
@@ -56,7 +64,7 @@ def piped_row_reader(head: bytes, options: InputOptions) -> RowReader | None:
         return _json_lines
     if _OPENS_ARRAY.match(start):
         return _json_values
-    return _delimited if options.text_field in _header(start, "")[1] else None
+    return _delimited if options.text_field in _header(head, "", options).columns else None
 
 
 def is_json_line(head: bytes, options: InputOptions) -> bool:
@@ -169,11 +177,26 @@ def _json_values(file: IO[bytes], head: bytes, name: str, options: InputOptions)
         number += 1
 
 
-def _header(start: str, name: str) -> tuple[str, list[str]]:
-    """The delimiter and the column names. Spreadsheets save "CSV" with semicolons in many countries."""
-    line = next(iter(start.splitlines()), "")[:HEAD_BYTES]
+def _header(head: bytes, name: str, options: InputOptions) -> _Header:
+    """The first line; or a later one with the text field, below a title, a comment or Excel's "sep=" line."""
+    lines = _LINE_END.split(_start(head, options), _MOST_TITLE_LINES + 1)[: _MOST_TITLE_LINES + 1]
+    headers = [_as_header(line, number, name, options) for number, line in enumerate(lines, 1)]
+    widest_above = 0
+    for line, header in zip(lines, headers, strict=True):
+        width = sum(map(bool, header.columns))
+        if (options.text_field or _DEFAULT_TEXT_FIELD) in header.columns and width > widest_above:
+            return header
+        widest_above = max(widest_above, 0 if line.startswith("#") else width)
+    return headers[0]
+
+
+def _as_header(line: str, number: int, name: str, options: InputOptions) -> _Header:
+    """Spreadsheets save "CSV" with semicolons in many countries. "Text" is the field "text" where no column is."""
     delimiter = "\t" if name.lower().removesuffix(".gz").endswith(".tsv") else max(_DELIMITERS, key=line.count)
-    return delimiter, [column.strip() for column in next(csv.reader([line], delimiter=delimiter), [])]
+    columns = [column.strip() for column in next(csv.reader([line], delimiter=delimiter), [])]
+    fields = (options.text_field or _DEFAULT_TEXT_FIELD, options.id_field)
+    missing = {field.casefold(): field for field in fields if field not in columns}
+    return _Header(number, delimiter, [missing.pop(column.casefold(), column) for column in columns])
 
 
 def _check_columns(columns: Sequence[str], name: str, options: InputOptions) -> str:
@@ -185,25 +208,26 @@ def _check_columns(columns: Sequence[str], name: str, options: InputOptions) -> 
 
 
 def _delimited(file: IO[bytes], head: bytes, name: str, options: InputOptions) -> Iterator[DatasetRow]:
-    delimiter, columns = _header(_start(head, options), name)
+    header_line, delimiter, columns = _header(head, name, options)
     _check_columns(columns, name, options)
     stream = _text_stream(file, head, options)
-    stream.readline(HEAD_BYTES)
-    for number, cells in _split_rows(stream, delimiter, name, options):
+    for _ in range(header_line):
+        stream.readline(HEAD_BYTES)
+    for number, cells in _split_rows(stream, header_line + 1, delimiter, name, options):
         place = f"{name}, line {number}"
         if isinstance(cells, str):
             yield DatasetRow(number, place, None, InputError.at(place, None, cells))
         elif len(cells) > len(columns) and any(cells[len(columns) :]):
             cause = f"it has {len(cells)} fields, but the header has {len(columns)}; put its text in quotation marks"
             yield DatasetRow(number, place, None, InputError.at(place, None, cause))
-        elif any(cells):
+        elif any(map(str.strip, cells)):
             yield _row(dict(zip(columns, cells, strict=False)), number, place, options)
 
 
 def _split_rows(
-    stream: IO[str], delimiter: str, name: str, options: InputOptions
+    stream: IO[str], number: int, delimiter: str, name: str, options: InputOptions
 ) -> Iterator[tuple[int, list[str] | str]]:
-    """Each row's first line, and its cells or what is wrong with it."""
+    """Each row's first line, counted from `number`, and its cells or what is wrong with it."""
     taken: list[str] = []
 
     def lines() -> Iterator[str]:
@@ -214,7 +238,7 @@ def _split_rows(
             yield line
 
     csv.field_size_limit(max(csv.field_size_limit(), min(options.max_bytes, 2**31 - 1)))
-    reader, number = csv.reader(lines(), delimiter=delimiter, strict=True), 2
+    reader = csv.reader(lines(), delimiter=delimiter, strict=True)
     while True:
         try:
             yield number, next(reader)

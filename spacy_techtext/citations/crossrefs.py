@@ -256,7 +256,7 @@ class CrossrefTargets:
                 mark.attributes.get("label", ""),
                 mentions,
             )
-        is_plain = not self.kinds
+        is_plain, marked_kinds = not self.kinds, set(self.kinds.values())
         text = manuscript.text
         for start, end, label, _ in manuscript.structure.blocks:
             if label not in {"caption", "heading"}:
@@ -264,7 +264,7 @@ class CrossrefTargets:
             own = by_start.get(start)
             if own and len(own.keys) == 1 and not _SENTENCE_GOES_ON.match(text, own.end, end):
                 self.labels.append((own.start, own.end))
-                if is_plain:
+                if is_plain or (label == "caption" and marked_kinds.isdisjoint((own.kind, "other"))):
                     self._add_plain(own.kind, own.keys[0].number)
             elif is_plain and label == "heading" and (heading := _HEADING_NUMBER.match(text, start, end)):
                 self._add_plain("section", heading["number"])

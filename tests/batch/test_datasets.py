@@ -123,3 +123,16 @@ def test_a_faulty_array(annotate, content, cause):
     Path("set.json").write_text(content)
     outcome = annotate("set.json --to text")
     assert (outcome.code, outcome.out, cause in outcome.err) == (1, "One.\n", True)
+
+
+@pytest.mark.parametrize("top", ["ID;Text", "sep=;\r\nid;text", "An export;\n;\nid;text", "# Made; by; hand\nid;text"])
+def test_a_header_in_capitals_or_below_a_title(annotate, top):
+    Path("set.csv").write_text(f"{top}\na;One.\n  \nb;Two.;more\n", newline="")
+    outcome = annotate("set.csv --to jsonl")
+    assert texts(outcome) == {"a": "One."}
+    assert f"line {len(top.splitlines()) + 3}: it has 3 fields" in outcome.err
+
+
+def test_a_table_that_merely_has_the_word_text_is_one_document(annotate):
+    Path("kinds.csv").write_text("column,type\ntitle,text\nyear,number\n")
+    assert list(texts(annotate("kinds.csv --to jsonl"))) == ["kinds.csv"]

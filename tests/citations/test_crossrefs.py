@@ -51,3 +51,8 @@ def test_a_figure_of_another_work_has_no_target(fast):
 def test_where_a_crossref_ends(fast, text, expected):
     doc = fast(text)
     assert [span.text for span in doc.spans["crossrefs"]] == expected
+
+
+def test_a_caption_without_an_id_is_a_target_beside_other_kinds_that_have_one(fast):
+    doc = fast('<h2 id="use">Use</h2><p>See Table 1.</p><figcaption>Table 1: Bolts</figcaption>')
+    assert [span._.crossref.targets for span in doc.spans["crossrefs"]] == [("table 1",)]
