@@ -22,6 +22,7 @@ from spacy_techtext.output.values import VALUES, WITHOUT_VALUES, text_of
 from spacy_techtext.output.wording import SCHEMA_VERSION, Row, escape_line_ends
 from spacy_techtext.patterns.attributes import Frame, get_frames, get_relevant, get_topics
 from spacy_techtext.reading.attributes import display_text, get_format, structure_of
+from spacy_techtext.tables.attributes import tables_of as table_index
 
 _DOCUMENT_COLUMNS = ["doc_id", "format", "title", "authors", "year", "identifiers", "topics", "text", "bibliography"]
 _FRAME_FIELDS = ["type", "negated", "hedged", "event", "id", "confidence", "step", "continues"]
@@ -190,7 +191,7 @@ def _frames(readers: list[FillerReader], by_doc: list[list[Frame]], places: Plac
     frames = [frame for own in by_doc for frame in own]
     numbers = [number for number, own in enumerate(by_doc) for _ in own]
     fillers = [[(role, span) for role, spans in frame.roles.items() for span in spans] for frame in frames]
-    parts = [[frame.pivot, *(span for _, span in own)] for frame, own in zip(frames, fillers, strict=True)]
+    parts = [_own_parts(frame.pivot, own) for frame, own in zip(frames, fillers, strict=True)]
     starts = [min([span.start_char for span in spans]) for spans in parts]
     ends = [max([span.end_char for span in spans]) for spans in parts]
     pivots = [frame.pivot.start_char for frame in frames]
@@ -205,6 +206,15 @@ def _frames(readers: list[FillerReader], by_doc: list[list[Frame]], places: Plac
         "rules": [list(frame.rules) for frame in frames],
         "grounds": [list(map(_ground, frame.grounds)) for frame in frames],
     }
+
+
+def _own_parts(pivot: Span, fillers: list[tuple[str, Span]]) -> list[Span]:
+    """What a frame's text runs over. Were a cell's headers among them, each row would repeat all the table above it."""
+    spans = [pivot, *(span for _, span in fillers)]
+    layout = table_index(pivot.doc).holding(pivot.start_char, pivot.end_char)
+    if layout and (cell := layout.cell_at(pivot.start_char)):
+        return [span for span in spans if span is pivot or cell.start <= span.start_char < cell.end]
+    return spans
 
 
 def _roles(

@@ -135,3 +135,10 @@ def test_a_name_loses_its_notes_mark_and_a_formula_keeps_its_s(science):
     )
     [row] = to_records(doc)["measurements"]
     assert (row["property"], row["property_norm"], row["material_norm"]) == ("Hardness", "hardness", "GaAs")
+
+
+def test_a_cells_frame_does_not_repeat_the_table_above_it(science):
+    rows = "".join(f"<tr><td>{wood}</td><td>{mass}</td></tr>" for wood, mass in [("Oak", 7.5), ("Elm", 5.5)])
+    frames = to_records(science(f"<table><tr><th>Wood</th><th>Mass (g)</th></tr>{rows}</table>"))["frames"]
+    assert [frame["text"] for frame in frames] == ["7.5", "5.5"]
+    assert {"Mass", "Elm"} <= {filler["text"] for filler in frames[1]["roles"]}
