@@ -216,6 +216,8 @@ class FlatSuperscriptFinder:
             if not _ASIDE.search(text, max(start - 210, 0), start):
                 return Certainty.NEVER
             return Certainty.DOUBTFUL if text[start:end] in {"2", "3", "4"} else Certainty.LIKELY
+        if word.isdecimal() and signs == "." and not self._is_year(text, start - len(word) - 1):
+            return Certainty.NEVER
         ends_in_digit = len(signs) == 1 and word[-1:].isdecimal()
         if "." in signs or "?" in signs:
             if not (_NEW_SENTENCE.match(text, end) or (len(word) > 3 and word.isalpha() and word.islower())):
@@ -251,6 +253,10 @@ class FlatSuperscriptFinder:
             return Certainty.NEVER
         is_clear = word.islower() and self._is_noun(word) and _ENDS_CLAUSE.match(text, end) and before != "("
         return Certainty.LIKELY if is_clear else Certainty.DOUBTFUL
+
+    def _is_year(self, text: str, start: int) -> bool:
+        """Whether the number here is a year, as "in 1999.25" has one and "a mass of 1999.25" has not."""
+        return text[start - 1 : start] == " " and word_before(text, start).lower() in self._words["before_dates"]
 
     def _is_ordinary(self, word: str) -> bool:
         return word in listed_words() or (len(word) > 5 and word.endswith(self._endings))

@@ -22,7 +22,7 @@ _LISTS = """
     same_work work_cited_above key_series scale_words scale_points
     signals leads tails reference_nouns locators governors
     before_intervals before_intervals_at_times after_indices before_equations before_labels
-    before_powers before_numbers numbered_names short_forms word_endings measures crossref_parts
+    before_dates before_powers before_numbers numbered_names short_forms word_endings measures crossref_parts
 """.split()  # noqa: SIM905
 _LONGEST_ENTRY = 80
 _WORD_BEFORE = re.compile(r"\s{0,40}(\.?\w{1,30}|\S)")

@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 from spacy_techtext.core.ranges import Range
@@ -47,6 +48,7 @@ class TableReading:
     def __init__(self, layout: TableLayout, reader: HeaderReader) -> None:
         self.layout = layout
         self.reader = reader
+        self.names_in_rows: dict[int, GridCell | None] = {}  # Kept for each row, which may be 2,000 cells wide.
         self._headers: dict[GridCell, Header] = {}
 
     def header(self, cell: GridCell) -> Header:
@@ -71,7 +73,8 @@ class TableReading:
             read_alone: Reads characters in which every number is a value.
         """
         layout = self.layout
-        if self.is_header(cell) or cell.column in layout.label_columns - layout.numeric_columns:
+        is_named = cell.column in layout.label_columns and cell.column not in layout.numeric_columns
+        if self.is_header(cell) or is_named:
             return self._of_header(cell, found)
         if self.is_label(cell):
             return []
@@ -95,8 +98,10 @@ class TableReading:
         if _FACTOR.match(self.layout.document.text, quantities[0].end, cell.end):
             return False
         # A value that stands alone across the columns heads the rows below it, as "25 °C" may.
-        others = [own for own in self.layout.rows[cell.row] if own.column not in self.layout.label_columns]
-        is_alone = len(others) == 1 and len(self.layout.numeric_columns - self.layout.label_columns) > 1
+        others = (own for own in self.layout.rows[cell.row] if own.column not in self.layout.label_columns)
+        is_alone = (
+            len(list(islice(others, 2))) == 1 and len(self.layout.numeric_columns - self.layout.label_columns) > 1
+        )
         return not (is_alone and quantities[0].data.get("unit_text") and self._heads_rows(cell, quantities[0]))
 
     def is_header(self, cell: GridCell) -> bool:

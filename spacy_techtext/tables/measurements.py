@@ -85,10 +85,12 @@ def _split_at_preposition(table: TableReading, name: Range) -> tuple[Range, Rang
 
 def _named_in_row(table: TableReading, cell: GridCell, in_rows: bool) -> GridCell | None:
     """A row that has no label may have its name in a later column."""
-    layout = table.layout
-    texts = [own for own in layout.rows[cell.row] if own.column not in layout.numeric_columns | layout.label_columns]
-    names = (own for own in _names(table, texts) if _is_thing(table, own))
-    return None if in_rows else next(names, None)
+    if not in_rows and cell.row not in table.names_in_rows:
+        layout = table.layout
+        taken = layout.numeric_columns | layout.label_columns
+        names = _names(table, [own for own in layout.rows[cell.row] if own.column not in taken])
+        table.names_in_rows[cell.row] = next((own for own in names if _is_thing(table, own)), None)
+    return None if in_rows else table.names_in_rows[cell.row]
 
 
 def _names(table: TableReading, headers: Sequence[GridCell]) -> list[GridCell]:

@@ -314,3 +314,11 @@ def test_citations_that_lost_their_script_where_powers_kept_theirs(fast):
 def test_a_reference_value_is_no_citation(fast):
     doc = fast("The tube ran at ref. 10 mAs and ref. 120 kV.")
     assert not doc.spans["citations"]
+
+
+def test_a_decimal_is_no_year_with_a_stripped_superscript(fast):
+    table = fast("<table><tr><th>Rod</th><th>Length (mm)</th></tr><tr><td>A</td><td>1999.25</td></tr></table>")
+    prose = fast("It melts at 1950.25 K.")
+    assert [span.text for doc in (table, prose) for span in doc.spans["quantities"]] == ["1999.25", "1950.25 K"]
+    dated = fast("The line closed in 1999.25 It never opened again.")
+    assert [span._.citation.keys for span in dated.spans["citations"]] == [("25",)]
