@@ -200,14 +200,16 @@ class PatternMatcher(SpanComponent[PatternResults | None]):
         """The instance that has the rules. It may join the pipeline after this one, so it is looked up on use."""
         if self._rules_from is None:
             return self
-        for name, pipe in self._nlp.components:
-            if name == self._rules_from:
-                if not isinstance(pipe, PatternMatcher) or pipe._rules_from is not None:
-                    raise InputError(f"{self.name}: rules_from must name a techtext_patterns with rules, not {name}")
-                return pipe
-        if (self.name, self._rules_from) != _PRESET_PAIR:
-            raise self._missing_owner()
-        return None
+        name = self._rules_from
+        try:
+            pipe = self._nlp.get_pipe(name)
+        except KeyError:
+            if (self.name, name) != _PRESET_PAIR:
+                raise self._missing_owner() from None
+            return None
+        if not isinstance(pipe, PatternMatcher) or pipe._rules_from is not None:
+            raise InputError(f"{self.name}: rules_from must name a techtext_patterns with rules, not {name}")
+        return pipe
 
     def _missing_owner(self) -> InputError:
         names = ", ".join(self._nlp.component_names)
@@ -218,6 +220,11 @@ class PatternMatcher(SpanComponent[PatternResults | None]):
         log = StageLog([], [])
         self._match_all([doc], log)
         return log
+
+    def _step(self, docs: list[Doc]) -> None:
+        # Most rules have no early stage, and then the early instance costs nothing.
+        if self._rules_from is None or ((book := self.rulebook) and book.select(self._stages)):
+            super()._step(docs)
 
     def _match_all(self, docs: list[Doc], log: StageLog | None = None) -> list[PatternResults | None]:
         owner = self._owner()

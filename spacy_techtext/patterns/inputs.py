@@ -11,7 +11,7 @@ from spacy.strings import get_string_id
 from spacy.tokens import Doc
 
 from spacy_techtext.chunker.attributes import chunks_in_words
-from spacy_techtext.core.caches import Hashes, Memo
+from spacy_techtext.core.caches import Hashes, Memo, mixed
 from spacy_techtext.core.ranges import Range
 from spacy_techtext.core.words import is_respelled, word_offsets, words_of
 from spacy_techtext.patterns.ranker import phrases
@@ -27,7 +27,6 @@ _OF_EARLIER_COMPONENTS = (SPAN_FEATURES | STRUCTURE_FEATURES) - {"segment"}
 _ITEMS = ("term", "crossref", "formula", "citation", "quantity")
 _UNRANKED_BLOCKS = frozenset(["cell", "reference", "code"])
 _NO_CHUNKS = np.zeros((4, 0), np.intp)
-_MIXING = np.array([0xC2B2AE3D27D4EB4F, 0x9E3779B97F4A7C15, 1], np.uint64)
 _CODES = Memo(phrases.code)
 
 
@@ -81,7 +80,7 @@ def _batch_of(docs: list[Doc]) -> WordBatch:
         strings, (_, lemma, tag) = docs[bisect_right(offsets, place) - 1].vocab.strings, hashes[place].tolist()
         return strings[lemma], strings[tag]
 
-    return WordBatch(list(chain.from_iterable(forms)), offsets, hashes.dot(_MIXING), analysis)
+    return WordBatch(list(chain.from_iterable(forms)), offsets, mixed(*hashes.T), analysis)
 
 
 def _hashes(doc: Doc, forms: Sequence[str]) -> Hashes:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from spacy_techtext.chunker.trees import CHUNK_LABELS
+from spacy_techtext.core.caches import Memo
 from spacy_techtext.core.datafiles import ResourceFiles
 from spacy_techtext.core.errors import InputError
 from spacy_techtext.patterns import DATA
@@ -59,6 +60,7 @@ class Rulebook:
         self.ranked_types = frozenset(ranked)
         # The ranker runs once, since a procedure's settings decide which quantities are measurements.
         self.ranked_stage = next((s.name for s in reversed(self.stages) if s.name in ranked.values()), None)
+        self._selections = Memo[tuple[str, ...], list[StageRules]](self._selected)
         self._readers: dict[tuple[str, ...], WordReader] = {}
         # A filter that only drops sentences leaves the others relevant.
         self.keeps = any(
@@ -71,8 +73,9 @@ class Rulebook:
 
     def select(self, names: Collection[str] | None) -> list[StageRules]:
         """The named stages in running order. "early" stands for all that precede the chunker."""
-        if names is None:
-            return self.stages
+        return self.stages if names is None else self._selections[tuple(names)]
+
+    def _selected(self, names: Collection[str]) -> list[StageRules]:
         for name in names:
             if name != _EARLY and name not in self.phases:
                 raise InputError(f"the rules have no stage {name!r}; choose from {', '.join([_EARLY, *self.phases])}")

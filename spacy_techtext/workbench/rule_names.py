@@ -104,10 +104,11 @@ def _made_in(book: Rulebook, stage: StageRules) -> dict[str, set[str]]:
     return made
 
 
-def _tested(rule: RuleDefinition) -> Iterator[tuple[str, str]]:
-    for part in walk(rule.pattern):
-        if isinstance(part, Atom):
-            yield from ((part.feature.partition(".")[0], value) for value in sorted(part.values | part.globs))
+def _tested(rule: RuleDefinition) -> list[tuple[str, str]]:
+    """Each test with each of its values, in the order in which they are written."""
+    atoms = (part for part in walk(rule.pattern) if isinstance(part, Atom))
+    tests = {(atom.feature.partition(".")[0], value) for atom in atoms for value in atom.values | atom.globs}
+    return sorted(tests, key=lambda test: (rule.source.find(test[1]), test))
 
 
 def _is_among(value: str, names: Collection[str]) -> bool:

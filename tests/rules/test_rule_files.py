@@ -137,9 +137,9 @@ def test_check_reports_each_name_that_matches_nothing(run, tmp_path):
     assert result.exit_code == 1
     assert [line.removeprefix("techtext: own.rules, ") for line in result.output.splitlines()] == [
         "line 1: rule a: concept(presure) matches nothing; did you mean pressure?",
-        "line 1: rule a: tag(NOUN) matches nothing; tags are Penn's, so did you mean tag(NN*)?",
         "line 1: rule a: quantity(pressure) matches nothing; pressure is a concept, so did you mean quantity(*) and "
         "concept(pressure)?",
+        "line 1: rule a: tag(NOUN) matches nothing; tags are Penn's, so did you mean tag(NN*)?",
         "line 1: rule a: term(chemical) matches nothing; did you mean CHEMICAL?",
         "line 2: rule b: fill(frame=falure) names no frame; did you mean failure?",
         "line 3: rule c: frame(failure) is not made before this stage, and a stage never sees its own results; "

@@ -29,7 +29,7 @@ _BETWEEN = ("side", "distance", "path", "outline", "same_chunk", "same_bracket",
 _VALUES = ("", *(f"a.{name}" for name in _ATTRIBUTES), *(f"c.{name}" for name in _ATTRIBUTES), *_BETWEEN)
 
 
-class Templates:
+class FeatureTemplates:
     """Turns a table of values, with a column for each example, into the slots of its features."""
 
     def __init__(self, text: str) -> None:
@@ -46,14 +46,14 @@ class Templates:
 
 
 TEMPLATES = {
-    "steps": Templates("""
+    "steps": FeatureTemplates("""
         a.root, a.symbol, a.concept, a.ending a.kind, a.root a.symbol, a.concept a.symbol, a.opener a.kind,
         a.shape a.kind, a.before a.symbol, a.after a.symbol, a.before a.before2, a.after a.after2, a.root a.after,
         a.root_before, a.root_after, a.concept_after2 a.after, a.verb a.symbol, a.verb_form a.symbol a.before,
         a.next_verb a.symbol, a.place a.symbol, a.numeric a.symbol, a.finite a.symbol, a.depth, a.size a.kind,
         a.governor a.kind
     """),
-    "roles": Templates("""
+    "roles": FeatureTemplates("""
         side distance, side path, side outline a.symbol, side path a.symbol, side verbs finites, side nouns a.symbol,
         side quantities c.kind, side commas conjunctions, side prepositions c.governor, side steps c.kind, same_chunk,
         same_bracket a.depth c.depth, a.root side, a.symbol side, a.concept c.label, a.root c.governor,
@@ -61,7 +61,7 @@ TEMPLATES = {
         c.ending, c.shape c.tag, c.opener, c.before side, c.after side, c.before c.before2, c.after c.after2,
         c.governor c.label side, c.governor c.concept, c.next_verb side, c.place side, c.whole
     """),
-    "measures": Templates("""
+    "measures": FeatureTemplates("""
         side distance, side path, side outline, side verbs finites, side nouns, side quantities,
         side commas conjunctions, side prepositions, side properties c.concept, side distance c.concept,
         same_chunk side distance, same_bracket a.depth c.depth, named side, same_label c.kind, a.label c.concept,
@@ -152,7 +152,7 @@ class FeatureTable:
         is_verb = (kinds == p.VERB) & (traits & (p.AUXILIARY | p.STATIVE) == 0)
         # "The oil turned black" tells what happened, and not what was done.
         is_active = (traits & (p.FINITE | p.PROCEDURE) == p.FINITE) & (self._attributes[_BEFORE] == p.NOUN + 1)
-        is_verb &= ~is_active
+        is_verb &= ~is_active & (self.phrases.chunks & 1 == 0)  # The chunker may have taken it for a noun.
         opens = self._opens
         is_named = (traits & p.PROCEDURE > 0) | opens & (self.phrases.heads == self.phrases.starts)
         # The subject of "The seals failed" is a thing, whatever verb it is spelled like.

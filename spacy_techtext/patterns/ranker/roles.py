@@ -58,6 +58,7 @@ class RoleWriter:
         )
         self._kinds, self._traits, self._roots = phrases.kinds.data, phrases.traits.data, phrases.roots.data
         self._labels, self._depths = phrases.labels.data, phrases.depths.data
+        self._paired_sentences = set(phrases.sentences.compress(phrases.roots == _RESPECTIVELY).tolist())
 
     def phrase_at(self, word: int) -> int | None:
         phrase = bisect_right(self._starts, word) - 1
@@ -92,13 +93,13 @@ class RoleWriter:
 
     def add_measurements(self, quantities: list[int], materials: list[Choice], properties: list[Choice]) -> None:
         chosen = dict(zip(quantities, zip(materials, properties, strict=True), strict=True))
-        for _, group in groupby(quantities, self._sentences.__getitem__):
+        for sentence, group in groupby(quantities, self._sentences.__getitem__):
             own = list(group)
             values = [quantity for quantity in own if quantity not in self._taken or quantity in self.pivots]
             conditions = self._conditions(values) if values else {}
             used = {phrase for found in conditions.values() for phrase in found}
             values = [value for value in values if value not in used or value in self.pivots]
-            paired = self._paired(values) if values else {}
+            paired = self._paired(values) if values and sentence in self._paired_sentences else {}
             for value in values:
                 fillers = self._with_possessor(self._measured(*chosen[value]))
                 if value in paired:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from spacy_techtext.reading.pdf import signs
 from spacy_techtext.reading.pdf.blocks import has_room
-from spacy_techtext.reading.pdf.model import BOLD, ITALIC, GridCell, TextBlock, overlap, same_size
+from spacy_techtext.reading.pdf.model import BOLD, ITALIC, PlacedCell, TextBlock, overlap, same_size
 from spacy_techtext.reading.pdf.resources import pdf_data
 from spacy_techtext.reading.pdf.roles import BodyType, bookmark_key
 
@@ -223,7 +223,7 @@ def _extends_table(table: TextBlock, rest: TextBlock, is_adjacent: bool) -> bool
     return True
 
 
-def _is_rest_of_row(row: list[GridCell], following: list[GridCell]) -> bool:
+def _is_rest_of_row(row: list[PlacedCell], following: list[PlacedCell]) -> bool:
     """True where a page break falls inside a row's cells of text."""
     texts = [cell.lines[0].text for cell in following if cell.lines]
     is_running = all(text[:2].islower() and text[:2].isalpha() for text in texts)

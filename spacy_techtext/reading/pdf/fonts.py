@@ -30,7 +30,7 @@ _LIKE, _UNLIKE = 0.8, 0.5
 _CLEAR_LEAD, _LEAD_OVER_CLAIM, _LEAD_OVER_ITALIC = 0.015, 0.04, 0.12
 
 
-class PageText(NamedTuple):
+class PageCharacters(NamedTuple):
     """A page's visible characters, and the means to look at their glyphs."""
 
     page: pypdfium2.PdfPage
@@ -65,7 +65,7 @@ class FontTable:
         known = {handle: self._number(ctypes.cast(handle, raw.FPDF_FONT)) for handle in dict.fromkeys(handles)}
         return np.array([known[handle] for handle in handles], np.int64)
 
-    def decode(self, text: PageText) -> tuple[Integers, Integers]:
+    def decode(self, text: PageCharacters) -> tuple[Integers, Integers]:
         """The true code and the style of each character. The code is 0 for an ornament."""
         for number in np.unique(text.fonts).tolist():
             if not self._fonts[number].sets_words:
@@ -98,7 +98,7 @@ class FontTable:
             self._fonts.append(PdfFont(name, style, is_known, is_standard))
         return self._numbers[key]
 
-    def _look_for_words(self, font: PdfFont, text: PageText, places: Integers) -> None:
+    def _look_for_words(self, font: PdfFont, text: PageCharacters, places: Integers) -> None:
         places = places[:2000]
         is_parted = text.follows_space[places] | (np.diff(places, prepend=-2) > 1)
         characters = np.minimum(text.codes[places], 0x7F).tolist()
@@ -118,7 +118,7 @@ class FontTable:
             if samples:
                 font.style |= drawn_style(text.page, text.text_page, samples, text.sizes[letters[0]])
 
-    def _character(self, font: PdfFont, claimed: str, text: PageText, place: int) -> str:
+    def _character(self, font: PdfFont, claimed: str, text: PageCharacters, place: int) -> str:
         index, facts = int(text.indices[place]), pdf_data()
         is_mapped = raw.FPDFText_HasUnicodeMapError(text.text_page, index) != 1
         is_valid = unicodedata.category(claimed) not in ("Cc", "Co", "Cs") and claimed not in "\ufffd\ufffe\uffff"
@@ -138,7 +138,7 @@ class FontTable:
         return character
 
 
-def _is_fixed_pitch(text: PageText, places: Integers) -> bool:
+def _is_fixed_pitch(text: PageCharacters, places: Integers) -> bool:
     """True if narrow letters take as much room as wide ones."""
     widths = []
     for letters in (b"iljtI", b"mwMWn"):
@@ -148,7 +148,7 @@ def _is_fixed_pitch(text: PageText, places: Integers) -> bool:
     return len(widths) == 2 and widths[0][1] and abs(widths[0][0] - widths[1][0]) < 0.02 and 0.4 < widths[0][0] < 0.7
 
 
-def _is_in_ligature(text: PageText, index: int) -> bool:
+def _is_in_ligature(text: PageCharacters, index: int) -> bool:
     near = range(max(index - 1, 0), min(index + 2, text.text_page.count_chars()))
     return list(map(text.text_page.get_charbox, near)).count(text.text_page.get_charbox(index)) > 1
 

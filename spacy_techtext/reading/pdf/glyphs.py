@@ -11,7 +11,7 @@ import numpy as np
 import pypdfium2
 from pypdfium2 import raw
 
-from spacy_techtext.reading.pdf.fonts import FontTable, PageText
+from spacy_techtext.reading.pdf.fonts import FontTable, PageCharacters
 from spacy_techtext.reading.pdf.model import Floats, Glyphs, Integers
 from spacy_techtext.reading.pdf.pdfium import Affine, to_display, turning
 
@@ -67,7 +67,9 @@ def read_glyphs(page: pypdfium2.PdfPage, fonts: FontTable, hidden: set[int]) -> 
         follows_space = np.diff(np.cumsum(is_space)[indices], prepend=0) > 0
         is_invisible = all(_render_mode(o) == raw.FPDF_TEXTRENDERMODE_INVISIBLE for o in run_objects[1:-1] or [0])
         font_numbers = fonts.numbers(list(map(_font, run_objects)))[run]
-        text = PageText(page, text_page, indices, codes[indices], font_numbers, follows_space, sizes, is_invisible)
+        text = PageCharacters(
+            page, text_page, indices, codes[indices], font_numbers, follows_space, sizes, is_invisible
+        )
         codes, styles = fonts.decode(text)
     sizes = _checked_sizes(sizes, boxes, font_numbers)
     glyphs = Glyphs(codes, sizes, sizes, sizes, sizes, styles, font_numbers, follows_space)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from spacy_techtext.reading.pdf.model import BOLD, GridCell, Rect, TextBlock, TextLine, overlap, rows_of
+from spacy_techtext.reading.pdf.model import BOLD, PlacedCell, Rect, TextBlock, TextLine, overlap, rows_of
 
 _TOUCHING = 2.0  # Points.
 _NUMERIC = re.compile(r"[<>≤≥~≈±+−–(\[-]? ?[.,]?\d[\d\s.,±%()\[\]×/–−+*-]*[a-z*†‡]{0,3}")
@@ -328,11 +328,11 @@ def _absorb(upper: list[_Cell], lower: list[_Cell]) -> None:
     upper.sort(key=lambda cell: cell.first)
 
 
-def _grid(rows: list[list[_Cell]], columns: int) -> list[list[GridCell]]:
+def _grid(rows: list[list[_Cell]], columns: int) -> list[list[PlacedCell]]:
     """Rows as XHTML has them: with empty cells, but without the places that a cell from above fills."""
     grid, filled_until = [], [0] * columns
     for index, row in enumerate(rows):
-        cells: list[GridCell] = []
+        cells: list[PlacedCell] = []
         waiting, column = row[::-1], 0
         while column < columns:
             if filled_until[column] > index:
@@ -341,10 +341,10 @@ def _grid(rows: list[list[_Cell]], columns: int) -> list[list[GridCell]]:
                 cell = waiting.pop()
                 end = max(min(cell.last + 1, waiting[-1].first if waiting else columns), column + 1)
                 filled_until[column:end] = [index + cell.rows] * (end - column)
-                cells.append(GridCell(cell.lines, end - column, cell.rows))
+                cells.append(PlacedCell(cell.lines, end - column, cell.rows))
                 column = end
             else:
-                cells.append(GridCell([]))
+                cells.append(PlacedCell([]))
                 column += 1
-        grid.append(cells + [GridCell(cell.lines) for cell in reversed(waiting)])
+        grid.append(cells + [PlacedCell(cell.lines) for cell in reversed(waiting)])
     return grid

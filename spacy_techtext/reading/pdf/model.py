@@ -158,7 +158,7 @@ class PageLayout:
     pictures: list[Rect] = field(default_factory=list)
 
 
-class GridCell(NamedTuple):
+class PlacedCell(NamedTuple):
     lines: list[TextLine]
     columns: int = 1
     rows: int = 1
@@ -172,7 +172,7 @@ class TextBlock:
     role: str = ""
     level: int = 0
     column: tuple[float, float] = (0, 0)  # The margins between which its last line is set.
-    grid: list[list[GridCell]] = field(default_factory=list)
+    grid: list[list[PlacedCell]] = field(default_factory=list)
     header_rows: int = 0
     caption: "TextBlock | None" = None
     notes: list["TextBlock"] = field(default_factory=list)

@@ -8,8 +8,8 @@ from itertools import filterfalse, pairwise
 from spacy_techtext.reading.pdf.grids import Ruling, build_table, column_gaps
 from spacy_techtext.reading.pdf.model import (
     BOLD,
-    GridCell,
     PageLayout,
+    PlacedCell,
     Rect,
     TextBlock,
     TextLine,
@@ -54,7 +54,7 @@ def extract_last_rows(page: PageLayout, table: TextBlock, ceiling: float) -> Non
         if not same_size(row[0].size, table.size) or LIST_MARKER.fullmatch(row[0].text):
             return
         by_column = {found[0]: line for found, line in zip(places, row, strict=True)}
-        table.grid.append([GridCell([by_column[i]] if i in by_column else []) for i in range(count)])
+        table.grid.append([PlacedCell([by_column[i]] if i in by_column else []) for i in range(count)])
         table.lines += row
         page.lines = [line for line in page.lines if line not in row]
 
