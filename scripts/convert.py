@@ -52,7 +52,7 @@ def training_sentences(corpora: Corpora, random: Random) -> Iterator[Sentence]:
     for sentence, tree in craft_sentences(corpora, "train"):
         yield sentence
         yield from restyled(sentence, random, capitals=0.03)
-        yield from swapper.copies(sentence, 0.12)
+        yield from swapper.copies(sentence, 0.4)
         for fragment in fragments(sentence, tree, random):
             yield from variants(fragment)
         if sentence[0].text == "The" and sentence[1:] and sentence[1].tag == "NN":

@@ -95,7 +95,8 @@ def restyled(sentence: Sentence, random: Random, capitals: float) -> Iterator[Se
     """Now and then a copy in capitals, or with a space after every token as in text that was split beforehand."""
     if random.random() < capitals:
         yield [word._replace(text=word.text.upper()) for word in sentence]
-    if random.random() < 0.02:
+    # A slash between spaces is a sign of its own, so a sentence that has one within a compound gets no such copy.
+    if random.random() < 0.02 and not any(word.text == "/" and word.tag == "HYPH" for word in sentence):
         yield [word._replace(space=True) for word in sentence]
 
 

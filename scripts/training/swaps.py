@@ -14,7 +14,7 @@ from spacy_techtext.tagger.features import inflect
 
 _AFTER_A_HEAD = frozenset({"IN", "MD", "VBD", "VBZ", "."})
 _GRAMMATICAL = re.compile(f"{AUXILIARY.pattern}|can|may|will|like|down|out|one|two|three|four|five|six|ten|well")
-_SWAPPED = {"NN": 0.15, "NNS": 0.25, "VB": 0.5, "VBP": 0.6, "VBZ": 0.6}
+_SWAPPED = {"NN": 0.15, "NNS": 0.4, "VB": 0.5, "VBP": 0.6, "VBZ": 0.6}
 _RAREST = -15.0  # The log probability of a word that is too rare to be worth learning.
 _GREEK = "αβγδεϵζηθκλμνξπρστφϕχψωΓΔΘΛΣΦΨΩ"
 
@@ -30,6 +30,13 @@ class Swapper:
             return [word for word in common if not _GRAMMATICAL.fullmatch(word)]
 
         self._verbs, self._adjectives = nouns_too("verb", "s", "ing"), nouns_too("adj", "s")
+        # Technical text makes a noun of any verb ("sintering"), and a modifier of "mineral" or "terminal".
+        self._processes = [verb for verb in sorted(index["verb"]) if verb.isalpha() and len(verb) > 4]
+        self._mostly_nouns = [
+            word
+            for word in self._adjectives
+            if frequency.get(inflect(word, "s"), _RAREST) > frequency.get(word + "ly", _RAREST) + 1
+        ]
         # A word stands in more often for the class that it prefers, so that "check" and "brake" keep their bias.
         participles = [max(frequency.get(inflect(w, e), _RAREST) for e in ("ed", "ing")) for w in self._verbs]
         shares = [
@@ -56,8 +63,12 @@ class Swapper:
             return text
         # Only at the end of its phrase is "current" or "terminal" plainly a noun.
         is_head = word.tag == "NN" and following_tag in _AFTER_A_HEAD
-        if is_head and random.random() < 0.5:
+        if is_head and random.random() < 0.4:
             other = random.choice(self._adjectives)
+        elif word.tag == "NN" and (text.endswith("ing") or random.random() < (0.3 if is_head else 0.08)):
+            other = inflect(random.choice(self._processes), "ing")
+        elif word.tag == "NN" and random.random() < 0.15:
+            other = random.choice(self._mostly_nouns)
         else:
             weights = self._noun_weights if word.tag.startswith("N") else self._verb_weights
             (other,) = random.choices(self._verbs, cum_weights=weights)

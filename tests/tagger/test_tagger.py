@@ -14,7 +14,7 @@ from spacy.training import Example
 from thinc.api import Adam, fix_random_seed
 
 import spacy_techtext
-from spacy_techtext.tagger.network import Sentences
+from spacy_techtext.tagger.network import TaggerInput
 
 ROOT = Path(__file__).parents[2]
 SMALL = {"@architectures": "techtext.WindowTagger.v1", "width": 16, "min_count": 1}
@@ -63,7 +63,12 @@ def trained():
         ("Oil the hinges and bolt the door.", "VB DT NNS CC VB DT NN ."),
         ("Prints a summary of the job.", "VBZ DT NN IN DT NN ."),
         ("Replacing the Toner Cartridge", "VBG DT NN NN"),
+        ("Brake fluid level", "NN NN NN"),
         ("Pump seal replacement", "NN NN NN"),
+        ("A rubber seal burst at 2.1 MPa during the second test.", "DT NN NN VBD IN CD NN IN DT JJ NN ."),
+        ("The steel hose split during the night.", "DT NN NN VBD IN DT NN ."),
+        ("Support for tape drives was dropped.", "NN IN NN NNS VBD VBN ."),
+        ("Spin samples for one hour.", "VB NNS IN CD NN ."),
         ("THE REBELS BURNED TWO TRUCKS NEAR THE BRIDGE.", "DT NNS VBD CD NNS IN DT NN ."),
         ('The word "valve" occurs twice.', "DT NN `` NN '' VBZ RB ."),
     ],
@@ -178,7 +183,7 @@ def test_the_gradient_agrees_with_the_change_in_the_scores():
     lessons = [Example(doc, doc) for doc in (Doc(tagger.vocab, t.split(), tags=w.split()) for t, w in LESSONS)]
     tagger.initialize(lambda: lessons)
     model, random = tagger.model, np.random.default_rng(0)
-    sentences = Sentences(["old", "red", "fish", "swim", "birds", "fly", "red"], np.array([4, 3]))
+    sentences = TaggerInput(["old", "red", "fish", "swim", "birds", "fly", "red"], np.array([4, 3]))
     scores, backprop = model.begin_update(sentences)
     weights = random.normal(size=scores.shape).astype("f")
     backprop(weights)
