@@ -50,8 +50,11 @@ def test_one_spacy_file_for_several_shards(annotate, corpus):
     assert [doc.spans["quantities"][0]._.quantity.values for doc in docs] == [(30,), (31,), (32,)]
 
 
-def test_the_query_in_the_docs(annotate):
-    query = (ROOT / "docs/corpora.md").read_text("utf8").split("```sql")[1].partition("\n")[2].split("```")[0]
+def test_the_tables_answer_plain_sql(annotate):
+    query = """
+        SELECT doc_id, section, text, list_max(quantity.si_values) AS kelvin FROM 'tables/spans/*.parquet'
+        WHERE quantity.si_unit = 'kelvin' AND kelvin > 303.15 AND section ILIKE '%method%'
+    """
     assert annotate("article.xml --to parquet -o tables").code == 0
     assert duckdb.sql(query).fetchall() == [("article.xml", "Methods > Cultures", "37 °C", 310.15)]
 

@@ -1,4 +1,4 @@
-"""Each row of the tables of forms in docs/citations.md and docs/definitions.md."""
+"""Each row of the tables of forms in docs/citations.md, docs/definitions.md and forms.md."""
 
 import re
 from pathlib import Path
@@ -10,8 +10,9 @@ DOCS = Path(__file__).parents[2] / "docs"
 
 def rows(page, header):
     """The rows under a header. A cell is the list of its code spans, or its text if it has none."""
-    table = (DOCS / page).read_text("utf8").split(f"| {header} |\n")[1].split("\n\n")[0]
-    lines = [line.strip("|").split("|") for line in table.splitlines()[1:]]
+    texts = [path.read_text("utf8") for path in (DOCS / page, Path(__file__).with_name("forms.md"))]
+    tables = [text.split(f"| {header} |\n")[1].split("\n\n")[0] for text in texts]
+    lines = [line.strip("|").split("|") for table in tables for line in table.splitlines()[1:]]
     assert lines
     return [
         pytest.param(*(re.findall("`(.+?)`", cell) or cell.strip() for cell in line), id=line[0].strip(" `"))
