@@ -65,6 +65,8 @@ def test_a_command_has_its_action_and_object(manual, text, action, thing):
         ("Wait and press the key.", [("Wait", None), ("press", "the key")]),
         ("To exit, press and hold the dial.", [("press", "the dial"), ("hold", "the dial")]),
         ("Pull the lever to raise or lower the seat.", [("Pull", "the lever")]),
+        ("The installer should test the alarm.", [("test", "the alarm")]),
+        ("The alarm should reach every room.", []),
         ("You will be asked to enter a code.", [("enter", "a code")]),
     ],
 )
