@@ -116,7 +116,8 @@ def _property(table: TableReading, headers: Sequence[GridCell], source: GridCell
     """The header with the unit or the statistic, or the nearest name above it; else the innermost name."""
     source = source if source in headers else next((own for own in headers[::-1] if table.header(own).bracket), None)
     names = _names(table, headers[: headers.index(source) + 1] if source else headers)
-    names = [own for own in names if not table.reader.words.names_group(table.layout.text(own))]
+    is_group = table.reader.words.names_group  # As a row's label, "Female" is what is counted.
+    names = [own for own in names if not (table.is_header(own) and is_group(table.layout.text(own)))]
     percentages = table.reader.words.phrases["percentages"]
     if names and phrase_of(table.layout.text(names[-1])) in percentages and (names[1:] or table.caption_property):
         names.pop()  # "Percentage" is only a unit where something else says of what.

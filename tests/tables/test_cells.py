@@ -33,6 +33,7 @@ def measurements(doc):
         ("Load (N)", 12, "newton"),
         ("Mass (g)<sup>a</sup>", 12, "gram"),
         ("Starch (mg of dry matter)", 12, "milligram"),
+        ("Starch (mg wet tissue)", 12, "milligram"),
         ("Mass (mean ± SD, kg)", 12, "kilogram"),
         ("Length (10<sup>−3</sup> m)", 0.012, "meter"),
         ("Length (× 10<sup>3</sup> m)", 12000, "meter"),
@@ -230,3 +231,8 @@ def test_a_group_rows_unit_ends_that_of_a_header_across_the_table(fast):
 def test_a_group_of_subjects_is_no_property(science, group):
     doc = science(html("Ear|120|0.04", "Eye|80|0.2", head=f"Organ|{group}|P value", caption="Numbers of hair cells"))
     assert measurements(doc)[0] == ("120", "Numbers", "Ear", group)
+
+
+def test_a_group_that_labels_a_row_of_counts_is_what_is_counted(science):
+    doc = science(html("Age (years)|61|58", "Female|14|17", head="Characteristic|Town|Coast"))
+    assert measurements(doc)[2][:3] == ("14", "Female", "Town")
