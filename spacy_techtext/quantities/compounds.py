@@ -54,7 +54,7 @@ class CompoundUnitParser:
         words, tables = table.files.words, table.files.tables
         self._quotient = re.compile(rf"/{GAP}|{SPACE}/{GAP}|(?:\A|{SPACE})(?i:{any_of(words['per'])}){SPACE}")
         self._products, self._substances = words["products"], words["substances"]
-        self._shared_by = words["shared_by"]
+        self._shared_by, self._unlisted = words["shared_by"], words["unlisted"]
         self._sure, self._lone_denominators = words["sure_in_compounds"], words["lone_denominators"]
         self._forces, self._force_compounds = tables["forces"], words["force_compounds"]
         self._joinable = table.symbol_openings | {word.rstrip(".") for word in words["per"]}
@@ -121,7 +121,7 @@ class CompoundUnitParser:
         factors = self._factors.read(text, position, top, below=True)
         if not factors and (noun := _NOUN.match(text, position)):
             is_hyphenated = text.startswith("-", noun.end())
-            is_counted = noun[0] in self._shared_by or (quotient[0] == "/" and not scale and noun[0] in listed_words())
+            is_counted = noun[0] in self._shared_by or (quotient[0] == "/" and not scale and self._is_thing(noun[0]))
             factors = [UnitFactor(counted(noun[0]), noun[0], 1, noun.end())]
             if not (self._time_after(text, noun.end()) if is_hyphenated else is_counted):
                 factors = []
@@ -214,8 +214,11 @@ class CompoundUnitParser:
         if not noun or not power or power[0] != -1:
             return []
         # After a hyphen, the digit is more often part of a name: 5 ng interleukin-1.
-        is_counted = noun[0] in self._shared_by or (noun[0] in listed_words() and text[noun.end()] in "⁻−^")
+        is_counted = noun[0] in self._shared_by or (self._is_thing(noun[0]) and text[noun.end()] in "⁻−^")
         return [UnitFactor(counted(noun[0]), noun[0], *power)] if is_counted else []
+
+    def _is_thing(self, word: str) -> bool:
+        return word in listed_words() and word.removesuffix("s") not in self._unlisted
 
     def _past_substance(self, text: NotationText, top: Unit, last: UnitFactor) -> list[UnitFactor]:
         if last.unit.dimension not in _MEASURES_OF_SUBSTANCE:

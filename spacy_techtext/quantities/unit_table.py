@@ -17,7 +17,7 @@ from spacy_techtext.quantities.model import Powers, Unit, formula
 NUMBER_WORD_LISTS = ("labels", "codes", "not_names")
 WORD_LISTS = (
     *("doubtful", "never", "apart", "nuclides", "substances", "products", "run_together"),
-    *("per", "witnesses", "counted", "shared_by", "grown", *NUMBER_WORD_LISTS),
+    *("per", "witnesses", "counted", "shared_by", "unlisted", "grown", *NUMBER_WORD_LISTS),
 )
 _OUR_LISTS = (
     *("two_below", "dotted", "qualifiers", "sure_in_compounds", "lone_denominators", "everyday", "tiny"),

@@ -301,3 +301,8 @@ def test_a_bad_unit_file_is_refused_with_its_name(tmp_path, content, message):
     (tmp_path / "units.toml").write_text(content, "utf8")
     with pytest.raises(ValueError, match=f"units.toml.*{message}"):
         with_units(tmp_path / "units.toml")
+
+
+@pytest.mark.parametrize(("text", "unit"), [("5 kg/bushel", None), ("5 kg/sack", "kilogram / count")])
+def test_a_measure_that_we_lack_is_no_counted_thing(fast, text, unit):
+    assert quantity(fast, f"It gave {text}.").unit == unit
