@@ -1,6 +1,8 @@
 """How much of an article survives as PDF, Word or Markdown. The gold is the publisher's JATS of the same article."""
 
 import re
+import shutil
+import subprocess
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
@@ -25,6 +27,14 @@ def measure(corpora: Corpora) -> Rows:
     """Each file in the folder `renditions` has the JATS of the same article beside it, under the suffix .xml."""
     for name, suffix in (("pdf", "pdf"), ("word", "docx"), ("markdown", "md")):
         yield name, renditions(preset("fast"), corpora.files("renditions", f"*.{suffix}"))
+    if shutil.which("pdftotext"):
+        yield "pdftotext, then ours", renditions(preset("fast"), corpora.files("renditions", "*.pdf"), _pdftotext)
+
+
+def _pdftotext(path: Path) -> str:
+    """With its ligatures composed. It joins the words that a line-end hyphen parts."""
+    text = subprocess.run(["pdftotext", path, "-"], capture_output=True, encoding="utf8", check=True).stdout
+    return re.sub("[ﬀ-ﬆ]", lambda ligature: unicodedata.normalize("NFKC", ligature[0]), text)
 
 
 def _fold(text: str) -> str:

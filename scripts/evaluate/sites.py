@@ -25,8 +25,15 @@ _EDGE = 30  # The letters at either end by which a block is found in the article
 
 def measure(corpora: Corpora) -> Rows:
     paths = corpora.files("sites", "*ml")
-    keys = (json.loads(path.with_suffix(".json").read_text("utf8")) for path in paths)
-    yield "sites", scores(zip(preset("fast").pipe(map(spacy_techtext.read, paths)), keys, strict=True))
+    nlp, sources = preset("fast"), list(map(spacy_techtext.read, paths))
+    keys = [json.loads(path.with_suffix(".json").read_text("utf8")) for path in paths]
+    yield "sites", scores(zip(nlp.pipe(sources), keys, strict=True))
+    from trafilatura import extract
+
+    # It gives a paragraph a line, and reads no XML.
+    pages = [(source, key) for path, source, key in zip(paths, sources, keys, strict=True) if path.suffix == ".html"]
+    texts = (((extract(source) or "").replace("\n", "\n\n"), key) for source, key in pages)
+    yield "trafilatura, then ours", scores((nlp(nlp.tokenizer(text, format="plain")), key) for text, key in texts)
 
 
 def scores(pages: Iterable[tuple[Doc, dict[str, Any]]]) -> Scores:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from collections import Counter
 from collections.abc import Iterator
 from functools import cache
@@ -43,6 +44,15 @@ def measure(corpora: Corpora) -> Rows:
     wrong, found_count = verdicts["wrong_value"] + verdicts["wrong_unit"], verdicts.total() - verdicts["missed"]
     read = verdicts["right"] / verdicts.total()
     yield "values", {"overlap": spans.f1, "read": read, "not wrong": 1 - wrong / max(found_count, 1)}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        from quantulum3 import parser
+
+        spans = Tally()
+        for text, measures, dates, _ in _paragraphs(corpora.files("grobid", "**/*.tei.xml")):
+            found = (quantity.span for quantity in parser.parse(text))
+            spans.add_overlapping((at for at in found if not any(overlap(at, date) for date in dates)), measures)
+    yield "quantulum3", {"overlap": spans.f1}
 
 
 @cache
