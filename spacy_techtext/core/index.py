@@ -6,6 +6,7 @@ components do. The index is never saved, and is rebuilt when the Doc was retoken
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from operator import add
 from typing import Any, Generic, TypeVar
 from weakref import ref
@@ -21,12 +22,17 @@ _STARTS = np.ones((), np.uint64)  # Comparing with a Python number costs more th
 class DocIndex:
     """Converts between characters and tokens. The sequences have one item per token, white-space tokens included."""
 
-    __slots__ = ("cache", "ends", "is_retokenized", "is_spaceless", "offsets", "starts", "store", "text", "words")
+    __slots__ = (
+        "_doc", "cache", "ends", "is_retokenized", "is_spaceless", "offsets", "size", "starts", "store", "text",
+        "words",
+    )  # fmt: skip
 
     def __init__(self, doc: Doc, text: str, words: Iterable[str]) -> None:
+        self._doc = ref(doc, partial(_INDEXES.pop, id(doc)))  # The index goes when its Doc does.
         self.text = text
         # Tuples, since the garbage collector skips those of strings and numbers.
         self.words: Sequence[str] = tuple(words)
+        self.size = len(self.words)
         starts = doc.to_array(IDX)
         self.offsets = starts.tobytes()
         self.starts: Sequence[int] = tuple(starts.tolist())
@@ -49,24 +55,24 @@ class DocIndex:
         return self.text[self.starts[start] : self.ends[end - 1]] if start < end else ""
 
 
-_INDEXES: dict[ref[Doc], DocIndex] = {}  # A WeakKeyDictionary takes twice as long to ask.
+_INDEXES: dict[int, DocIndex] = {}  # By the Doc's id. A weak reference as the key takes twice as long to ask.
 
 
 def remember_index(doc: Doc, text: str, words: Iterable[str]) -> DocIndex:
     """Build the index of a Doc whose text and words are at hand."""
-    index = _INDEXES[ref(doc, _INDEXES.pop)] = DocIndex(doc, text, words)
+    index = _INDEXES[id(doc)] = DocIndex(doc, text, words)
     return index
 
 
 def index_of(doc: Doc) -> DocIndex:
     """The Doc's index, in constant time. Code that a user calls starts with `checked_index`."""
-    index = _INDEXES.get(ref(doc))
-    return index if index is not None and len(index.words) == len(doc) else _rebuilt(doc, index)
+    index = _INDEXES.get(id(doc))
+    return index if index is not None and index.size == len(doc) else _rebuilt(doc, index)
 
 
 def checked_index(doc: Doc) -> DocIndex:
     """The Doc's index, after comparing every token's offset: merges and splits may leave their count the same."""
-    index = _INDEXES.get(ref(doc))
+    index = _INDEXES.get(id(doc))
     return index if index is not None and index.offsets == doc.to_array(IDX).tobytes() else _rebuilt(doc, index)
 
 

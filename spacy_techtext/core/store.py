@@ -10,7 +10,7 @@ types from it. It lies in `doc.user_data`, under keys that `Span.as_doc` and `Do
 Those methods also carry along the keys of text that they leave behind. So data counts only where its text stands.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from spacy.tokens import Doc, Span
@@ -77,9 +77,28 @@ def write_layer(
         spans_key: The key in `doc.spans`, if it is not the layer's name.
         overwrite: If false, the spans that the group has are kept, and win over new ones with the same tokens.
     """
-    index, spans_key = index_of(doc), spans_key or layer
-    store, user_data = _open(doc, index), _user_data(doc)
-    name = _name(layer, spans_key)
+    index = index_of(doc)
+    _write_layer(doc, index, _open(doc, index), layer, found, spans_key or layer, overwrite)
+
+
+def write_layers(doc: Doc, layers: Mapping[str, Sequence[FoundSpan]]) -> None:
+    """Replace several span groups, each under its layer's name."""
+    index = index_of(doc)
+    store = _open(doc, index)
+    for layer, found in layers.items():
+        _write_layer(doc, index, store, layer, found, layer, True)
+
+
+def _write_layer(
+    doc: Doc,
+    index: DocIndex,
+    store: _OpenStore,
+    layer: str,
+    found: Sequence[FoundSpan],
+    spans_key: str,
+    overwrite: bool,
+) -> None:
+    name = _PREFIX + layer if spans_key == layer else f"{_PREFIX}{layer}:{spans_key}"
     if spans_key != layer and name not in store.other_names.setdefault(layer, []):
         store.other_names[layer].append(name)
     kept = [] if overwrite else layer_spans(doc, spans_key)
@@ -88,7 +107,7 @@ def write_layer(
         found = [span for span in found if span[:2] not in taken]
     else:
         for key in store.keys.pop(name, ()):
-            user_data.pop(key, None)
+            _user_data(doc).pop(key, None)
     rows = _write_records(doc, index, name, found, store.keys.setdefault(name, [])) if found else []
     if kept:
         rows += [(span.start, span.end, span.start_char, span.end_char, span.label, span.id) for span in kept]
@@ -149,10 +168,6 @@ def move_values(doc: Doc, moves: dict[tuple[int, int], tuple[int, int]]) -> None
 
 def _user_data(doc: Doc) -> dict[Any, Any]:
     return doc.user_data
-
-
-def _name(layer: str, spans_key: str) -> str:
-    return _PREFIX + layer if spans_key == layer else f"{_PREFIX}{layer}:{spans_key}"
 
 
 def _is_span_key(key: Any) -> bool:

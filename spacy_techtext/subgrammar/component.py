@@ -17,7 +17,7 @@ from spacy_techtext.citations.words import language_files
 from spacy_techtext.core.component import Component, Scorer
 from spacy_techtext.core.datafiles import ResourceFiles
 from spacy_techtext.core.ranges import RangeSet
-from spacy_techtext.core.store import FoundSpan, layer_spans, stored, write_layer
+from spacy_techtext.core.store import FoundSpan, layer_spans, stored, write_layers
 from spacy_techtext.quantities import DATA as QUANTITIES_DATA
 from spacy_techtext.quantities.component import QuantityFinder, score_quantities
 from spacy_techtext.reading.attributes import structure_of
@@ -26,6 +26,7 @@ from spacy_techtext.tables import DATA as TABLES_DATA
 from spacy_techtext.tables.finder import CellQuantityFinder
 from spacy_techtext.tables.measurements import KEY as CELL_MEASUREMENTS
 
+_LAYERS = ("citations", "crossrefs", "quantities", "unknown")  # The first fields of SubgrammarMatches.
 _RANGE = attrgetter("start", "end")
 
 
@@ -117,10 +118,7 @@ class SubgrammarParser(Component[SubgrammarMatches]):
         return list(map(SubgrammarMatches, citations, crossrefs, quantities, unknown, entries, measurements))
 
     def set_annotations(self, doc: Doc, matches: SubgrammarMatches) -> None:
-        write_layer(doc, "citations", matches.citations)
-        write_layer(doc, "crossrefs", matches.crossrefs)
-        write_layer(doc, "quantities", matches.quantities)
-        write_layer(doc, "unknown", matches.unknown)
+        write_layers(doc, dict(zip(_LAYERS, matches, strict=False)))
         write_bibliography(doc, matches.bibliography)
         stored(doc)[CELL_MEASUREMENTS] = matches.cell_measurements
 

@@ -152,7 +152,8 @@ class FeatureTable:
         is_verb = (kinds == p.VERB) & (traits & (p.AUXILIARY | p.STATIVE) == 0)
         # "The oil turned black" tells what happened, and not what was done.
         is_active = (traits & (p.FINITE | p.PROCEDURE) == p.FINITE) & (self._attributes[_BEFORE] == p.NOUN + 1)
-        is_verb &= ~is_active & (self.phrases.chunks & 1 == 0)  # The chunker may have taken it for a noun.
+        is_noun = (self.phrases.chunks & 1 > 0) & (self.phrases.tags == _BASE_FORM)  # As the chunker has it.
+        is_verb &= ~(is_active | is_noun)
         opens = self._opens
         is_named = (traits & p.PROCEDURE > 0) | opens & (self.phrases.heads == self.phrases.starts)
         # The subject of "The seals failed" is a thing, whatever verb it is spelled like.
@@ -229,6 +230,7 @@ def _among(*kinds: int) -> Mask:
 
 _BEFORE = _ATTRIBUTES.index("before")
 _BE, _TO, _CITATION = map(p.code, ["be", "to", "citation"])
+_BASE_FORM = p.tag_code("VB")
 _OFFSETS = np.array([[-1], [1], [-2], [2]])
 _BASES = np.array([_PATH_BASE, _PATH_INVERSE])[:, None, None]
 _IS_CLOSED = _among(p.PREPOSITION, p.RELATIVE, p.OTHER, p.CONJUNCTION, p.PARTICLE)
