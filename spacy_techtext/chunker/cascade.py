@@ -243,9 +243,12 @@ class _ElementList:
         return self._cascade.matcher(scan).find_in_list(symbols)
 
     def _replace(self, matches: list[Replacement]) -> None:
+        if not matches:
+            return
         symbols, places, cascade = self._symbols, self._places, self._cascade
         effects, labels, opening = cascade.actions.things, cascade.labels, cascade.effects.opening_bits
-        inner_symbols, inner_places = list[int](), list[tuple[int, int, int]]()
+        inner_symbols: list[int] = []
+        inner_places: list[tuple[int, int, int]] = []
         for start, end, head, action in reversed(matches):
             kept, added, label, encloses, skips = effects[action]
             place = places[start][0], places[end - 1][1], places[head][2]
@@ -254,11 +257,11 @@ class _ElementList:
             if encloses and end - start > 2:
                 inner_symbols[:0] = [*symbols[start + 1 : end - 1], BOUNDARY]
                 inner_places[:0] = places[start + 1 : end]
-            if skips:
+            if not skips:
+                symbols[start], places[start] = symbols[head] & kept | added | symbols[start] & opening, place
+                start += 1
+            if start < end:
                 del symbols[start:end], places[start:end]
-            else:
-                symbols[start:end] = (symbols[head] & kept | added | symbols[start] & opening,)
-                places[start:end] = (place,)
         symbols += inner_symbols
         places += inner_places
 

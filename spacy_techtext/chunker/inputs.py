@@ -80,7 +80,9 @@ class ScanReader:
             own = word_masks.of(reading) if isinstance(reading, str) else reading
             return cascade.symbols[own | tag_masks[docs[owner].vocab.strings[tags.item(place)]]]
 
-        items, dropped, first_nouns = list[Replacement](), list[int](), dict[int, int]()
+        items: list[Replacement] = []
+        dropped: list[int] = []
+        first_nouns: dict[int, int] = {}
         for doc, words, offset in zip(docs, all_words, offsets, strict=False):
             unread = set(_unread(stored(doc), words.offsets, offset, bounds))
             dropped += unread

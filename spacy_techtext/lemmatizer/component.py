@@ -100,12 +100,15 @@ class Lemmatizer(Component[Hashes]):
 
     def _match_all(self, docs: list[Doc]) -> list[Hashes]:
         bounds = list(accumulate(map(len, docs), initial=0))
-        columns = np.concatenate([doc.to_array(_COLUMNS) for doc in docs]).T
-        orths, tags, parts, given, starts, is_alpha, is_upper = columns
+        arrays: list[Any] = [doc.to_array(_COLUMNS) for doc in docs]
+        orths, tags, parts, given, starts, is_alpha, is_upper = (
+            arrays[0] if len(docs) == 1 else np.concatenate(arrays)
+        ).T
         for doc, offset in zip(docs, bounds, strict=False):
             for i, word in _repairs(doc):
                 orths[offset + i] = doc.vocab.strings.add(word)
-        starts[[start for start, end in pairwise(bounds) if start < end]] = 1
+        if len(docs) > 1:
+            starts[[start for start, end in pairwise(bounds) if start < end]] = 1
         sentences = (starts == 1).cumsum()
         in_capitals = (np.bincount(sentences, is_alpha > is_upper) == 0)[sentences]
         tags = np.where(tags, tags, parts)
@@ -117,9 +120,7 @@ class Lemmatizer(Component[Hashes]):
             found = word and self._lemma(word, strings[tags.item(token)], in_capitals.item(token))
             return "" if found == word else found
 
-        lemmas = self._known.hashes(
-            mixed(orths, tags, in_capitals.astype(np.uint64)), lemma, {doc.vocab for doc in docs}
-        )
+        lemmas = self._known.hashes(mixed(orths, tags, in_capitals), lemma, {doc.vocab for doc in docs})
         lemmas = np.where(lemmas, lemmas, orths)
         if not self._overwrite:
             lemmas = np.where(given, given, lemmas)

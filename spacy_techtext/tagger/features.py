@@ -201,7 +201,7 @@ def feature_keys(words: Sequence[str], dictionary: WordDictionary) -> Keys:
     facts = dictionary.look_up(spelling[:, 0])[:, _FACT_COLUMNS] & _FACT_MASKS
     casing = spelling[:, -1:]
     facts[:, 3:5] *= casing > 0  # How a word behaves with a capital says little about it without one.
-    return np.hstack([spelling[:, :-1], facts + _FACT_SEEDS + _CASED_FACTS * casing])
+    return np.concatenate([spelling[:, :-1], facts + _FACT_SEEDS + _CASED_FACTS * casing], axis=1)
 
 
 def _spelling(hinted: str) -> tuple[int, ...]:

@@ -46,9 +46,8 @@ class TaggerBatch:
         self._spaces = columns[:, _SPACY]
         marks = columns[:, _SENT_START]
         bounds = {*self._doc_bounds, *(marks == 1).nonzero()[0].tolist()}
-        if np.count_nonzero(marks) < len(
-            marks
-        ):  # The network knows single sentences, so guess where the Doc is silent.
+        # The network knows single sentences, so guess where the Doc is silent.
+        if np.count_nonzero(marks) < len(marks):
             after_stops = compress(count(1), map(_STOPS.__contains__, self.words[:-1]))
             bounds.update(word for word in after_stops if not marks.item(word))
         self._bounds = sorted(bounds)

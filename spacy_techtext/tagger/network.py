@@ -7,6 +7,7 @@ have a row for each word of some sentences, end to end.
 
 from collections import Counter
 from collections.abc import Callable
+from functools import cache
 from io import BytesIO
 from typing import Any, NamedTuple
 from zipfile import BadZipFile
@@ -43,13 +44,26 @@ class ContextShape(NamedTuple):
     width: int
 
 
-def neighbours(lengths: Counts, reach: int, chosen: Counts | slice = slice(None)) -> Indices:
-    """For each word, the words up to `reach` away on both sides. One past the last word stands for any outside."""
-    count = int(lengths.sum())
-    slots = np.arange(count) + np.repeat(np.arange(1, len(lengths) + 1) * reach, lengths)
-    padded = np.full(count + reach * (len(lengths) + 1), count, np.int32)
-    padded[slots] = np.arange(count)
-    return padded.take(slots[chosen, None] + np.arange(-reach, reach + 1))
+class Neighbours:
+    """The words around each word. One past the last word stands for any place outside its sentence."""
+
+    def __init__(self, lengths: Counts, reach: int) -> None:
+        """`reach` is the farthest that will be asked for."""
+        gaps = np.arange(reach, reach * len(lengths) + 1, reach).repeat(lengths)
+        words = np.arange(len(gaps))
+        self._places = words + gaps
+        self._padded = np.empty(len(words) + reach * (len(lengths) + 1), np.int32)
+        self._padded.fill(len(words))
+        self._padded[self._places] = words
+
+    def within(self, reach: int, chosen: Counts | slice = slice(None)) -> Indices:
+        """A row for each chosen word: the words up to `reach` away on both sides."""
+        return self._padded.take(self._places[chosen, None] + _span(-reach, reach + 1))
+
+
+@cache
+def _span(start: int, end: int) -> Indices:
+    return np.arange(start, end, dtype=np.int32)
 
 
 def clear_winners(scores: Floats, margin: float) -> tuple[Counts, Counts]:
@@ -59,15 +73,15 @@ def clear_winners(scores: Floats, margin: float) -> tuple[Counts, Counts]:
     return best.astype(np.intp), (contenders.sum(axis=0) != 1).nonzero()[0]
 
 
-def surroundings(first: Floats, lengths: Counts, chosen: Counts, context: ContextShape) -> tuple[Floats, Indices]:
+def surroundings(first: Floats, around: Neighbours, chosen: Counts, context: ContextShape) -> tuple[Floats, Indices]:
     """The second layer's input for the chosen words, and which parts of the first layer it was taken from.
 
     `first` ends in a row of zeros, for the outside. Its rows are cut into parts of the context's width, so that one
     gather fetches all of a word's own parts and the leading part of each neighbour.
     """
     parts = first.shape[1] // context.width
-    own_parts = (chosen[:, None] * parts + np.arange(1, parts)).astype(np.int32)
-    taken = np.hstack([neighbours(lengths, context.window, chosen) * parts, own_parts])
+    leading = around.within(context.window, chosen) * parts
+    taken = np.concatenate([leading, leading[:, context.window, None] + _span(1, parts)], axis=1)
     inputs = first.reshape(-1, context.width).take(taken, axis=0)
     return inputs.reshape(len(chosen), taken.shape[1] * context.width), taken
 
@@ -180,7 +194,8 @@ def _forward(
     """Each word's scores after the first layer, and after both. `CachedPredictor` is faster, but cannot learn."""
     dropout = model.attrs["dropout_rate"] if is_train else 0.0
     vectors, finish_embedding = _embed(model, sentences.words, dropout)
-    window = neighbours(sentences.lengths, window_of(model))
+    around = Neighbours(sentences.lengths, max(window_of(model), context_of(model).window))
+    window = around.within(window_of(model))
     windows = vectors.take(window, axis=0).reshape(len(window), -1)
     padded = OPS.alloc2f(len(window) + 1, len(parameter(model, "first_bias")))
     first = np.maximum(affine(model, "first", windows), 0, out=padded[:-1])
@@ -189,7 +204,7 @@ def _forward(
     scores = np.stack([affine(model, "first_output", first)] * 2)
 
     _, chosen = clear_winners(scores[0].T, _TRAINING_MARGIN)
-    context, taken = surroundings(padded, sentences.lengths, chosen, context_of(model))
+    context, taken = surroundings(padded, around, chosen, context_of(model))
     second = np.maximum(affine(model, "second", context), 0)
     second_mask = _dropout_mask(second.shape, dropout)
     second *= second_mask

@@ -11,16 +11,16 @@ from threadpoolctl import ThreadpoolController
 
 from spacy_techtext.tagger.features import OUTSIDE
 from spacy_techtext.tagger.network import (
+    PARAMETERS,
     Counts,
     Floats,
     Indices,
+    Neighbours,
     TaggerInput,
     TaggerModel,
-    affine,
     clear_winners,
     context_of,
     feature_rows,
-    neighbours,
     parameter,
     surroundings,
     window_of,
@@ -31,6 +31,7 @@ _CACHED_WORDS = 24_000
 _CACHED_CHARACTERS = 1_000_000
 _BLOCK = 768  # Words at a time: few enough for the layers to stay in the processor's cache.
 _BLOCKS_AT_ONCE = 10
+_ROWS_AT_ONCE = 600  # Up to so many, one gather beats several that stay in the cache.
 _LOCK = Lock()  # Guards the caches, and the number of BLAS threads, which is the whole process's.
 
 
@@ -39,9 +40,10 @@ class CachedPredictor:
 
     def __init__(self, network: TaggerModel) -> None:
         self._network = network
-        self._window = window_of(network)
+        self._weights = {name: parameter(network, name) for name in PARAMETERS}
+        self._window, self._context = window_of(network), context_of(network)
         self._places = np.arange(2 * self._window + 1, dtype=np.int32)
-        first = parameter(network, "first")
+        first = self._weights["first"]
         self._width = first.shape[1]
         self._first = np.hstack(np.vsplit(first, len(self._places)))
         self._products = np.empty((_CACHED_WORDS, self._first.shape[1]), np.float32)
@@ -79,19 +81,20 @@ class CachedPredictor:
 
     def _predict(self, slots: Indices, lengths: Counts) -> Counts:
         """`slots` are the words' first rows among the products, and last that of the outside."""
-        network = self._network
+        weights, around = self._weights, Neighbours(lengths, max(self._window, self._context.window))
         rows = np.zeros((len(self._places), len(slots)), np.int32)
-        np.add(slots.take(neighbours(lengths, self._window).T), self._places[:, None], out=rows[:, :-1])
+        np.add(slots.take(around.within(self._window).T), self._places[:, None], out=rows[:, :-1])
         first = _summed(self._products.reshape(-1, self._width), rows)
         np.maximum(first, 0, out=first)
         first[-1] = 0
-        scores = parameter(network, "first_output").T @ first[:-1].T
-        scores += parameter(network, "first_output_bias")[:, None]
+        scores = weights["first_output"].T @ first[:-1].T
+        scores += weights["first_output_bias"][:, None]
         best, chosen = clear_winners(scores, _MARGIN)
         if len(chosen):
-            context, _ = surroundings(first, lengths, chosen, context_of(network))
-            second = affine(network, "second", context)
-            corrections = affine(network, "second_output", np.maximum(second, 0, out=second))
+            second = surroundings(first, around, chosen, self._context)[0] @ weights["second"]
+            second += weights["second_bias"]
+            corrections = np.maximum(second, 0, out=second) @ weights["second_output"]
+            corrections += weights["second_output_bias"]
             best[chosen] = (scores.take(chosen, axis=1).T + corrections).argmax(axis=1)
         return best
 
@@ -109,15 +112,17 @@ class CachedPredictor:
 
     def _add(self, words: list[str]) -> None:
         start = len(self._slots)
-        vectors = _summed(parameter(self._network, "embeddings"), feature_rows(self._network, words).T)
+        vectors = _summed(self._weights["embeddings"], feature_rows(self._network, words).T)
         products = np.matmul(vectors, self._first, out=self._products[start : start + len(words)])
-        products[:, : self._width] += parameter(self._network, "first_bias")  # Each window has one first place.
+        products[:, : self._width] += self._weights["first_bias"]  # Each window has one first place.
         self._slots.update(zip(words, count(start * len(self._places), len(self._places)), strict=False))
         self._characters += sum(map(len, words))
 
 
 def _summed(table: Floats, rows: Indices) -> Floats:
     """For each column of row numbers, the sum of those rows. Twice as fast as Thinc's `gather_add`."""
+    if rows.size <= _ROWS_AT_ONCE:
+        return np.add.reduce(table.take(rows, axis=0))  # type: ignore[no-any-return]
     sums: Floats = table.take(rows[0], axis=0)
     for own in rows[1:]:
         sums += table.take(own, axis=0)
