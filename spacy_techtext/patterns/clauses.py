@@ -41,12 +41,15 @@ def clause_numbers(forms: Sequence[str], profiles: Numbers) -> list[int]:
     if _BOUNDARIES.isdisjoint(words):
         return []
     kinds, traits = (column.tolist() for column in p.kinds_and_traits(profiles))
+    last_finite = max((at for at, own in enumerate(traits) if own & p.FINITE), default=-1)
     numbers, main, clause, has_verb = [], 0, 0, False
 
     def opens_clause(at: int) -> bool:
         has_subject = False
         for word in range(at + 1, min(at + _LONGEST_SUBJECT, len(words))):
-            if traits[word] & p.FINITE:
+            # A tagger often takes a past tense for a participle.
+            is_only_verb = kinds[word] == p.VERB and word > last_finite and words[at] not in _LIST_WORDS
+            if traits[word] & p.FINITE or (is_only_verb and words[word].endswith("ed")):
                 return has_subject
             is_verbal = kinds[word] == p.VERB and not has_subject
             if is_verbal or kinds[word] in (p.COMMA, p.RELATIVE) or words[word] == "that" or words[word] in _BOUNDARIES:
@@ -56,7 +59,9 @@ def clause_numbers(forms: Sequence[str], profiles: Numbers) -> list[int]:
 
     for at, word in enumerate(words):
         numbers.append(clause)
-        if word == ";" or (word in _COORDINATORS and has_verb and clause == main and opens_clause(at)):
+        # Before the verb, "and" joins the parts of a subject.
+        may_join = word in _COORDINATORS and clause == main and (has_verb or word not in _LIST_WORDS)
+        if word == ";" or (may_join and opens_clause(at)):
             main = clause = at + 1
             has_verb = False
         elif word in _SUBORDINATORS and opens_clause(at):

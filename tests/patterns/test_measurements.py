@@ -23,6 +23,7 @@ def with_threshold(threshold):
         ("A 40 nm film covers the wafer.", [{"material": "film", "quantity": "40 nm"}]),
         ("The sack held 12 kg of salt.", [{"material": "salt", "quantity": "12 kg"}]),
         ("The pressure rose to 5 bar.", [{"property": "The pressure", "quantity": "5 bar"}]),
+        ("The dose had no effect in the model (p > 0.05).", [{"property": "p", "quantity": "> 0.05"}]),
         ("The heating rate was 5 K/min.", [{"property": "The heating rate", "quantity": "5 K/min"}]),
         (
             "The soil density is 1.2 g/cm3.",

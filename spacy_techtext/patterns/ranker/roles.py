@@ -101,7 +101,7 @@ class RoleWriter:
             values = [value for value in values if value not in used or value in self.pivots]
             paired = self._paired(values) if values and sentence in self._paired_sentences else {}
             for value in values:
-                fillers = self._with_possessor(self._measured(*chosen[value]))
+                fillers = self._statistic(value) or self._with_possessor(self._measured(*chosen[value]))
                 if value in paired:
                     fillers = [
                         paired[value],
@@ -207,6 +207,15 @@ class RoleWriter:
         elif material[0] == prop[0]:
             material, prop = (material, (-1, 0)) if material[1] >= prop[1] else ((-1, 0), prop)
         return [(role, at, at, own) for role, (at, own) in (("material", material), ("property", prop)) if at >= 0]
+
+    def _statistic(self, value: int) -> list[_Filler]:
+        """The number of "p < 0.05" belongs to a test, and to no thing that the sentence names."""
+        back = -2 if self._kind_at(value, -1) == p.OTHER else -1
+        if self._labels[value] != _UNITLESS or self._kind_at(value, back) is None:
+            return []
+        name, document = value + back, self._documents[value]
+        concepts = self._states[document].words.concepts[self._heads[name] - self.offsets[document]]
+        return [("property", name, name, _BY_GRAMMAR)] if "statistic" in concepts else []
 
     def _with_possessor(self, fillers: list[_Filler]) -> list[_Filler]:
         """A sentence that opens with "Its thickness" measures the subject of the one before."""
