@@ -2,7 +2,7 @@
 
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise, repeat
 from pathlib import Path
@@ -19,7 +19,7 @@ from spacy_techtext.chunker import DATA
 from spacy_techtext.chunker.attributes import CHUNKS, NounChunks, chunk_table
 from spacy_techtext.chunker.cascade import HEAD, SCANS, START, SYMBOL, Cascade
 from spacy_techtext.chunker.inputs import ScanBatch, ScanReader, ScanWords
-from spacy_techtext.chunker.trees import CHUNK_LABELS, NODE, PACKED_NUMBER, tree_index
+from spacy_techtext.chunker.trees import CHUNK_LABELS, NODE, PACKED_NUMBER, packed_offsets, tree_index
 from spacy_techtext.core.component import Scorer, SpanComponent
 from spacy_techtext.core.index import index_of
 from spacy_techtext.core.realign import realign_if_retokenized
@@ -152,14 +152,14 @@ class Chunker(SpanComponent[ChunkParse]):
     def set_annotations(self, doc: Doc, matches: ChunkParse) -> None:
         """Write the chunks and trees that `match` found to the Doc."""
         words, labels, trees, utterances, chunks = matches
-        rows = _span_rows(doc, words, chunks)
+        rows: Iterable[SpanRow] = _span_rows(doc, words, chunks)
         if kept := [] if self.overwrite else layer_spans(doc, self.spans_key):
             own = [(span.start, span.end, span.start_char, span.end_char, span.label, span.id) for span in kept]
             rows = sorted(dict.fromkeys([*own, *rows]), key=lambda row: (row[0], -row[1]))
         group = set_span_group(doc, self.spans_key, rows)
         # The span attributes describe the group "chunks", where a pipeline has several chunkers.
         if self.spans_key == CHUNKS or span_group(doc, CHUNKS) is None:
-            stored(doc)[CHUNKS] = (*words.offsets, words.supplied, labels, trees, utterances)
+            stored(doc)[CHUNKS] = (*map(packed_offsets, words.offsets), words.supplied, labels, trees, utterances)
             tree_index.forget(doc)
             NounChunks.serve(doc)
         if self.spans_key == CHUNKS and not (words.supplied or kept):
@@ -248,14 +248,14 @@ def _packed(table: Numbers, batch: ScanBatch) -> list[bytes]:
     return [packed[start * size : end * size] for start, end in pairwise(bounds)]
 
 
-def _span_rows(doc: Doc, words: ScanWords, chunks: Numbers) -> list[SpanRow]:
+def _span_rows(doc: Doc, words: ScanWords, chunks: Numbers) -> Iterator[SpanRow]:
     label_ids = list(map(doc.vocab.strings.add, CHUNK_LABELS))
     starts, ends, (start_chars, end_chars), supplied = words
-    return [
+    return (
         (starts[first], ends[after - 1], start_chars[first], end_chars[after - 1], label_ids[label], 0)
-        for label, first, after in zip(*chunks[:HEAD].tolist(), strict=True)
+        for label, first, after in zip(*(row.data for row in chunks[:HEAD]), strict=True)
         if not supplied or starts[first] < ends[after - 1]
-    ]
+    )
 
 
 def score_chunks(examples: Iterable[Example], *, spans_key: str = CHUNKS, **settings: Any) -> dict[str, Any]:

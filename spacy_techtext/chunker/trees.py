@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from operator import itemgetter
-from struct import Struct
+from struct import Struct, pack, unpack
 from typing import NamedTuple
 
 from spacy.tokens import Doc, Span, Token
@@ -24,8 +24,8 @@ _START = itemgetter(0)
 class StoredTrees(NamedTuple):
     """What is stored. It counts in words and gives their characters, so it outlasts retokenizing."""
 
-    start_chars: list[int]
-    end_chars: list[int]
+    start_chars: bytes | list[int]
+    end_chars: bytes | list[int]
     supplied: list[tuple[int, str, str]]  # The words that a rule has put in: place, text and tag.
     labels: Sequence[str]
     trees: bytes  # Each a NODE. By start, and outer ones first.
@@ -71,11 +71,21 @@ class Tree:
         return _heads(self) if self.label in CHUNK_LABELS else replace(self, children=tuple(chunks))
 
 
+def packed_offsets(offsets: Sequence[int]) -> bytes:
+    return pack(f"<{len(offsets)}i", *offsets)
+
+
+def _offsets(stored: bytes | Sequence[int]) -> Sequence[int]:
+    """A Doc of format 1 has them as a list."""
+    return unpack(f"<{len(stored) // 4}i", stored) if isinstance(stored, bytes) else stored
+
+
 class TreeIndex:
     """A Doc's analysis with the indexes that look-ups need. It holds no Span, since it is cached with the Doc."""
 
     def __init__(self, analysis: StoredTrees) -> None:
-        self.start_chars, self.end_chars, supplied, labels, trees, utterances = analysis
+        starts, ends, supplied, labels, trees, utterances = analysis
+        self.start_chars, self.end_chars = _offsets(starts), _offsets(ends)
         self.nodes: list[tuple[int, int, int, str]] = [
             (start, end, head, labels[label]) for label, start, end, head in NODE.iter_unpack(trees)
         ]

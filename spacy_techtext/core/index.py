@@ -4,6 +4,7 @@
 components do. The index is never saved, and is rebuilt when the Doc was retokenized.
 """
 
+from array import array
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
@@ -16,7 +17,13 @@ from spacy.attrs import IDX, LENGTH, SENT_START
 from spacy.tokens import Doc
 
 Value = TypeVar("Value")
+_LONG_DOC = 100_000  # Tokens.
 _STARTS = np.ones((), np.uint64)  # Comparing with a Python number costs more than the rest.
+
+
+def packed(numbers: Iterable[int], size: int) -> Sequence[int]:
+    """A tuple is quicker to read, but takes five times the memory of an array."""
+    return tuple(numbers) if size < _LONG_DOC else array("q", numbers)
 
 
 class DocIndex:
@@ -35,8 +42,8 @@ class DocIndex:
         self.size = len(self.words)
         starts = doc.to_array(IDX)
         self.offsets = starts.tobytes()
-        self.starts: Sequence[int] = tuple(starts.tolist())
-        self.ends: Sequence[int] = tuple(map(add, self.starts, map(len, self.words)))
+        self.starts = packed(starts.tolist(), self.size)
+        self.ends = packed(map(add, self.starts, map(len, self.words)), self.size)
         self.is_spaceless = False  # Whether it is known that no token is white space.
         self.is_retokenized = False  # Whether the span groups are yet to be realigned.
         self.store: Any = None  # Belongs to store.py.

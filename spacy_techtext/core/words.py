@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from spacy.tokens import Doc, Span
 
-from spacy_techtext.core.index import DocCache, index_of, sentence_bounds
+from spacy_techtext.core.index import DocCache, index_of, packed, sentence_bounds
 from spacy_techtext.core.spacy_internals import span_group
 from spacy_techtext.core.store import layer_items
 
@@ -77,7 +77,8 @@ def word_offsets(doc: Doc) -> WordOffsets:
     index, (_, starts, ends) = index_of(doc), words_of(doc)
     if len(starts) == len(index.starts):
         return WordOffsets(index.starts, index.ends)
-    return WordOffsets(tuple(map(index.starts.__getitem__, starts)), tuple([index.ends[end - 1] for end in ends]))
+    firsts, lasts = map(index.starts.__getitem__, starts), (index.ends[end - 1] for end in ends)
+    return WordOffsets(packed(firsts, index.size), packed(lasts, index.size))
 
 
 def forget_words(doc: Doc) -> None:

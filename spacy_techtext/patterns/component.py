@@ -19,7 +19,7 @@ from spacy_techtext.core.words import sentence_word_ranges, words_of
 from spacy_techtext.patterns import store
 from spacy_techtext.patterns.actions import ACTIVATOR, is_private
 from spacy_techtext.patterns.frames import MEASUREMENT, PROCEDURE, FrameBuilder, FrameDraft, is_among
-from spacy_techtext.patterns.inputs import RankedDoc, ranker_input, read_docs
+from spacy_techtext.patterns.inputs import RankedDoc, ranker_inputs, read_docs
 from spacy_techtext.patterns.ranker.links import DEFAULT_THRESHOLD, FrameRanker
 from spacy_techtext.patterns.ranker.network import load_networks, read_weights, shipped_networks
 from spacy_techtext.patterns.rulebook import Rulebook, RuleSources
@@ -251,7 +251,9 @@ class PatternMatcher(SpanComponent[PatternResults | None]):
 
 
 def _rank(ranker: FrameRanker, ranked: list[RankedDoc]) -> None:
-    ranker.rank(ranker_input(ranked), [own.state for own in ranked])
+    frames = {own.state: [found for found in own.state.findings if found.action == "frame"] for own in ranked}
+    for words, states in ranker_inputs(ranked):
+        ranker.rank(words, states, list(map(frames.__getitem__, states)))
 
 
 def _results(
@@ -267,7 +269,7 @@ def _results(
         state.findings[len(before.findings) :],
         state.segments() if state.findings else (),
         frames,
-        tuple(state.words.concepts),
+        state.words.concepts,
         [state.sentences[number] for number in sorted(dropped)] if dropped else (),
         [frame for frame in frames if is_among(frame, book.settings.numbered, book.hierarchy)]
         if book.settings.numbered

@@ -1,7 +1,7 @@
 """Docs as the input of the rules and of the ranker."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import accumulate, chain
 from typing import Any, NamedTuple
 
@@ -26,6 +26,7 @@ _OF_EARLIER_COMPONENTS = (SPAN_FEATURES | STRUCTURE_FEATURES) - {"segment"}
 # What the ranker reads as one word. Where they overlap, the later wins.
 _ITEMS = ("term", "crossref", "formula", "citation", "quantity")
 _UNRANKED_BLOCKS = frozenset(["cell", "reference", "code"])
+_PIECE_WORDS = 50_000
 _NO_CHUNKS = np.zeros((4, 0), np.intp)
 _CODES = Memo(phrases.code)
 
@@ -54,6 +55,15 @@ def read_docs(
         if for_ranker and chunks.size and (results["quantity"] or words.may_tell_procedure):
             ranked.append(RankedDoc(doc, states[-1], chunks, results))
     return states, ranked
+
+
+def ranker_inputs(ranked: list[RankedDoc]) -> Iterator[tuple[phrases.RankerInput, list[MatchState]]]:
+    """The short Docs together, and each long one in pieces, since the ranker takes some 500 bytes for a word."""
+    if short := [own for own in ranked if len(own.state.words.forms) <= _PIECE_WORDS]:
+        yield ranker_input(short), [own.state for own in short]
+    for own in ranked:
+        if len(own.state.words.forms) > _PIECE_WORDS:
+            yield from ((piece, [own.state]) for piece in ranker_input([own]).pieces(_PIECE_WORDS))
 
 
 def ranker_input(ranked: list[RankedDoc]) -> phrases.RankerInput:

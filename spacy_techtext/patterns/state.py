@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache, reduce
-from operator import itemgetter, or_
+from operator import or_
 from typing import NamedTuple
 
 from spacy_techtext.core.ranges import Range
@@ -16,7 +16,6 @@ from spacy_techtext.rules.tables import Numbers
 
 # No test sees what these actions do.
 _UNSEEN = SCOPES | {"fill", "link", "shift", "keep", "drop", "bracket"}
-_START = itemgetter(1)  # Of a chunk.
 
 
 class SentenceElements(NamedTuple):
@@ -50,8 +49,7 @@ class MatchState:
         given = reader.chunk_bits if chunks.size else 0
         self.present = [reduce(or_, self._symbols[start:end], given) for start, end in sentences]
         # Few sentences meet a rule that tests chunks, so those are marked only then.
-        self._chunk_table = chunks
-        self._chunks: list[list[int]] = []
+        self._chunks = chunks
         self._chunked: set[int] = set()
 
     def sentence_of(self, word: int) -> int:
@@ -60,8 +58,8 @@ class MatchState:
     def elements(self, sentence: int, with_chunks: bool) -> SentenceElements:
         start, end = self.sentences[sentence]
         if with_chunks and sentence not in self._chunked:
-            self._chunked.add(sentence)
             self._mark_chunks(start, end)
+            self._chunked.add(sentence)
         if sentence not in self._edited:
             return SentenceElements(self._symbols[start:end], range(start, end), range(start + 1, end + 1))
         rows = []
@@ -111,11 +109,11 @@ class MatchState:
         self.present[sentence] |= self._symbols[start] if end - start == 1 else union(self._symbols[start:end])
 
     def _mark_chunks(self, first: int, after: int) -> None:
-        chunks = self._chunks = self._chunks or sorted(self._chunk_table.T.tolist(), key=_START)
-        masks = self._reader.chunk_masks
-        for label, start, end, head in chunks[
-            bisect_left(chunks, first, key=_START) : bisect_left(chunks, after, key=_START)
-        ]:
+        if not self._chunked:  # A user may have added chunks in any order.
+            self._chunks = self._chunks.take(self._chunks[1].argsort(), axis=1)
+        masks, starts = self._reader.chunk_masks, self._chunks[1].data
+        own = self._chunks[:, bisect_left(starts, first) : bisect_left(starts, after)]
+        for label, start, end, head in own.T.tolist():
             if masks[label]:
                 self._mark(masks[label], start, end, head)
 

@@ -6,7 +6,7 @@ Rules count in words. What is stored counts in characters, which retokenizing le
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
-from itertools import takewhile
+from itertools import compress, takewhile
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -85,7 +85,8 @@ def write(doc: Doc, name: str, results: PatternResults) -> list[FoundSpan]:
     (owner, stages, total), findings, segments, frames, concepts, dropped, numbered, with_cells = results
     data, (starts, ends) = stored(doc), word_offsets(doc)
     runs = data[_KEY] = _before(data, name)
-    run = runs[name] = {**_EMPTY_RUN, "owner": owner, "stages": stages, "concepts": (starts, concepts)}
+    named = tuple(compress(starts, concepts)), tuple(filter(None, concepts))
+    run = runs[name] = {**_EMPTY_RUN, "owner": owner, "stages": stages, "concepts": named}
     kept = _LASTING if len(stages) == total else _LASTING | FRAME_PARTS
     actions = set(map(itemgetter(0), findings))
     steps = StepNumbers(doc) if numbered else None

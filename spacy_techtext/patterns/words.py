@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from spacy_techtext.core.caches import Hashes, HashMemo, Memo
-from spacy_techtext.patterns.ranker.phrases import may_tell_procedure, profile_of
+from spacy_techtext.patterns.ranker.phrases import mark_property, may_tell_procedure, profile_of
 from spacy_techtext.rules.concepts import ConceptHierarchy, Concepts
 from spacy_techtext.rules.grammar import Grammar
 from spacy_techtext.rules.model import SPAN_PARTS
@@ -77,6 +77,8 @@ class WordReader:
             while (at := begins_phrase.find(1, at + 1, end)) >= 0:
                 for last, listed in self.hierarchy.phrases(words.forms, at - start):
                     self.add_concepts(words, at - start, last, listed)
+                    if "property" in self.hierarchy.expand(listed):
+                        mark_property(words.profiles[at - start : last])
             all_words.append(words)
         return all_words
 

@@ -118,7 +118,7 @@ class SubgrammarParser(Component[SubgrammarMatches]):
         return list(map(SubgrammarMatches, citations, crossrefs, quantities, unknown, entries, measurements))
 
     def set_annotations(self, doc: Doc, matches: SubgrammarMatches) -> None:
-        write_layers(doc, dict(zip(_LAYERS, matches, strict=False)))
+        write_layers(doc, dict(zip(_LAYERS, matches[:4], strict=True)))
         write_bibliography(doc, matches.bibliography)
         stored(doc)[CELL_MEASUREMENTS] = matches.cell_measurements
 

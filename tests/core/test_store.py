@@ -91,3 +91,10 @@ def test_a_doc_opens_where_no_pipeline_was_made(fast, opening, tmp_path):
         [sys.executable, "-c", program, tmp_path / "doc"], capture_output=True, text=True, check=False
     )
     assert result.stdout.strip() == "html", result.stderr
+
+
+def test_a_long_doc_is_stored_like_a_short_one(science):
+    doc = science("The lid weighs 4 kg.\n" + "and so on, " * 26_000)
+    assert len(doc) > 100_000
+    [opened] = DocBin().from_bytes(DocBin(docs=[doc], store_user_data=True).to_bytes()).get_docs(science.vocab)
+    assert (opened.spans["chunks"][0]._.head.text, opened._.frames[0].value.values) == ("lid", (4.0,))

@@ -24,6 +24,11 @@ def with_threshold(threshold):
         ("The sack held 12 kg of salt.", [{"material": "salt", "quantity": "12 kg"}]),
         ("The pressure rose to 5 bar.", [{"property": "The pressure", "quantity": "5 bar"}]),
         ("The dose had no effect in the model (p > 0.05).", [{"property": "p", "quantity": "> 0.05"}]),
+        ("The band gap was 3.2 eV.", [{"property": "The band gap", "quantity": "3.2 eV"}]),
+        (
+            "The band gap of TiO₂ was 3.2 eV after annealing.",
+            [{"material": "TiO₂", "property": "The band gap", "quantity": "3.2 eV", "condition": "annealing"}],
+        ),
         ("The heating rate was 5 K/min.", [{"property": "The heating rate", "quantity": "5 K/min"}]),
         (
             "The soil density is 1.2 g/cm3.",
@@ -77,6 +82,13 @@ def test_steps_keep_their_order_and_point_to_the_one_before(science):
     found = science("The powder was dried after washing. The mixture was then calcined for 2 h.")._.frames
     assert [(frame.type, frame.step) for frame in found] == [("dry", 2), ("wash", 1), ("heat", 3)]
     assert found[2].continues == found[0].id
+
+
+def test_a_long_document_has_the_frames_of_its_parts(science):
+    part = "The sack held 12 kg of salt. " + "Nothing more was said about any of it at all. " * 40 + "\n\n"
+    doc = science(part * 150)
+    assert len(doc) > 60_000
+    assert frames(doc) == frames(science(part)) * 150 != []
 
 
 def test_the_threshold_leaves_out_what_is_less_sure(science):

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
+from spacy_techtext.patterns.actions import Finding
 from spacy_techtext.patterns.frames import MEASUREMENT, PROCEDURE
 from spacy_techtext.patterns.ranker import phrases as p
 from spacy_techtext.patterns.ranker.features import FeatureTable, Pairs
@@ -24,11 +25,11 @@ class FrameRanker:
         self._types = types
         self._threshold = threshold
 
-    def rank(self, words: p.RankerInput, states: list[MatchState]) -> None:
-        """Add findings to the states, one for each of the documents in `words`."""
+    def rank(self, words: p.RankerInput, states: list[MatchState], frames: list[list[Finding]]) -> None:
+        """Add findings to the states, one for each of the documents in `words`. `frames` are what rules made there."""
         phrases = p.phrases_of(words)
         table, writer = FeatureTable(phrases), RoleWriter(phrases, states, words.documents.tolist())
-        framed = _framed_by_rules(phrases, states, writer)
+        framed = _framed_by_rules(phrases, states, frames, writer)
         is_open = ~words.unranked.take(phrases.heads) & (framed != _AS_OTHER)
         if PROCEDURE in self._types:
             self._rank_procedures(table, writer, framed, is_open)
@@ -77,12 +78,14 @@ def _best_of_groups(values: np.ndarray, pairs: Pairs, firsts: Numbers) -> tuple[
     return best, np.maximum.reduceat(is_best * np.arange(len(values))[:, None], firsts)
 
 
-def _framed_by_rules(phrases: p.Phrases, states: list[MatchState], writer: RoleWriter) -> Numbers:
+def _framed_by_rules(
+    phrases: p.Phrases, states: list[MatchState], frames: list[list[Finding]], writer: RoleWriter
+) -> Numbers:
     """What each phrase is the pivot of. The writer is told those pivots, so that it fills the rules' frames."""
     framed = np.zeros(len(phrases.kinds), np.intp)
-    for state, offset in zip(states, writer.offsets, strict=False):
-        for action, start, end, kind, *_ in state.findings if state.framed else ():
-            if action == "frame" and (phrase := writer.phrase_at(offset + end - 1)) is not None:
+    for state, own, offset in zip(states, frames, writer.offsets, strict=False):
+        for _, start, end, kind, *_ in own:
+            if (phrase := writer.phrase_at(offset + end - 1)) is not None:
                 kinds = state.hierarchy.expand((kind,))
                 use = _AS_PROCEDURE if PROCEDURE in kinds else _AS_MEASUREMENT if MEASUREMENT in kinds else _AS_OTHER
                 if use != _AS_OTHER:

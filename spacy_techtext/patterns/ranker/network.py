@@ -47,7 +47,7 @@ class RankerNetwork:
         hidden = np.empty((rows.shape[1], self._embeddings.shape[1]), np.int16)
         for start in range(0, len(hidden), _BLOCK):
             block = slice(start, start + _BLOCK)
-            np.add.reduce(self._embeddings.take(rows[:, block], 0), 0, np.int16, hidden[block])
+            np.add.reduce(self._embeddings.take(rows[:, block], axis=0), axis=0, dtype=np.int16, out=hidden[block])
         scores: Floats = np.maximum(hidden, 0).dot(self._output) * self._scale
         return scores
 

@@ -1,6 +1,7 @@
 """Sentences as flat sequences of phrases (noun phrases, quantities, verb groups and single words), in arrays."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 from zlib import crc32
 
@@ -92,6 +93,11 @@ def profile_of(form: str, root: str, tag: str, concepts: Collection[str]) -> int
     return kind | traits << 5 | tag_code(tag) << 18 | (ending & 0xFFF) << 27 | code(root) << 39 | shape << 59
 
 
+def mark_property(profiles: Numbers) -> None:
+    """Make these words, such as "band gap", the name of one property."""
+    profiles |= PROPERTY << 5
+
+
 def may_tell_procedure(profile: int, tag: str) -> bool:
     """True for a procedure's name, an imperative or a participle. Most headings have none."""
     traits = profile >> 5
@@ -107,6 +113,20 @@ class RankerInput(NamedTuple):
     chunks: Numbers  # The rows label, start, end and head.
     items: Numbers  # The rows kind, start, end and the code of a label, for terms, quantities and their like.
     unranked: Mask  # The words of table cells, references and code.
+
+    def pieces(self, size: int) -> Iterator["RankerInput"]:
+        """Runs of whole sentences with about this many words. A document may start before its piece does."""
+        total = len(self.profiles)
+        cuts = self.sentences.take(self.sentences.searchsorted(range(size, total, size)), mode="clip")
+        for start, end in pairwise(sorted({0, *cuts.tolist(), total})):
+            chunks, items = (rows[:, (start <= rows[1]) & (rows[2] <= end)] for rows in (self.chunks, self.items))
+            chunks[1:] -= start
+            items[1:3] -= start
+            sentences = self.sentences[(start <= self.sentences) & (self.sentences < end)] - start
+            words = slice(start, end)
+            yield RankerInput(
+                self.profiles[words], sentences, self.documents - start, chunks, items, self.unranked[words]
+            )
 
 
 class Phrases(NamedTuple):

@@ -251,7 +251,7 @@ class RoleWriter:
             if self._depths[phrase] > depth or kinds[phrase] > p.QUANTITY:
                 continue
             verbs += kind == p.VERB
-            if kind in (p.QUANTITY, p.NOUN) and self._is_condition(phrase):
+            if kind in (p.QUANTITY, p.NOUN, p.VERB) and self._is_condition(phrase):
                 if self._labels[phrase] != self._labels[value]:
                     if direction < 0 and self._follows_value(phrase):
                         return
@@ -282,6 +282,8 @@ class RoleWriter:
             return False
         if kind == p.QUANTITY:
             return label in _STATES or (marker == _AT and label != _UNITLESS)
+        if kind == p.VERB:  # "after annealing", but not "after annealing the film"
+            return marker == _AFTER and self._kind_at(phrase, 1) not in (p.NOUN, p.PRONOUN, p.QUANTITY)
         if kind != p.NOUN or (self._kind_at(phrase, 1) == p.PREPOSITION and self._traits[phrase + 1] & p.OF):
             return False
         is_ambient = traits & p.SETTING or self._roots[phrase] in _STATES
