@@ -115,7 +115,7 @@ class FrameBuilder:
         taken = self._fill(by_action["fill"])
         frames: list[FrameDraft] = []
         for draft in self._drafts:
-            is_taken = taken and _is_taken(draft, links.get(draft.pivot, ()), taken)
+            is_taken = self._is_overruled(draft, links.get(draft.pivot, ()), taken)
             if not is_taken and "cancel" not in draft.marks and draft.sentence not in irrelevant:
                 if draft.pivot in links and self._is_ranked(draft):
                     draft.link(links[draft.pivot])
@@ -132,6 +132,16 @@ class FrameBuilder:
                     if filler != draft.pivot and "cancel" not in draft.marks:
                         taken.add(filler)
         return taken
+
+    def _is_overruled(self, draft: FrameDraft, links: Iterable[Finding], taken: Collection[Range]) -> bool:
+        """Whether it is the ranker's, and a rule has another use for its pivot, or for all of "two seals"."""
+        if next(iter(draft.rules)) != RANKER:
+            return False
+        if len(self._by_word[draft.pivot[0]]) > 1:
+            return True
+        if not taken or draft.type != MEASUREMENT:
+            return False
+        return draft.pivot in taken or any((draft.pivot[0], link.end) in taken for link in links)
 
     def _is_ranked(self, draft: FrameDraft) -> bool:
         return len(self._by_word[draft.pivot[0]]) == 1 or self._is(draft, MEASUREMENT) or self._is(draft, PROCEDURE)
@@ -218,13 +228,6 @@ class FrameBuilder:
 
     def _is(self, draft: FrameDraft, kind: str | None) -> bool:
         return kind is None or kind == draft.type or self._hierarchy.is_a(draft.type, kind)
-
-
-def _is_taken(draft: FrameDraft, links: Iterable[Finding], taken: Collection[Range]) -> bool:
-    """Whether it is the ranker's measurement of what a rule gave a role: "14 bar", or all of "two seals"."""
-    if draft.type != MEASUREMENT or next(iter(draft.rules)) != RANKER:
-        return False
-    return draft.pivot in taken or any((draft.pivot[0], link.end) in taken for link in links)
 
 
 def is_among(draft: FrameDraft, kinds: frozenset[str], hierarchy: ConceptHierarchy) -> bool:

@@ -108,6 +108,14 @@ def test_a_count_within_the_filler_of_a_users_rule_is_no_measurement(tmp_path):
     assert frames(nlp("Two rubber seals failed.")) == [{"part": "Two rubber seals"}]
 
 
+def test_a_users_rule_takes_its_pivot_from_the_ranker(tmp_path):
+    nlp = spacy_techtext.load()
+    (tmp_path / "own.rules").write_text('rule gone: part=NP "is" pivot="bottled" => frame(storage)')
+    assert [frame.type for frame in nlp("The oil is bottled at 4 °C.")._.frames] == ["procedure"]
+    nlp.get_pipe("techtext_patterns").add_rules(tmp_path / "own.rules")
+    assert [frame.type for frame in nlp("The oil is bottled at 4 °C.")._.frames] == ["storage"]
+
+
 def test_a_fill_stays_in_its_clause(tmp_path):
     (tmp_path / "own.rules").write_text(
         'rule failed: part=NP pivot="failed" => frame(failure)\nrule day: "on" time=concept(weekday) => fill'
