@@ -17,6 +17,7 @@ This page is generated from the docstrings by `python -m scripts.api_reference`.
 
 ```pycon
 >>> import spacy, spacy_techtext
+>>> from spacy_techtext.output import *
 >>> nlp = spacy_techtext.load()
 ```
 

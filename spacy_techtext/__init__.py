@@ -18,9 +18,9 @@ if TYPE_CHECKING:
     from spacy_techtext.lexicon.attributes import Entry
     from spacy_techtext.lexicon.component import TermFinder
     from spacy_techtext.ocr.component import OcrCorrector
-    from spacy_techtext.ocr.core_lexicon import Collocation, CoreLexicon
+    from spacy_techtext.ocr.core_lexicon import Collocation, CoreEntry, CoreLexicon
     from spacy_techtext.patterns.attributes import Frame
-    from spacy_techtext.patterns.component import PatternMatcher
+    from spacy_techtext.patterns.component import PatternExplanation, PatternMatcher
     from spacy_techtext.presets import load
     from spacy_techtext.quantities.quantity import Quantity
     from spacy_techtext.query.search import find
@@ -42,6 +42,7 @@ __all__ = [
     "Chunker",
     "Citation",
     "Collocation",
+    "CoreEntry",
     "CoreLexicon",
     "Crossref",
     "Entry",
@@ -54,6 +55,7 @@ __all__ = [
     "LimitError",
     "MarkupTokenizer",
     "OcrCorrector",
+    "PatternExplanation",
     "PatternMatcher",
     "Primitive",
     "Quantity",
@@ -92,8 +94,10 @@ _MODULES = {
     "TermFinder": "lexicon.component",
     "OcrCorrector": "ocr.component",
     "Collocation": "ocr.core_lexicon",
+    "CoreEntry": "ocr.core_lexicon",
     "CoreLexicon": "ocr.core_lexicon",
     "Frame": "patterns.attributes",
+    "PatternExplanation": "patterns.component",
     "PatternMatcher": "patterns.component",
     "load": "presets",
     "Quantity": "quantities.quantity",

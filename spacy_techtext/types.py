@@ -9,8 +9,9 @@ from spacy_techtext.citations.attributes import Citation, Crossref, Reference
 from spacy_techtext.core.errors import InputError, LimitError
 from spacy_techtext.handoff.items import Item
 from spacy_techtext.lexicon.attributes import Entry
-from spacy_techtext.ocr.core_lexicon import Collocation, CoreLexicon
+from spacy_techtext.ocr.core_lexicon import Collocation, CoreEntry, CoreLexicon
 from spacy_techtext.patterns.attributes import Frame
+from spacy_techtext.patterns.component import PatternExplanation
 from spacy_techtext.quantities.quantity import Quantity
 from spacy_techtext.reading.boxes import Box
 from spacy_techtext.reading.markup.lexer import Primitive
@@ -21,6 +22,7 @@ __all__ = [
     "Cell",
     "Citation",
     "Collocation",
+    "CoreEntry",
     "CoreLexicon",
     "Crossref",
     "Entry",
@@ -28,6 +30,7 @@ __all__ = [
     "InputError",
     "Item",
     "LimitError",
+    "PatternExplanation",
     "Primitive",
     "Quantity",
     "Reference",

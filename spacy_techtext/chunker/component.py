@@ -178,7 +178,7 @@ class Chunker(SpanComponent[ChunkParse]):
         return found
 
     def stage_inputs(self, doc: Doc) -> list[tuple[Stage, list[int], list[Span]]]:
-        """Return what each scan sees of each sentence: the symbols of the elements, and their spans."""
+        # For `techtext rules explain`: what each scan sees of each sentence, as symbols and their spans.
         found: list[tuple[Stage, list[int], list[Span]]] = []
 
         def listen(scan: Stage, symbols: list[int], places: list[tuple[int, int, int]]) -> None:

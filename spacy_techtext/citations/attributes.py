@@ -22,7 +22,8 @@ class Citation:
         locator: The place in the cited work, or None.
 
     Example:
-        >>> nlp("Steel creeps [2–4].").spans["citations"][0]._.citation.keys
+        >>> doc = nlp("Steel creeps [2–4].")
+        >>> doc.spans["citations"][0]._.citation.keys
         ('2', '3', '4')
     """
 
@@ -42,7 +43,8 @@ class Crossref:
         targets: The markup's ids of those parts, or in plain text names such as "figure 2".
 
     Example:
-        >>> nlp("See Figs. 1a–c.").spans["crossrefs"][0]._.crossref.keys
+        >>> doc = nlp("See Figs. 1a–c.")
+        >>> doc.spans["crossrefs"][0]._.crossref.keys
         ('1a', '1b', '1c')
     """
 

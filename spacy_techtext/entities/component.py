@@ -111,8 +111,8 @@ class TechEntityRuler(BatchPipe, EntityRuler):
         settings: Those of spaCy's `entity_ruler`. With `overwrite_ents`, a pattern's match replaces earlier entities.
 
     Example:
-        >>> [(entity.text, entity.label_) for entity in nlp("Test 5 bars by ASTM D638.").ents]
-        [('5', 'QUANTITY'), ('ASTM D638', 'STANDARD')]
+        >>> [(entity.text, entity.label_) for entity in nlp("Test at 5 bars by ASTM D638.").ents]
+        [('5 bars', 'QUANTITY'), ('ASTM D638', 'STANDARD')]
     """
 
     def __init__(

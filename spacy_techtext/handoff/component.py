@@ -23,9 +23,9 @@ class ItemMerger(Component[list[Extent]]):
     edge inside an item grows to hold the whole item, and keeps its values. It has no settings.
 
     Example:
-        >>> nlp = spacy_techtext.load()
-        >>> merger = nlp.add_pipe("techtext_merge")
-        >>> [token.text for token in nlp("It melts (Orlen, 2004).")]
+        >>> merging = spacy_techtext.load()
+        >>> merger = merging.add_pipe("techtext_merge")
+        >>> [token.text for token in merging("It melts (Orlen, 2004).")]
         ['It', 'melts', '(Orlen, 2004)', '.']
     """
 

@@ -26,9 +26,10 @@ class KernelFinder(SpanComponent[list[FoundSpan]]):
         overwrite: Whether to replace the group's spans.
 
     Example:
-        >>> nlp = spacy_techtext.load("ocr")
-        >>> nlp.get_pipe("techtext_ocr").learn([nlp.make_doc("Send your annual report. " * 3)])
-        >>> nlp("We need annual reports.").spans["kernels"][0].text
+        >>> scanned = spacy_techtext.load("ocr")
+        >>> scanned.get_pipe("techtext_ocr").learn([scanned.make_doc("Send your annual report. " * 3)])
+        >>> doc = scanned("We need annual reports.")
+        >>> doc.spans["kernels"][0].text
         'annual reports'
     """
 

@@ -22,7 +22,8 @@ class Entry:
         lineage: The id and preferred name of the term, then those of each term above it, nearest first.
 
     Example:
-        >>> nlp("Add benzene.").spans["terms"][0]._.entry.category
+        >>> doc = nlp("Add benzene.")
+        >>> doc.spans["terms"][0]._.entry.category
         'CHEMICAL'
     """
 

@@ -47,9 +47,9 @@ class TermFinder(SpanComponent[list[FoundSpan]]):
         scorer: The function that `nlp.evaluate` calls.
 
     Example:
-        >>> nlp = spacy_techtext.load("fast")
-        >>> nlp.get_pipe("techtext_lexicon").add_entries([{"form": "heat pump", "category": "PART"}])
-        >>> doc = nlp("Heat-pumps leak NH3.")
+        >>> fast = spacy_techtext.load("fast")
+        >>> fast.get_pipe("techtext_lexicon").add_entries([{"form": "heat pump", "category": "PART"}])
+        >>> doc = fast("Heat-pumps leak NH3.")
         >>> [(span.text, span.label_) for span in doc.spans["terms"]]
         [('Heat-pumps', 'PART'), ('NH3', 'CHEMICAL')]
     """
@@ -122,7 +122,7 @@ class TermFinder(SpanComponent[list[FoundSpan]]):
         self._add(_read_table(fspath(path)))
 
     def concept_names(self) -> set[str]:
-        """Return every concept that a term may have, for checking rules."""
+        # For `techtext rules check`: every concept that a term may have.
         return self._lexicon.concept_names() | ({CHEMICAL.lower(), *NOTATIONS} if self._marks_notation else set())
 
     def set_annotations(self, doc: Doc, matches: list[FoundSpan]) -> None:

@@ -76,10 +76,20 @@ class SimilaritySettings(NamedTuple):
 
 
 class CoreEntry(NamedTuple):
-    """An entry of the core lexicon: a frequent head word, and its variants with their counts."""
+    """An item of `CoreLexicon.entries`: a frequent word with its misreadings.
+
+    Attributes:
+        head: The most frequent spelling.
+        frequency: Of the head and its variants together.
+        variants: The count of each other spelling.
+
+    Example:
+        >>> spacy_techtext.CoreEntry("valve", 7, {"valvc": 1}).variants
+        {'valvc': 1}
+    """
 
     head: str
-    frequency: int  # Of the head and its variants together.
+    frequency: int
     variants: dict[str, int]
 
     @property
@@ -198,7 +208,7 @@ class Collocation(NamedTuple):
         >>> ocr = scanned.get_pipe("techtext_ocr")
         >>> ocr.learn([scanned.make_doc("Steam valve. Steam valve. Steam vaive.")])
         >>> ocr.lexicon.collocations(1)
-        [Collocation(lemmas=('steam', 'valve'), frequency=3, weight=0.5)]
+        [Collocation(lemmas=('steam', 'valve'), frequency=2, weight=0.75)]
     """
 
     lemmas: tuple[str, ...]

@@ -35,7 +35,20 @@ _PRESET_PAIR = ("techtext_early_patterns", "techtext_patterns")
 
 
 class PatternExplanation(tuple[str, str, Span, dict[str, list[Span]]]):
-    """A match that took effect. It unpacks as `stage, rule, span, captures`, and also has a `confidence`."""
+    """A match that took effect, as `PatternMatcher.explain` lists it. It unpacks as `stage, rule, span, captures`.
+
+    Attributes:
+        stage: The stage's name.
+        rule: The rule's name, or "ranker".
+        span: What it matched.
+        captures: What each name captured.
+        confidence: The ranker's; 1.0 for a rule.
+
+    Example:
+        >>> found = nlp.get_pipe("techtext_patterns").explain(nlp("The rod is 40 cm long."))
+        >>> found[0].rule, found[0].captures["property"], found[0].confidence
+        ('extent', [long], 1.0)
+    """
 
     stage = property(lambda self: self[0])
     rule = property(lambda self: self[1])

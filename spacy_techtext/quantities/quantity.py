@@ -36,7 +36,8 @@ class Quantity:
         is_difference: Whether it is a difference of temperature, which is converted without an offset.
 
     Example:
-        >>> quantity = nlp("It melts at 37 ± 0.5 °C.").spans["quantities"][0]._.quantity
+        >>> doc = nlp("It melts at 37 ± 0.5 °C.")
+        >>> quantity = doc.spans["quantities"][0]._.quantity
         >>> quantity.values, quantity.uncertainty, quantity.unit, quantity.to("°F")
         ((37.0,), 0.5, 'degree_Celsius', (98.6,))
     """
@@ -59,7 +60,8 @@ class Quantity:
             unit: Spelled as in a text ("µg ml−1") or as in Pint. Another dimension raises a ValueError.
 
         Example:
-            >>> nlp("It ran at 3000 rpm.").spans["quantities"][0]._.quantity.to("Hz")
+            >>> doc = nlp("It ran at 3000 rpm.")
+            >>> doc.spans["quantities"][0]._.quantity.to("Hz")
             (50.0,)
         """
         if unit in (self.unit, self.unit_text):
@@ -82,7 +84,8 @@ class Quantity:
         """The values in SI base units, and those units; None without a unit, and for decibels of an unknown base.
 
         Example:
-            >>> nlp("It ran at 36 km/h.").spans["quantities"][0]._.quantity.to_si()
+            >>> doc = nlp("It ran at 36 km/h.")
+            >>> doc.spans["quantities"][0]._.quantity.to_si()
             ((10.0,), 'meter / second')
         """
         if self.unit is None or self.dimension == "level":

@@ -54,7 +54,8 @@ class SubgrammarParser(Component[SubgrammarMatches]):
         scorer: Scores quantities, citations and cross-references.
 
     Example:
-        >>> [span.text for span in nlp("Add 5 ml (Orlen, 2004).").spans["quantities"]]
+        >>> doc = nlp("Add 5 ml (Orlen, 2004).")
+        >>> [span.text for span in doc.spans["quantities"]]
         ['5 ml']
     """
 
@@ -99,7 +100,7 @@ class SubgrammarParser(Component[SubgrammarMatches]):
         return CellQuantityFinder(self._sources["table_words"], self._quantities.reader)
 
     def concept_names(self) -> set[str]:
-        """Return every concept that a quantity may have, for checking rules."""
+        # For `techtext rules check`: every concept that a quantity may have.
         return {"quantity", *self._quantities.reader.dimension_names()}
 
     def _match_all(self, docs: list[Doc]) -> list[SubgrammarMatches]:
