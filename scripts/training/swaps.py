@@ -36,6 +36,7 @@ class Swapper:
             word
             for word in self._adjectives
             if frequency.get(inflect(word, "s"), _RAREST) > frequency.get(word + "ly", _RAREST) + 1
+            and inflect(word, "est") not in frequency
         ]
         # A word stands in more often for the class that it prefers, so that "check" and "brake" keep their bias.
         participles = [max(frequency.get(inflect(w, e), _RAREST) for e in ("ed", "ing")) for w in self._verbs]
@@ -67,10 +68,12 @@ class Swapper:
             other = random.choice(self._adjectives)
         elif word.tag == "NN" and (text.endswith("ing") or random.random() < (0.3 if is_head else 0.08)):
             other = inflect(random.choice(self._processes), "ing")
-        elif word.tag == "NN" and random.random() < 0.15:
+        elif word.tag == "NN" and random.random() < 0.1:
             other = random.choice(self._mostly_nouns)
         else:
-            weights = self._noun_weights if word.tag.startswith("N") else self._verb_weights
+            # Before an article, even "oil" or "bolt" is plainly a verb.
+            is_nounlike = word.tag.startswith("N") or (word.tag == "VB" and following_tag == "DT")
+            weights = self._noun_weights if is_nounlike else self._verb_weights
             (other,) = random.choices(self._verbs, cum_weights=weights)
         other = inflect(other, "s") if word.tag in ("NNS", "VBZ") else other
         return other.capitalize() if text.istitle() else other
