@@ -19,7 +19,7 @@ SPACE = rf"(?:(?=\s){GAP})"
 _LISTS = """
     conjunctions et_al particles name_suffixes name_links bodies anonymous undated unpublished not_names before_years
     list_conjunctions editors editions media numbering sources subheadings
-    same_work work_cited_above key_series scale_words scale_points
+    same_work work_cited_above key_series scale_words scale_points assembly_verbs
     signals leads tails reference_nouns locators governors
     before_intervals before_intervals_at_times after_indices before_equations before_labels
     before_dates before_powers before_numbers numbered_names short_forms word_endings measures crossref_parts

@@ -322,3 +322,15 @@ def test_a_decimal_is_no_year_with_a_stripped_superscript(fast):
     assert [span.text for doc in (table, prose) for span in doc.spans["quantities"]] == ["1999.25", "1950.25 K"]
     dated = fast("The line closed in 1999.25 It never opened again.")
     assert [span._.citation.keys for span in dated.spans["citations"]] == [("25",)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Loosen the nut (1). Lift the lid (2) from the housing (3).",
+        "<ol><li>Remove the cover (1).</li><li>Pull the pin (2) out.</li></ol>",
+    ],
+)
+def test_the_parts_of_a_drawing_are_no_citations(fast, text):
+    doc = fast(text)
+    assert (list(doc.spans["citations"]), list(doc.spans["quantities"])) == ([], [])
