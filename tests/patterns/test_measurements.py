@@ -29,6 +29,7 @@ def with_threshold(threshold):
             "The band gap of TiO₂ was 3.2 eV after annealing.",
             [{"material": "TiO₂", "property": "The band gap", "quantity": "3.2 eV", "condition": "annealing"}],
         ),
+        ("In this study, a depth of 3 m was reached.", [{"property": "a depth", "quantity": "3 m"}]),
         ("The heating rate was 5 K/min.", [{"property": "The heating rate", "quantity": "5 K/min"}]),
         (
             "The soil density is 1.2 g/cm3.",

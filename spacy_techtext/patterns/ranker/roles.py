@@ -101,7 +101,7 @@ class RoleWriter:
             values = [value for value in values if value not in used or value in self.pivots]
             paired = self._paired(values) if values and sentence in self._paired_sentences else {}
             for value in values:
-                fillers = self._statistic(value) or self._with_possessor(self._measured(*chosen[value]))
+                fillers = self._statistic(value) or self._with_possessor(self._measured(value, *chosen[value]))
                 if value in paired:
                     fillers = [
                         paired[value],
@@ -200,8 +200,11 @@ class RoleWriter:
             return False
         return next((kind for back in (-1, -2, -3) if (kind := self._kind_at(step, back)) != p.ADVERB), None) in _JOINTS
 
-    def _measured(self, material: Choice, prop: Choice) -> list[_Filler]:
+    def _measured(self, value: int, material: Choice, prop: Choice) -> list[_Filler]:
         """A phrase is not both. One that names a property is none of the materials."""
+        # "This study" is not measured, though the "groups" of "two groups" are counted.
+        if material[0] >= 0 and self._traits[material[0]] & p.CIRCUMSTANCE and not 0 < material[0] - value <= 2:
+            material = -1, 0
         if material[0] >= 0 and self._traits[material[0]] & p.PROPERTY and prop[0] in (-1, material[0]):
             material, prop = (-1, 0), (material[0], max(material[1], prop[1]))
         elif material[0] == prop[0]:
