@@ -32,7 +32,6 @@ _ET_AL = re.compile(r"\bet\sal\.?,?\s?$")
 
 _KEY = rf"{LETTER}[\w+.:/'’-]{{0,30}}"
 _SENTENCE_END = re.compile(r"[a-z)]{2}[.?!]\s+[A-Z]|\n\s*\n")
-_FIRST_WORD = re.compile(r"(?:\A|[.?!]\s+|\n\n)([A-Z][a-z]*)")
 _SCALE_REACH = 200
 _ALPHABETIC = re.compile(
     rf"(?:[a-z]{{0,2}}[A-Z]{LETTER}{{1,6}}\+?[0-9]{{2}}|[A-Z]{LETTER}{{1,15}}(?:19|20)[0-9]{{2}})[a-z]?"
@@ -178,13 +177,8 @@ class BracketCitationFinder:
         )
         if not index.is_labelled:
             examples = set(_EXAMPLE_LABEL.findall(text))
-            labels.update(one.start for one in singles if one.works[0].key in examples or self._is_callout(text, one))
+            labels.update(single.start for single in singles if single.works[0].key in examples)
         yield from (candidate for candidate in found if candidate.start not in labels)
-
-    def _is_callout(self, text: str, single: CitationCandidate) -> bool:
-        """Whether it numbers a part in a manual's drawing: "Remove the cover (1)"."""
-        openings = _FIRST_WORD.findall(text, max(single.start - _SCALE_REACH, 0), single.start)
-        return bool(openings) and openings[-1].lower() in self._words["assembly_verbs"]
 
     def _is_scale(self, text: str, run: list[CitationCandidate], found: list[CitationCandidate]) -> bool:
         """Whether the numbers of one sentence label items or the points of a scale: "none (1), mild (2), ..."."""

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from spacy_techtext.citations.author_year import AuthorYearFinder
 from spacy_techtext.citations.bibliography import BibliographyReader
 from spacy_techtext.citations.brackets import BracketCitationFinder, NamedCitationFinder
+from spacy_techtext.citations.callouts import find_callouts
 from spacy_techtext.citations.candidates import (
     PREVIOUS_WORK,
     Certainty,
@@ -289,6 +290,7 @@ class ReferenceReader:
         self._crossrefs = CrossrefReader(words)
         self._citations = CitationReader(words, style)
         self._may_repeat = self._citations.may_repeat
+        self._assembly_verbs = words["assembly_verbs"]
 
     def read_all(self, manuscripts: Sequence[Manuscript], terms: Sequence[Sequence[Range]]) -> list[ReferenceMatches]:
         """`terms` are those of each manuscript."""
@@ -322,6 +324,8 @@ class ReferenceReader:
         if terms:  # A term outranks what it shares a digit with, but an author may be called Li or Wood.
             solid += [(start, end) for start, end in terms if any(map(str.isdigit, text[start:end]))]
         crossrefs, labels = self._crossrefs.read(manuscript, RangeSet.of(solid))
+        if not entries:
+            labels = labels + find_callouts(text, self._assembly_verbs)
         if not (solid or terms or crossrefs or labels):
             return _EMPTY_DRAFT
         # In "Eq. (3)" the bracket is taken, whereas "the Hill equation (3)" may cite.
