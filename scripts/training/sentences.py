@@ -49,7 +49,8 @@ def ewt_sentences(corpora: Corpora, split: str) -> Iterator[Sentence]:
                 glued_until = int(row[0].split("-")[1])
             elif row[0].isdigit():
                 space = "SpaceAfter=No" not in row[9] and int(row[0]) >= glued_until
-                sentence.append(Word(row[1], row[4], space, row[2], row[3], int(row[6]) - 1, row[7]))
+                head = int(row[6]) - 1 if row[6] != "_" else -1  # A treebank may have tags alone.
+                sentence.append(Word(row[1], row[4], space, row[2], row[3], head, row[7]))
         yield sentence
 
 
