@@ -68,6 +68,7 @@ class WindowTagger(BatchPipe, Tagger):  # type: ignore[misc]
         shown = {word: tag for word, tag in (batch.literal_tags | given).items() if tag in self._label_indices}
         if len(given) < len(batch.words):
             labels = self._predictor(batch.network_input(shown))
+            self._mend_counted_nouns(batch, labels)
         else:
             labels = np.zeros(len(given), np.intp)
         if fixed := shown | given:
@@ -227,6 +228,13 @@ class WindowTagger(BatchPipe, Tagger):  # type: ignore[misc]
             vocab.strings.add(tag, allow_transient=False)
         for features in self._universal.feature_sets:
             vocab.morphology.add(vocab.strings[vocab.strings.add(features, allow_transient=False)])
+
+    def _mend_counted_nouns(self, batch: TaggerBatch, labels: Any) -> None:
+        """A step's number is in digits, so no command follows a number word: "Two torque rings bent"."""
+        verb, number, noun = map(self._label_indices.get, ("VB", "CD", "NN"))
+        for word in (labels[1:] == verb).nonzero()[0].tolist() if noun is not None else ():
+            if labels[word] == number and batch.opens_sentence(word) and batch.words[word].isalpha():
+                labels[word + 1] = verb if batch.opens_sentence(word + 1) else noun
 
     def _given_tags(self, batch: TaggerBatch) -> dict[int, str]:
         """The tag of each word that has one."""

@@ -51,12 +51,12 @@ class TaggerBatch:
             after_stops = compress(count(1), map(_STOPS.__contains__, self.words[:-1]))
             bounds.update(word for word in after_stops if not marks.item(word))
         self._bounds = sorted(bounds)
-        self._is_bound = bounds.__contains__
+        self.opens_sentence = bounds.__contains__
         self.lengths = np.array([end - start for start, end in pairwise(self._bounds)], np.intp)
 
     def network_input(self, shown_tags: dict[int, str]) -> TaggerInput:
         """The words with their hints. Those with a shown tag are replaced by it, so that their neighbours suit it."""
-        words, bounds, is_bound, has_space = self.words, self._bounds, self._is_bound, self._spaces.item
+        words, bounds, is_bound, has_space = self.words, self._bounds, self.opens_sentence, self._spaces.item
         hinted, kinds = words.copy(), [""] * (len(bounds) - 1)
         for start, end, kind in self._blocks:
             first, after = bisect_left(bounds, start), bisect_left(bounds, end)

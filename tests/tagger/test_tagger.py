@@ -61,6 +61,7 @@ def trained():
         ("Glaciers erode the bedrock beneath them.", "NNS VBP DT NN IN PRP ."),
         ("The florbs were zibbled with a grunnic solution.", "DT NNS VBD VBN IN DT JJ NN ."),
         ("Oil the hinges and bolt the door.", "VB DT NNS CC VB DT NN ."),
+        ("Two torque rings bent.", "CD NN NNS VBD ."),
         ("Prints a summary of the job.", "VBZ DT NN IN DT NN ."),
         ("Replacing the Toner Cartridge", "VBG DT NN NN"),
         ("Brake fluid level", "NN NN NN"),
