@@ -189,7 +189,7 @@ class Cascade:
         return naming
 
     def _keys(self, scan: Stage) -> LookupColumn[int]:
-        return LookupColumn(self.symbols, lambda symbol: _YES if scan.is_key(max(symbol, 0)) else _NO)
+        return LookupColumn(self.symbols, lambda symbol: _YES if scan.index.is_key(max(symbol, 0)) else _NO)
 
 
 class _ElementList:
@@ -238,7 +238,7 @@ class _ElementList:
             ends = [place for place, symbol in enumerate(symbols) if symbol == BOUNDARY]
             for before, end in pairwise([-1, *ends]):
                 self._listener(scan, symbols[before + 1 : end], self._places[before + 1 : end])
-        if scan.options and not scan.has_key(filter(BOUNDARY.__ne__, symbols)):
+        if scan.options and not scan.index.has_key(filter(BOUNDARY.__ne__, symbols)):
             return []
         return self._cascade.matcher(scan).find_in_list(symbols)
 

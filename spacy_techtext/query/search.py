@@ -120,9 +120,8 @@ class Search:
             return f"No match: the folder holds no {self.rows}."
         for name, value in self.question.given().items():
             question = Question(**passed, **{name: value})
-            if not (
-                left := (self if question == self.question else Search(self._database, question, self.rows)).count()
-            ):
+            search = self if question == self.question else Search(self._database, question, self.rows)
+            if not (left := search.count()):
                 earlier = f" that match {Question(**passed).as_options()}" if passed else ""
                 among = counted(count, self.rows.removesuffix("s"))
                 option = Question(**{name: value}).as_options()

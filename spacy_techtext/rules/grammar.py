@@ -95,13 +95,6 @@ class Stage:
                 found[place] += _matches(self.automaton(number), sentences[place])
         return found
 
-    def is_key(self, symbol: int) -> bool:
-        """Every sentence that a rule matches holds an element for which this is true."""
-        return self.index.is_key(symbol)
-
-    def has_key(self, symbols: Iterable[int]) -> bool:
-        return self.index.has_key(symbols)
-
     def automaton(self, number: int | None = None) -> Automaton:
         """That of one rule, or of all together."""
         if self._counter.built > MAX_TRANSITIONS:

@@ -57,6 +57,7 @@ class RuleIndex:
         self._by_keys = Memo(self._filed_under)
 
     def is_key(self, symbol: int) -> bool:
+        """Every sentence that a rule matches holds an element for which this is true."""
         return bool(self._always or symbol & self._keys)
 
     def has_key(self, symbols: Iterable[int]) -> bool:

@@ -233,8 +233,9 @@ class WindowTagger(BatchPipe, Tagger):  # type: ignore[misc]
         """A step's number is in digits, so no command follows a number word: "Two torque rings bent"."""
         verb, number, noun = map(self._label_indices.get, ("VB", "CD", "NN"))
         for word in (labels[1:] == verb).nonzero()[0].tolist() if noun is not None else ():
-            if labels[word] == number and batch.opens_sentence(word) and batch.words[word].isalpha():
-                labels[word + 1] = verb if batch.opens_sentence(word + 1) else noun
+            is_opening_number = labels[word] == number and batch.opens_sentence(word) and batch.words[word].isalpha()
+            if is_opening_number and not batch.opens_sentence(word + 1):
+                labels[word + 1] = noun
 
     def _given_tags(self, batch: TaggerBatch) -> dict[int, str]:
         """The tag of each word that has one."""
